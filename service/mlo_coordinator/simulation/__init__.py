@@ -1,0 +1,1 @@
+"""Simulated networks, and the APs that play them against a coordinator."""

@@ -1,0 +1,131 @@
+"""Access points, their stations, the link sets a station may use, and what a round measures."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+
+from mlo_coordinator.wifi.channels import Channel
+
+LinkSet = tuple[int, ...]
+"""Link ids in ascending order. The set of all a station's links means "unrestricted"."""
+
+Allocation = tuple[LinkSet, ...]
+"""One link set per station, in the order of `Network.stations`."""
+
+
+@dataclass(frozen=True)
+class Position:
+    x_m: float
+    y_m: float
+
+    def distance_m(self, other: "Position") -> float:
+        return math.hypot(self.x_m - other.x_m, self.y_m - other.y_m)
+
+
+@dataclass(frozen=True)
+class Link:
+    """One radio of an AP. The id is local to the AP and says nothing about the band."""
+
+    id: int
+    channel: Channel
+
+
+@dataclass(frozen=True)
+class StationLink:
+    """A link that a station has set up. None means that a hint is unknown."""
+
+    id: int
+    channel: Channel
+    rssi_dbm: float | None = None
+    conflicts: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Station:
+    id: str
+    ap: str
+    links: tuple[StationLink, ...]
+    max_links: int = 3
+    steerable: bool = True
+    position: Position | None = None
+
+    @cached_property
+    def unrestricted(self) -> LinkSet:
+        return tuple(sorted(link.id for link in self.links))
+
+    @cached_property
+    def link_sets(self) -> tuple[LinkSet, ...]:
+        """The paper's L(n, m): from one to `max_links` links, no two in the same band."""
+        if not self.steerable:
+            return (self.unrestricted,)
+        band = {link.id: link.channel.band for link in self.links}
+        return tuple(
+            ids
+            for size in range(1, min(self.max_links, len(set(band.values()))) + 1)
+            for ids in combinations(self.unrestricted, size)
+            if len({band[link_id] for link_id in ids}) == size
+        )
+
+    def link(self, link_id: int) -> StationLink:
+        return next(link for link in self.links if link.id == link_id)
+
+
+@dataclass(frozen=True)
+class AccessPoint:
+    name: str
+    links: tuple[Link, ...]
+    stations: tuple[Station, ...]
+    position: Position | None = None
+
+
+@dataclass(frozen=True)
+class Transmitter:
+    """One station on one of its links: a vertex of the carrier-sensing graph."""
+
+    station_index: int
+    station: Station
+    link: StationLink
+
+
+@dataclass(frozen=True)
+class Network:
+    aps: tuple[AccessPoint, ...]
+
+    @cached_property
+    def stations(self) -> tuple[Station, ...]:
+        """Every station, by id, so that the order of announcements makes no difference."""
+        return tuple(sorted((s for ap in self.aps for s in ap.stations), key=lambda s: s.id))
+
+    @cached_property
+    def transmitters(self) -> tuple[Transmitter, ...]:
+        return tuple(
+            Transmitter(index, station, link)
+            for index, station in enumerate(self.stations)
+            for link in station.links
+        )
+
+    @cached_property
+    def baseline(self) -> Allocation:
+        """What the network does with no coordinator."""
+        return tuple(station.unrestricted for station in self.stations)
+
+    def ap(self, name: str) -> AccessPoint:
+        return next(ap for ap in self.aps if ap.name == name)
+
+    def with_stations(self, change: Callable[[Station], Station]) -> "Network":
+        return Network(
+            tuple(replace(ap, stations=tuple(map(change, ap.stations))) for ap in self.aps)
+        )
+
+
+@dataclass(frozen=True)
+class StationThroughput:
+    total_mbps: float
+    link_mbps: Mapping[int, float] | None = None
+    """By link id; None where the driver has no per-link counters."""
+
+
+Measurement = tuple[StationThroughput, ...]
+"""One round's numbers, in the order of `Network.stations`."""

@@ -1,0 +1,55 @@
+"""The ASGI application."""
+
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+
+from mlo_coordinator.api import ap_routes, health_routes, operator_routes, problems
+from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.settings import Settings, load_settings
+from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.schema import migrate
+
+
+def create_app(
+    settings: Settings | None = None, *, clock: Callable[[], float] = time.time
+) -> FastAPI:
+    """The coordinator, which migrates its database on start-up. Settings default to `MLO_*`."""
+    settings = settings or load_settings()
+    database = Database(settings.database_url)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        migrate(database)
+        yield
+        database.close()
+
+    app = _App(
+        title="mlo-coordinator",
+        summary="Learns which WiFi 7 links each station should use from what APs measure.",
+        version=version("mlo-coordinator"),
+        lifespan=lifespan,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.settings = settings
+    app.state.coordinator = Coordinator(database, clock)
+    for routes in (ap_routes, operator_routes, health_routes):
+        app.include_router(routes.router)
+    problems.install(app)
+    return app
+
+
+class _App(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """FastAPI files every reply under its route's media type; errors have their own."""
+        spec = super().openapi()
+        for operation in (one for path in spec["paths"].values() for one in path.values()):
+            for status, reply in operation["responses"].items():
+                if status[0] in "45" and "application/json" in reply["content"]:
+                    reply["content"] = {problems.MEDIA_TYPE: reply["content"]["application/json"]}
+        return spec

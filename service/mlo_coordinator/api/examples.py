@@ -1,0 +1,71 @@
+"""The examples in the OpenAPI spec. A test sends the requests and validates the replies."""
+
+from typing import Any
+
+_STATION = "02:00:00:00:00:0a"
+
+SETTINGS: dict[str, Any] = {"objective": "throughput", "epsilon": 0.02, "round_timeout_s": 120}
+
+TOPOLOGY: dict[str, Any] = {
+    "links": [
+        {"link_id": 0, "band": "2.4", "channel": 6},
+        {"link_id": 1, "band": "5", "channel": 100, "width_mhz": 80},
+        {"link_id": 2, "band": "6", "channel": 69, "width_mhz": 320, "center_channel": 63},
+    ],
+    "stations": [
+        {
+            "id": _STATION,
+            "max_links": 2,
+            "links": [{"link_id": 1, "rssi_dbm": -48}, {"link_id": 2, "rssi_dbm": -55}],
+        }
+    ],
+}
+
+REPORT: dict[str, Any] = {
+    "round": 1,
+    "duration_s": 5.0,
+    "stations": [{"id": _STATION, "throughput_mbps": 412.5}],
+}
+
+ALLOCATION: dict[str, Any] = {
+    "round": 2,
+    "phase": "searching",
+    "stations": [
+        {
+            "id": _STATION,
+            "ap": "lobby",
+            "restricted": True,
+            "link_ids": [2],
+            "links": [{"link_id": 2, "band": "6", "channel": 69}],
+        }
+    ],
+}
+
+RECEIPT: dict[str, Any] = {"outcome": "advanced", "allocation": ALLOCATION}
+
+SESSION: dict[str, Any] = {
+    "phase": "searching",
+    "strategy": "bai-mcts",
+    "objective": "throughput",
+    "round": 12,
+    "rounds_measured": 11,
+    "layers": 1,
+    "converged_layers": 0,
+    "waiting_for": ["lobby"],
+    "best": {"stations": ALLOCATION["stations"], "throughput_mbps": 462.0},
+    "baseline": {"throughput_mbps": 412.5},
+    "gain": 0.12,
+}
+
+PROBLEM: dict[str, Any] = {
+    "type": "about:blank",
+    "title": "Unprocessable Content",
+    "status": 422,
+    "detail": "links[1].channel: there is no channel 37 on 5 GHz",
+    "errors": [{"field": "links[1].channel", "message": "there is no channel 37 on 5 GHz"}],
+}
+
+
+def reply(example: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
+    """A route's `responses`, with an example for its 200."""
+    return {200: {"content": {"application/json": {"example": example}}}}

@@ -1,0 +1,90 @@
+"""Field types that take input as real agents write it, and give it one clean form."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from mlo_coordinator.wifi.channels import Band
+
+MAX_NAME_LENGTH = 128
+# Twice the peak rate of 802.11be. More than this is a broken counter.
+MAX_THROUGHPUT_MBPS = 100_000
+# 802.11be link ids have four bits, and 15 is reserved.
+MAX_LINK_ID = 14
+MAX_INT64 = 2**63 - 1
+
+_MAC = re.compile(r"[0-9a-f]{2}([:-][0-9a-f]{2}){5}|[0-9a-f]{4}(\.[0-9a-f]{4}){2}", re.IGNORECASE)
+_BAND = re.compile(r"\s*(2[.,]4|2|5|6)(?:\.0)?\s*(?:g|ghz)?\s*", re.IGNORECASE)
+
+Item = TypeVar("Item")
+
+
+class Body(BaseModel):
+    """A JSON object in which null means the same as leaving the field out."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_nulls(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {k: v for k, v in data.items() if v is not None or k not in cls.model_fields}
+
+
+def invalid(message: str, *where: str | int) -> PydanticCustomError:
+    """An error from a check across fields; `where` leads from the checked value to the culprit."""
+    return PydanticCustomError("invalid", "{message}", {"message": message, "where": where})
+
+
+def require_unique(values: Iterable[Hashable], collection: str, field: str) -> None:
+    seen = set()
+    for index, value in enumerate(values):
+        if value in seen:
+            raise invalid(f"{value!r} is listed twice", collection, index, field)
+        seen.add(value)
+
+
+def _printable(text: str) -> str:
+    if not text.strip() or any(unicodedata.category(c) in ("Cc", "Cs") for c in text):
+        raise invalid("must be visible text, without control characters")
+    return text
+
+
+def _normal_mac(text: str) -> str:
+    if not _MAC.fullmatch(text):
+        return text
+    return bytes.fromhex(re.sub(r"[:.-]", "", text)).hex(":")
+
+
+def _normal_band(value: object) -> object:
+    """hostapd and OpenWrt call the 2.4 GHz band "2g"."""
+    match = _BAND.fullmatch(str(value)) if isinstance(value, str | int | float) else None
+    if match is None:
+        return value
+    return Band.GHZ_2_4 if match[1].startswith("2") else Band(match[1])
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise invalid("must be a number, not true or false")
+    return value
+
+
+def _lua_list(value: object) -> object:
+    """Lua has one table type, and writes an empty list as {}."""
+    return [] if value == {} else value
+
+
+NUMERIC = BeforeValidator(_not_boolean)
+"""Goes after a number's bounds, which then stay in the OpenAPI schema."""
+
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), AfterValidator(_printable)]
+DeviceId = Annotated[Name, AfterValidator(_normal_mac)]
+BandName = Annotated[Band, BeforeValidator(_normal_band)]
+Whole = Annotated[int, Field(ge=0, le=MAX_INT64), NUMERIC]
+LinkId = Annotated[int, Field(ge=0, le=MAX_LINK_ID), NUMERIC]
+Mbps = Annotated[float, Field(ge=0, le=MAX_THROUGHPUT_MBPS, allow_inf_nan=False), NUMERIC]
+Items = Annotated[list[Item], BeforeValidator(_lua_list)]

@@ -1,0 +1,39 @@
+"""The parameters and router set-up that routes share."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Path, Query, Request
+
+from mlo_coordinator.api.access import authorize
+from mlo_coordinator.api.fields import DeviceId, Name
+from mlo_coordinator.api.json_body import JsonRoute
+from mlo_coordinator.api.problems import Problem
+from mlo_coordinator.coordination.coordinator import Coordinator
+
+DEFAULT_PAGE_SIZE = 100
+MAX_PAGE_SIZE = 1000
+
+
+async def _coordinator(request: Request) -> Coordinator:
+    coordinator: Coordinator = request.app.state.coordinator
+    return coordinator
+
+
+TheCoordinator = Annotated[Coordinator, Depends(_coordinator)]
+NetworkName = Annotated[Name, Path(examples=["head-office"])]
+ApName = Annotated[DeviceId, Path(examples=["lobby"])]
+StationId = Annotated[DeviceId, Path(examples=["02:00:00:00:00:0a"])]
+PageSize = Annotated[int, Query(ge=1, le=MAX_PAGE_SIZE)]
+
+
+def api_router(tag: str) -> APIRouter:
+    return APIRouter(
+        prefix="/v1/networks",
+        tags=[tag],
+        route_class=JsonRoute,
+        dependencies=[Depends(authorize)],
+        responses={
+            "4XX": {"model": Problem, "description": "Refused; nothing changed"},
+            503: {"model": Problem, "description": "Unavailable; safe to repeat"},
+        },
+    )

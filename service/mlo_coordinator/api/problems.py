@@ -1,0 +1,100 @@
+"""Every error as an RFC 9457 problem document."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ConfigDict
+from sqlalchemy import exc as sql
+from starlette.exceptions import HTTPException
+
+from mlo_coordinator.api import examples
+from mlo_coordinator.errors import CoordinatorError, UnauthorizedError
+
+MEDIA_TYPE = "application/problem+json"
+_MAX_FAULTS = 20
+_MAX_FIELD_LENGTH = 200
+
+logger = logging.getLogger(__name__)
+
+
+class Fault(BaseModel):
+    field: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}"
+
+
+class Problem(BaseModel):
+    model_config = ConfigDict(json_schema_extra={"examples": [examples.PROBLEM]})
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault] = []
+
+
+def install(app: FastAPI) -> None:
+    app.exception_handler(CoordinatorError)(_refused)
+    app.exception_handler(RequestValidationError)(_invalid)
+    app.exception_handler(HTTPException)(_http)
+    app.exception_handler(sql.OperationalError)(_database_away)
+    app.exception_handler(sql.TimeoutError)(_database_away)
+    app.exception_handler(Exception)(_unexpected)
+
+
+def faults(errors: Sequence[Mapping[str, Any]], skip: int = 0) -> list[Fault]:
+    """Pydantic's errors by field. The input is never echoed: it may not be valid JSON."""
+    return [
+        Fault(
+            field=_field([*error["loc"][skip:], *error.get("ctx", {}).get("where", ())]),
+            message="no such field" if error["type"] == "extra_forbidden" else error["msg"],
+        )
+        for error in errors[:_MAX_FAULTS]
+    ]
+
+
+def _field(path: Sequence[str | int]) -> str:
+    text = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+    return text.removeprefix(".")[:_MAX_FIELD_LENGTH] or "body"
+
+
+def _reply(
+    status: int,
+    detail: str,
+    errors: Sequence[Fault] = (),
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    title = HTTPStatus(status).phrase
+    problem = Problem(title=title, status=status, detail=detail, errors=list(errors))
+    return Response(problem.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+async def _refused(_: Request, error: CoordinatorError) -> Response:
+    errors = [Fault(field=error.field, message=error.message)] if error.field else []
+    challenge = {"WWW-Authenticate": "Bearer"} if isinstance(error, UnauthorizedError) else None
+    return _reply(error.status, str(error), errors, challenge)
+
+
+async def _invalid(_: Request, error: RequestValidationError) -> Response:
+    errors = faults(error.errors(), skip=1)
+    return _reply(422, "; ".join(map(str, errors)), errors)
+
+
+async def _http(_: Request, error: HTTPException) -> Response:
+    return _reply(error.status_code, error.detail, headers=error.headers)
+
+
+async def _database_away(_: Request, error: sql.SQLAlchemyError) -> Response:
+    logger.error("the database is unavailable: %s", getattr(error, "orig", error))
+    detail = "the database is unavailable; it is safe to send the same request again"
+    return _reply(503, detail, headers={"Retry-After": "2"})
+
+
+async def _unexpected(_: Request, __: Exception) -> Response:
+    return _reply(500, "an unexpected error; the server's log has the details")

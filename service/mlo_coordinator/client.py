@@ -1,0 +1,85 @@
+"""A small typed client for the HTTP API."""
+
+from typing import Self, TypeVar
+from urllib.parse import quote
+
+import httpx
+from pydantic import BaseModel
+
+from mlo_coordinator.adapters import adapter
+from mlo_coordinator.api.report_body import Report
+from mlo_coordinator.api.settings_body import SettingsChange
+from mlo_coordinator.api.topology_body import Topology
+from mlo_coordinator.coordination.views import AllocationView, NetworkView, Receipt, SessionView
+
+Reply = TypeVar("Reply")
+
+
+class ApiError(Exception):
+    """The coordinator refused a request. `status` is None if it could not be reached."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class Client:
+    """Speaks to one network of one coordinator."""
+
+    def __init__(
+        self, url: str, network: str, *, token: str | None = None, timeout_s: float = 30.0
+    ) -> None:
+        self.url = url if "://" in url else f"http://{url}"
+        self.network = network
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self._http = httpx.Client(headers=headers, timeout=timeout_s)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def configure(self, settings: SettingsChange | None = None) -> NetworkView:
+        """Create the network or change its settings."""
+        return self._call(NetworkView, "PUT", body=settings or SettingsChange())
+
+    def describe(self) -> NetworkView:
+        return self._call(NetworkView, "GET")
+
+    def announce(self, ap: str, topology: Topology) -> AllocationView:
+        return self._call(AllocationView, "POST", "aps", ap, "topology", body=topology)
+
+    def allocation(self, ap: str | None = None) -> AllocationView:
+        """One AP's allocation, or the whole network's."""
+        return self._call(AllocationView, "GET", *(("aps", ap) if ap else ()), "allocation")
+
+    def report(self, ap: str, report: Report) -> Receipt:
+        return self._call(Receipt, "POST", "aps", ap, "reports", body=report)
+
+    def session(self) -> SessionView:
+        return self._call(SessionView, "GET", "session")
+
+    def reset(self) -> SessionView:
+        return self._call(SessionView, "POST", "session", "reset")
+
+    def _call(
+        self, reply_type: type[Reply], method: str, *path: str, body: BaseModel | None = None
+    ) -> Reply:
+        segments = "/".join(quote(segment, safe="") for segment in (self.network, *path))
+        content = body.model_dump(mode="json", exclude_none=True) if body else None
+        try:
+            url = f"{self.url.rstrip('/')}/v1/networks/{segments}"
+            response = self._http.request(method, url, json=content)
+        except (httpx.TransportError, httpx.InvalidURL) as error:
+            raise ApiError(f"cannot reach a coordinator at {self.url}: {error}") from error
+        try:
+            if not response.is_success:
+                raise ApiError(response.json()["detail"], response.status_code)
+            return adapter(reply_type).validate_json(response.content)
+        except (ValueError, LookupError, TypeError) as error:
+            message = f"{self.url} answered {response.status_code}, and not as a coordinator does"
+            raise ApiError(message, response.status_code) from error

@@ -1,0 +1,51 @@
+"""Creating, reading and deleting networks."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.coordination.live import LiveNetwork
+from mlo_coordinator.coordination.views import NetworkView, Page, paged
+from mlo_coordinator.search.settings import SearchSettings
+from mlo_coordinator.storage import networks
+
+
+def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -> NetworkView:
+    """Settings that are not named keep their values, so that no search is lost by omission."""
+    with coordinator.changing(name, create=True) as live:
+        before = live.record.settings
+        after = live.record.settings = replace(before, **changes)
+        live.rows.save(live.record)
+        if any(getattr(before, f.name) != getattr(after, f.name) for f in fields(SearchSettings)):
+            live.restart_search()
+        return _view(live)
+
+
+def describe(coordinator: Coordinator, name: str) -> NetworkView:
+    with coordinator.reading(name) as live:
+        return _view(live)
+
+
+def listing(coordinator: Coordinator, after: str | None, limit: int) -> Page[NetworkView]:
+    with coordinator.database.reading() as connection:
+        records = networks.page(connection, after, limit + 1)
+        views = [_view(LiveNetwork(connection, one, coordinator.clock())) for one in records]
+    return paged(views, limit, lambda view: view.name)
+
+
+def remove(coordinator: Coordinator, name: str) -> None:
+    with coordinator.changing(name) as live:
+        live.rows.delete()
+
+
+def _view(live: LiveNetwork) -> NetworkView:
+    record = live.record
+    return NetworkView(
+        name=record.name,
+        settings=record.settings,
+        phase=record.phase,
+        round=record.round,
+        aps=sorted(live.rows.ap_names()),
+        station_count=len(record.assignments),
+    )

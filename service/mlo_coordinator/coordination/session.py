@@ -1,0 +1,67 @@
+"""The operator's view of a network's search."""
+
+from datetime import UTC, datetime
+
+from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.coordination.live import LiveNetwork
+from mlo_coordinator.coordination.views import (
+    Baseline,
+    Best,
+    Page,
+    RoundStation,
+    RoundView,
+    SessionView,
+    assignments,
+    paged,
+)
+from mlo_coordinator.storage.records import ClosedRound, Ending
+
+
+def status(coordinator: Coordinator, name: str) -> SessionView:
+    with coordinator.reading(name) as live:
+        return view(live)
+
+
+def reset(coordinator: Coordinator, name: str) -> SessionView:
+    with coordinator.changing(name) as live:
+        live.restart_search()
+        return view(live)
+
+
+def history(coordinator: Coordinator, name: str, after: int | None, limit: int) -> Page[RoundView]:
+    with coordinator.reading(name) as live:
+        closed = live.rows.rounds(after, limit + 1)
+    return paged([_round_view(one) for one in closed], limit, lambda one: one.round)
+
+
+def view(live: LiveNetwork) -> SessionView:
+    record, standing = live.record, live.search.standing()
+    best_mbps, baseline_mbps = standing.best_mbps, standing.baseline_mbps
+    return SessionView(
+        phase=record.phase,
+        strategy=record.settings.strategy,
+        objective=record.settings.objective,
+        round=record.round,
+        rounds_measured=live.search.progress.rounds,
+        layers=standing.layers,
+        converged_layers=standing.converged_layers,
+        waiting_for=live.waiting_for,
+        best=Best(assignments(live.topology, standing.best), best_mbps),
+        baseline=Baseline(baseline_mbps),
+        gain=best_mbps / baseline_mbps - 1 if best_mbps is not None and baseline_mbps else None,
+    )
+
+
+def _round_view(closed: ClosedRound) -> RoundView:
+    measured = closed.ending is Ending.MEASURED
+    return RoundView(
+        round=closed.round,
+        opened_at=datetime.fromtimestamp(closed.opened_at, UTC),
+        closed_at=datetime.fromtimestamp(closed.closed_at, UTC),
+        ending=closed.ending,
+        throughput_mbps=sum(closed.station_mbps.values()) if measured else None,
+        stations=[
+            RoundStation(station, link_ids, closed.station_mbps.get(station))
+            for station, link_ids in closed.link_ids.items()
+        ],
+    )

@@ -1,0 +1,126 @@
+"""What the use cases return. The API serves these as they are."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Generic, TypeVar
+
+from mlo_coordinator.search.objectives import Objective
+from mlo_coordinator.search.settings import Strategy
+from mlo_coordinator.storage.records import (
+    AssignedLink,
+    Assignment,
+    Ending,
+    NetworkSettings,
+    Phase,
+)
+from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Page(Generic[Item]):
+    """Pass `next` as `after` for the following page. It is null on the last."""
+
+    items: list[Item]
+    next: str | int | None
+
+
+@dataclass(frozen=True)
+class NetworkView:
+    name: str
+    settings: NetworkSettings
+    phase: Phase
+    round: int
+    aps: list[str]
+    station_count: int
+
+
+@dataclass(frozen=True)
+class AllocationView:
+    round: int
+    phase: Phase
+    stations: tuple[Assignment, ...]
+
+
+class Outcome(StrEnum):
+    RECORDED = "recorded"
+    ADVANCED = "advanced"
+    DUPLICATE = "duplicate"
+    STALE = "stale"
+
+
+@dataclass(frozen=True)
+class Receipt:
+    outcome: Outcome
+    allocation: AllocationView
+
+
+@dataclass(frozen=True)
+class Best:
+    """The recommendation. Its throughput is the mean of the rounds that ran exactly this."""
+
+    stations: tuple[Assignment, ...]
+    throughput_mbps: float | None
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Every station unrestricted."""
+
+    throughput_mbps: float | None
+
+
+@dataclass(frozen=True)
+class SessionView:
+    """`gain` is the best throughput over the baseline's, less one."""
+
+    phase: Phase
+    strategy: Strategy
+    objective: Objective
+    round: int
+    rounds_measured: int
+    layers: int
+    converged_layers: int
+    waiting_for: list[str]
+    best: Best
+    baseline: Baseline
+    gain: float | None
+
+
+@dataclass(frozen=True)
+class RoundStation:
+    id: str
+    link_ids: LinkSet
+    throughput_mbps: float | None
+
+
+@dataclass(frozen=True)
+class RoundView:
+    """A closed round. Only one that ended as `measured` has a total."""
+
+    round: int
+    opened_at: datetime
+    closed_at: datetime
+    ending: Ending
+    throughput_mbps: float | None
+    stations: list[RoundStation]
+
+
+def paged(found: Sequence[Item], limit: int, cursor: Callable[[Item], str | int]) -> Page[Item]:
+    """A page from up to `limit + 1` items; the extra one shows that more follow."""
+    return Page(list(found[:limit]), cursor(found[limit - 1]) if len(found) > limit else None)
+
+
+def assignments(network: Network, allocation: Allocation) -> tuple[Assignment, ...]:
+    return tuple(map(_assignment, network.stations, allocation))
+
+
+def _assignment(station: Station, link_ids: LinkSet) -> Assignment:
+    links = tuple(
+        AssignedLink(link.id, link.channel.band, link.channel.primary)
+        for link in map(station.link, link_ids)
+    )
+    return Assignment(station.id, station.ap, link_ids != station.unrestricted, link_ids, links)

@@ -1,0 +1,36 @@
+"""The errors that a caller can act on. `api.problems` turns them into HTTP replies."""
+
+
+class CoordinatorError(Exception):
+    """`field` names the part of the request at fault, such as `stations[2].id`."""
+
+    status = 500
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(f"{field}: {message}" if field else message)
+        self.message = message
+        self.field = field
+
+
+class UnauthorizedError(CoordinatorError):
+    status = 401
+
+
+class ForbiddenError(CoordinatorError):
+    status = 403
+
+
+class NotFoundError(CoordinatorError):
+    status = 404
+
+
+class ConflictError(CoordinatorError):
+    status = 409
+
+
+class InvalidInputError(CoordinatorError):
+    status = 422
+
+
+class SetupError(Exception):
+    """A command cannot start as configured. The message says what to change."""

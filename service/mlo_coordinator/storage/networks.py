@@ -1,0 +1,96 @@
+"""Queries on networks, their APs, rounds and reports."""
+
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
+
+from mlo_coordinator.storage.records import (
+    Announcement,
+    ClosedRound,
+    NetworkRecord,
+    NetworkSettings,
+    Phase,
+    Report,
+)
+from mlo_coordinator.storage.rows import dialect_insert, from_row, to_row, upsert
+from mlo_coordinator.storage.tables import access_points, networks, reports, rounds
+
+# Built once: on the path of every report, building a statement costs more than running it.
+_NETWORK = select(networks).where(networks.c.name == bindparam("name"))
+_LOCKED_NETWORK = _NETWORK.with_for_update()
+_UPDATE_NETWORK = update(networks).where(networks.c.id == bindparam("network_id"))
+_APS = select(access_points).where(access_points.c.network_id == bindparam("network_id"))
+_AP_NAMES = _APS.with_only_columns(access_points.c.name)
+_REPORTS = select(reports).where(
+    reports.c.network_id == bindparam("network_id"), reports.c.round == bindparam("round")
+)
+
+
+def create_if_absent(connection: Connection, name: str, now: float) -> None:
+    new = dialect_insert(connection.dialect.name, networks).values(
+        name=name,
+        settings=to_row(NetworkSettings()),
+        round=0,
+        opened_at=now,
+        phase=Phase.WAITING,
+        assignments=[],
+    )
+    connection.execute(new.on_conflict_do_nothing(index_elements=["name"]))
+
+
+def find(connection: Connection, name: str, *, lock: bool = False) -> NetworkRecord | None:
+    found = connection.execute(_LOCKED_NETWORK if lock else _NETWORK, {"name": name})
+    row = found.mappings().one_or_none()
+    return None if row is None else from_row(NetworkRecord, row)
+
+
+def page(connection: Connection, after: str | None, limit: int) -> list[NetworkRecord]:
+    query = select(networks).order_by(networks.c.name).limit(limit)
+    if after is not None:
+        query = query.where(networks.c.name > after)
+    return [from_row(NetworkRecord, row) for row in connection.execute(query).mappings()]
+
+
+class NetworkRows:
+    """One network's rows, inside one transaction."""
+
+    def __init__(self, connection: Connection, network_id: int) -> None:
+        self._connection = connection
+        self._id = network_id
+
+    def save(self, record: NetworkRecord) -> None:
+        row = to_row(record, network_id=self._id)
+        del row["id"], row["name"]
+        self._connection.execute(_UPDATE_NETWORK, row)
+
+    def delete(self) -> None:
+        self._connection.execute(delete(networks).where(networks.c.id == self._id))
+
+    def ap_names(self) -> set[str]:
+        return set(self._connection.scalars(_AP_NAMES, {"network_id": self._id}))
+
+    def announcements(self) -> dict[str, Announcement]:
+        rows = self._connection.execute(_APS, {"network_id": self._id}).mappings()
+        return {row["name"]: from_row(Announcement, row) for row in rows}
+
+    def save_announcement(self, announcement: Announcement) -> None:
+        row = to_row(announcement, network_id=self._id, name=announcement.topology.name)
+        upsert(self._connection, access_points, row)
+
+    def reports(self, round_number: int) -> dict[str, Report]:
+        found = self._connection.execute(_REPORTS, {"network_id": self._id, "round": round_number})
+        return {row["ap"]: from_row(Report, row) for row in found.mappings()}
+
+    def add_report(self, report: Report, now: float) -> None:
+        row = to_row(report, network_id=self._id, received_at=now)
+        self._connection.execute(insert(reports), row)
+
+    def add_round(self, closed: ClosedRound) -> None:
+        self._connection.execute(insert(rounds), to_row(closed, network_id=self._id))
+
+    def rounds(self, after: int | None, limit: int) -> list[ClosedRound]:
+        query = (
+            select(rounds)
+            .where(rounds.c.network_id == self._id, rounds.c.round > (after or 0))
+            .order_by(rounds.c.round)
+            .limit(limit)
+        )
+        return [from_row(ClosedRound, row) for row in self._connection.execute(query).mappings()]

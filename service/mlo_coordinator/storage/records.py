@@ -1,0 +1,99 @@
+"""What is stored about a network, apart from its search."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from mlo_coordinator.search.settings import SearchSettings
+from mlo_coordinator.wifi.channels import Band
+from mlo_coordinator.wifi.network import AccessPoint, LinkSet
+
+
+class Phase(StrEnum):
+    WAITING = "waiting"
+    SEARCHING = "searching"
+    CONVERGED = "converged"
+    PAUSED = "paused"
+
+
+class Ending(StrEnum):
+    """Why a round closed. Only a measured round reaches the search."""
+
+    MEASURED = "measured"
+    TIMED_OUT = "timed-out"
+    INCOMPLETE = "incomplete"
+    NOT_APPLIED = "not-applied"
+    IDLE = "idle"
+    SUPERSEDED = "superseded"
+
+
+@dataclass(frozen=True)
+class NetworkSettings(SearchSettings):
+    round_timeout_s: float = 120.0
+
+
+@dataclass(frozen=True)
+class AssignedLink:
+    link_id: int
+    band: Band
+    channel: int
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """The links that one station should use."""
+
+    id: str
+    ap: str
+    restricted: bool
+    link_ids: LinkSet
+    links: tuple[AssignedLink, ...]
+
+
+@dataclass
+class NetworkRecord:
+    """A network and its open round."""
+
+    id: int
+    name: str
+    settings: NetworkSettings
+    round: int
+    opened_at: float
+    phase: Phase
+    assignments: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True)
+class Announcement:
+    """An AP's own account of itself."""
+
+    topology: AccessPoint
+    arrivals: dict[str, int] = field(default_factory=dict)
+    """When it began to list each station, as a serial number across the network."""
+
+
+@dataclass(frozen=True)
+class StationReading:
+    id: str
+    throughput_mbps: float
+    applied: bool = True
+    backlogged: bool = True
+    link_mbps: dict[int, float] | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    round: int
+    ap: str
+    duration_s: float | None
+    stations: tuple[StationReading, ...]
+
+
+@dataclass(frozen=True)
+class ClosedRound:
+    round: int
+    opened_at: float
+    closed_at: float
+    ending: Ending
+    link_ids: dict[str, LinkSet]
+    station_mbps: dict[str, float]
+    """Of the stations that were reported."""

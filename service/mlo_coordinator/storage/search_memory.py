@@ -1,0 +1,33 @@
+"""A search's memory in SQL rows."""
+
+from sqlalchemy import Connection, delete, select
+
+from mlo_coordinator.search.memory import Leaf, Memory, Node, Progress
+from mlo_coordinator.storage.rows import RowMap, from_row, to_row, upsert
+from mlo_coordinator.storage.tables import searches, tree_leaves, tree_nodes
+
+
+class StoredMemory(Memory):
+    nodes: RowMap[Node]
+    leaves: RowMap[Leaf]
+
+    def __init__(self, connection: Connection, network_id: int) -> None:
+        self._connection = connection
+        self._network_id = network_id
+        query = select(searches).where(searches.c.network_id == network_id)
+        row = connection.execute(query).mappings().one_or_none()
+        super().__init__(
+            progress=Progress() if row is None else from_row(Progress, row),
+            nodes=RowMap(connection, tree_nodes, network_id, Node),
+            leaves=RowMap(connection, tree_leaves, network_id, Leaf),
+        )
+
+    def flush(self) -> None:
+        upsert(self._connection, searches, to_row(self.progress, network_id=self._network_id))
+        self.nodes.flush()
+        self.leaves.flush()
+
+
+def erase_search(connection: Connection, network_id: int) -> None:
+    for table in (searches, tree_nodes, tree_leaves):
+        connection.execute(delete(table).where(table.c.network_id == network_id))

@@ -1,0 +1,109 @@
+"""The schema. The migrations in alembic/ build it, and a test holds the two together.
+
+Columns carry the names of the fields of the record that a row stores. Times are Unix seconds.
+"""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Double,
+    ForeignKey,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+def _network_id() -> Column[int]:
+    owner = ForeignKey("networks.id", ondelete="CASCADE")
+    return Column("network_id", Integer, owner, primary_key=True)
+
+
+networks = Table(
+    "networks",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("settings", JSON, nullable=False),
+    # The open round is kept here in full, so that an allocation poll reads one row.
+    Column("round", BigInteger, nullable=False),
+    Column("opened_at", Double, nullable=False),
+    Column("phase", Text, nullable=False),
+    Column("assignments", JSON, nullable=False),
+)
+
+access_points = Table(
+    "access_points",
+    metadata,
+    _network_id(),
+    Column("name", Text, primary_key=True),
+    Column("topology", JSON, nullable=False),
+    Column("arrivals", JSON, nullable=False),
+)
+
+rounds = Table(
+    "rounds",
+    metadata,
+    _network_id(),
+    Column("round", BigInteger, primary_key=True),
+    Column("opened_at", Double, nullable=False),
+    Column("closed_at", Double, nullable=False),
+    Column("ending", Text, nullable=False),
+    Column("link_ids", JSON, nullable=False),
+    Column("station_mbps", JSON, nullable=False),
+)
+
+reports = Table(
+    "reports",
+    metadata,
+    _network_id(),
+    Column("round", BigInteger, primary_key=True),
+    Column("ap", Text, primary_key=True),
+    Column("received_at", Double, nullable=False),
+    Column("duration_s", Double),
+    Column("stations", JSON, nullable=False),
+)
+
+searches = Table(
+    "searches",
+    metadata,
+    _network_id(),
+    Column("rounds", BigInteger, nullable=False),
+    Column("trial", JSON, nullable=False),
+    Column("trial_path", JSON, nullable=False),
+    Column("settled", JSON, nullable=False),
+    Column("verdict", JSON, nullable=False),
+    Column("repeats", BigInteger, nullable=False),
+    Column("squared_deviations", Double, nullable=False),
+)
+
+tree_nodes = Table(
+    "tree_nodes",
+    metadata,
+    _network_id(),
+    Column("key", Text, primary_key=True),
+    Column("children", JSON, nullable=False),
+    Column("rollout", JSON, nullable=False),
+    Column("duels", JSON, nullable=False),
+)
+
+tree_leaves = Table(
+    "tree_leaves",
+    metadata,
+    _network_id(),
+    Column("key", Text, primary_key=True),
+    Column("allocation", JSON, nullable=False),
+    Column("utility", JSON, nullable=False),
+    Column("station_mbps", JSON, nullable=False),
+)

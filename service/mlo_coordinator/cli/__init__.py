@@ -1,0 +1,29 @@
+"""The `mlo-coordinator` command. Each module adds its own subcommands."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from mlo_coordinator.cli import serve, simulate
+from mlo_coordinator.client import ApiError
+from mlo_coordinator.errors import SetupError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="mlo-coordinator", description="A central WiFi 7 Multi-Link Operation coordinator."
+    )
+    parser.add_argument("--version", action="version", version=version("mlo-coordinator"))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (serve, simulate):
+        module.add_commands(commands)
+    arguments = parser.parse_args(argv)
+    try:
+        arguments.run(arguments)
+    except (SetupError, ApiError) as error:
+        print(f"mlo-coordinator: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -35,6 +35,18 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("network_id", "name", name=op.f("pk_access_points")),
     )
     op.create_table(
+        "beliefs",
+        sa.Column("network_id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("unit_mbps", sa.Double(), nullable=False),
+        sa.Column("effects", sa.JSON(), nullable=False),
+        sa.Column("information", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["network_id"], ["networks.id"], name=op.f("fk_beliefs_network_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("network_id", "key", name=op.f("pk_beliefs")),
+    )
+    op.create_table(
         "reports",
         sa.Column("network_id", sa.Integer(), nullable=False),
         sa.Column("round", sa.BigInteger(), nullable=False),
@@ -71,6 +83,11 @@ def upgrade() -> None:
         sa.Column("verdict", sa.JSON(), nullable=False),
         sa.Column("repeats", sa.BigInteger(), nullable=False),
         sa.Column("squared_deviations", sa.Double(), nullable=False),
+        sa.Column("shortlist", sa.JSON(), nullable=False),
+        sa.Column("planted", sa.BigInteger(), nullable=False),
+        sa.Column("suggestion", sa.JSON(), nullable=False),
+        sa.Column("hold", sa.JSON(), nullable=False),
+        sa.Column("incumbent", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["network_id"], ["networks.id"], name=op.f("fk_searches_network_id"), ondelete="CASCADE"
         ),
@@ -82,7 +99,9 @@ def upgrade() -> None:
         sa.Column("key", sa.Text(), nullable=False),
         sa.Column("allocation", sa.JSON(), nullable=False),
         sa.Column("utility", sa.JSON(), nullable=False),
+        sa.Column("last_round", sa.BigInteger(), nullable=False),
         sa.Column("station_mbps", sa.JSON(), nullable=False),
+        sa.Column("link_mbps", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["network_id"],
             ["networks.id"],

@@ -6,24 +6,29 @@ from collections.abc import Sequence
 import numpy as np
 
 from mlo_coordinator.search import ebtc
-from mlo_coordinator.search.base import BASELINE_HEAD_START, NOISE_FLOOR, Search
+from mlo_coordinator.search.base import NOISE_FLOOR, Search
 from mlo_coordinator.search.ebtc import Tally
 from mlo_coordinator.search.memory import Leaf, Node, node_key
 from mlo_coordinator.search.space import Path
-from mlo_coordinator.wifi.network import Allocation, Measurement
+from mlo_coordinator.wifi.network import Allocation
 
 
 class BaiMcts(Search):
-    def _choose(self, rng: np.random.Generator) -> Allocation:
-        baseline = self._leaf(self.network.baseline)
+    def _choose(self) -> Allocation:
         if self._tree_is_settled():
-            finalists = [baseline, self._leaf(self.space.allocation(self.progress.settled))]
-            return min(finalists, key=lambda leaf: leaf.utility.count).allocation
-        # Rounds 0, 1, 4, 9, ...: the baseline's error shrinks while its share of airtime vanishes.
-        if baseline.utility.count**2 <= self.progress.rounds:
-            return baseline.allocation
+            return min(self._finalists(), key=lambda leaf: leaf.utility.count).allocation
+        if self._baseline_is_due():
+            return self.network.baseline
+        rng = self._rng()
         self.progress.trial_path = self._roll_out(self._descend(rng), rng)
         return self.space.allocation(self.progress.trial_path)
+
+    def _baseline_is_due(self) -> bool:
+        """Rounds 0, 1, 4, 9, ...: its error shrinks while its share of the airtime vanishes."""
+        seed_is_waiting = self.progress.suggestion and node_key(()) not in self.memory.nodes
+        if self.progress.hold or (seed_is_waiting and not self.progress.settled):
+            return False
+        return self._leaf(self.network.baseline).utility.count ** 2 <= self.progress.rounds
 
     def _descend(self, rng: np.random.Generator) -> Path:
         """Selection and expansion (lines 5 to 18): down to a new node, or to a leaf."""
@@ -31,6 +36,9 @@ class BaiMcts(Search):
         while node := self.memory.nodes.get(node_key(path)):
             unvisited = [option for option, child in enumerate(node.children) if not child.count]
             if unvisited:
+                suggested = self._suggested()[len(path) : len(path) + 1]
+                if suggested and suggested[0] in unvisited:
+                    return path + suggested
                 return (*path, unvisited[rng.integers(len(unvisited))])
             option = self._select(node, rng)
             self.memory.nodes[node_key(path)] = node
@@ -38,18 +46,25 @@ class BaiMcts(Search):
         return path
 
     def _select(self, node: Node, rng: np.random.Generator) -> int:
-        return ebtc.select(node.children, node.duels, self._layer_slack(node))
+        best = ebtc.leader(node.children)
+        rival = ebtc.challenger(node.children, best, self._layer_slack(node))
+        duel = node.duels.setdefault(f"{best}>{rival}", ebtc.Duel())
+        return rival if duel.challengers_turn(node.children[best], node.children[rival]) else best
 
     def _roll_out(self, path: Path, rng: np.random.Generator) -> Path:
-        """Simulation (line 19): the remaining layers at random."""
-        return path + tuple(int(rng.integers(width)) for width in self.space.widths[len(path) :])
+        """Simulation (line 19): the remaining layers at random, or as a seed suggests."""
+        rest = self._suggested()[len(path) :]
+        return path + (rest or tuple(map(int, rng.integers(self.space.widths[len(path) :]))))
 
-    def _learn(self, leaf: Leaf, measurement: Measurement, utility: float) -> None:
+    def _suggested(self) -> Path:
+        return self.space.path(self.progress.suggestion) if self.progress.suggestion else ()
+
+    def _learn(self, utility: float) -> None:
         if self.progress.trial_path is not None:
             self._back_propagate(self.progress.trial_path, utility)
             self._settle_layers()
         if self._tree_is_settled():
-            self.progress.verdict = self._winner_against_baseline()
+            self.progress.verdict = self._winning_finalist()
 
     def _back_propagate(self, path: Path, reward: float) -> None:
         """Lines 24 to 30: credit the nodes that were descended, and the one that was expanded."""
@@ -69,51 +84,75 @@ class BaiMcts(Search):
 
     def _settle_layers(self) -> None:
         """Lines 26 to 28: fix the top open layer while the GLR rule allows."""
-        while (node := self.memory.nodes.get(node_key(self.progress.settled))) and self._stops(
-            node
-        ):
+        nodes = self.memory.nodes
+        while (node := nodes.get(node_key(self.progress.settled))) and self._stops(node):
             self.progress.settled += (ebtc.leader(node.children),)
             prefix = node_key(self.progress.settled)
-            for key in [key for key in self.memory.nodes if not key.startswith(prefix)]:
-                del self.memory.nodes[key]
+            for abandoned in [key for key in nodes if not key.startswith(prefix)]:
+                del nodes[abandoned]
 
     def _stops(self, node: Node) -> bool:
-        # One reward from a child is one random rollout, which says little about its subtree.
-        if any(child.count < 2 for child in node.children):
-            return False
         delta = 1 - (1 - self.settings.delta) ** (1 / len(self.space.layers))
-        return self._identified(
-            node.children, ebtc.leader(node.children), self._layer_slack(node), delta
-        )
+        best = ebtc.leader(node.children)
+        return self._identified(node.children, best, self._layer_slack(node), delta)
 
     def _layer_slack(self, node: Node) -> float:
         """ε/N in the rewards' unit. The best mean stands in for the unknown optimum."""
         scale = max(child.mean for child in node.children)
         return scale * self.settings.epsilon / len(self.space.layers)
 
+    def _identified(self, arms: Sequence[Tally], best: int, slack: float, delta: float) -> bool:
+        """Equation 16, scaled by the noise. Rewards that are all zero identify nothing."""
+        if any(arm.count < 2 for arm in arms):
+            return False
+        # Even a noiseless network has the luck of the rollouts, which the spread includes.
+        noise = max(self._measured_noise(), _spread(arms) / 2)
+        evidence = ebtc.separation(arms[best], arms[ebtc.challenger(arms, best, slack)], slack)
+        samples = sum(arm.count for arm in arms)
+        return evidence > noise * ebtc.glr_threshold(samples, len(arms), delta)
+
     def _tree_is_settled(self) -> bool:
         return len(self.progress.settled) == len(self.space.layers)
 
-    def _winner_against_baseline(self) -> Allocation | None:
-        finalists = [self.network.baseline, self.space.allocation(self.progress.settled)]
-        if finalists[0] == finalists[1]:
-            return finalists[0]
-        arms = [self._leaf(allocation).utility for allocation in finalists]
-        if any(arm.count < 2 for arm in arms):
+    def _converged_layers(self) -> int:
+        return len(self.progress.settled)
+
+    def _finalists(self) -> list[Leaf]:
+        chosen = self.space.allocation(self.progress.settled)
+        return [self._leaf(one) for one in dict.fromkeys([chosen, *self._fallbacks])]
+
+    def _winning_finalist(self) -> Allocation | None:
+        finalists = self._finalists()
+        best = max(finalists, key=lambda leaf: self._preferred(leaf.allocation, leaf.utility.mean))
+        arms, slack = [leaf.utility for leaf in finalists], self.settings.epsilon * best.utility.mean
+        if len(arms) > 1 and not self._identified(arms, finalists.index(best), slack, self.settings.delta):
             return None
-        best = int(self._beats_baseline(arms[1].mean))
-        slack = self.settings.epsilon * arms[best].mean
-        return finalists[best] if self._identified(arms, best, slack, self.settings.delta) else None
+        return best.allocation
 
     def _recommend(self) -> Allocation:
-        """Follow the best lower confidence bound as far as the tree has been measured."""
+        worth = {one: self._leaf(one).utility.mean for one in self._fallbacks}
+        if found := self._greedy_leaf():
+            worth[found[0]] = max(found[1], worth.get(found[0], 0.0))
+        if self.progress.suggestion and not any(worth.values()):
+            return self.progress.suggestion
+        return max(worth, key=lambda one: self._preferred(one, worth[one]))
+
+    def _best_in_tree(self) -> Allocation | None:
+        found = self._greedy_leaf()
+        return found[0] if found else None
+
+    def _greedy_leaf(self) -> tuple[Allocation, float] | None:
+        """Follow the best lower confidence bound as far as the tree has been measured.
+
+        Returns the leaf and the best bound on the way, which a greedy choice should reach.
+        """
         path = leaf = self.progress.settled
-        assured = (
-            self._leaf(self.space.allocation(path)).utility.mean if self._tree_is_settled() else 0.0
-        )
+        if self._tree_is_settled():
+            chosen = self._leaf(self.space.allocation(path))
+            return chosen.allocation, chosen.utility.mean
+        assured = 0.0
         while node := self.memory.nodes.get(node_key(path)):
-            leaf = node.rollout
-            spread = _spread(node.children)
+            leaf, spread = node.rollout, _spread(node.children)
             bounds = {
                 option: child.mean - spread / math.sqrt(child.count)
                 for option, child in enumerate(node.children)
@@ -123,22 +162,8 @@ class BaiMcts(Search):
                 break
             path = (*path, max(bounds, key=bounds.__getitem__))
             assured = max(assured, bounds[path[-1]])
-        if len(path) == len(self.space.layers):
-            leaf = path
-        better = len(leaf) == len(self.space.layers) and self._beats_baseline(assured)
-        return self.space.allocation(leaf) if better else self.network.baseline
-
-    def _beats_baseline(self, utility: float) -> bool:
-        baseline = self._leaf(self.network.baseline).utility.mean
-        return utility > baseline * (1 + BASELINE_HEAD_START * self.settings.epsilon)
-
-    def _identified(self, arms: Sequence[Tally], best: int, slack: float, delta: float) -> bool:
-        """Equation 16, scaled by the noise. Rewards that are all zero identify nothing."""
-        # Even a noiseless network has the luck of the rollouts, which the spread includes.
-        noise = max(self._measured_noise(), _spread(arms) / 2)
-        evidence = ebtc.separation(arms[best], arms[ebtc.challenger(arms, best, slack)], slack)
-        samples = sum(arm.count for arm in arms)
-        return evidence > noise * ebtc.glr_threshold(samples, len(arms), delta)
+        complete = [one for one in (path, leaf) if len(one) == len(self.space.layers)]
+        return (self.space.allocation(complete[0]), assured) if complete else None
 
 
 def _spread(arms: Sequence[Tally]) -> float:

@@ -54,19 +54,19 @@ def challenger(arms: Sequence[Tally], best: int, slack: float) -> int:
     return min(others, key=lambda arm: separation(arms[best], arms[arm], slack))
 
 
-def select(arms: Sequence[Tally], duels: dict[str, Duel], slack: float) -> int:
-    """The arm to measure next, once each has been measured. Updates `duels`."""
-    best = leader(arms)
-    rival = challenger(arms, best, slack)
-    duel = duels.setdefault(f"{best}>{rival}", Duel())
-    return rival if duel.challengers_turn(arms[best], arms[rival]) else best
-
-
 def glr_threshold(samples: int, arms: int, delta: float) -> float:
     """The right side of equation 16, √(2g), for rewards of unit variance."""
     # x + log x is an expansion for large x and turns negative near zero.
     x = max(1.0, math.log((arms - 1) / delta) / 2)
     return math.sqrt(2 * (2 * (x + math.log(x)) + 4 * math.log(4 + math.log(samples / 2))))
+
+
+def practical_threshold(samples: int, delta: float) -> float:
+    """The threshold that the best-arm literature uses in experiments, about 0.6 of the above.
+
+    It has no proof. The benchmark measures its error rate.
+    """
+    return math.sqrt(2 * math.log((1 + math.log(samples)) / delta))
 
 
 def pooled_deviation(arms: Sequence[Tally]) -> float | None:

@@ -10,7 +10,35 @@ from hashlib import blake2b
 
 from mlo_coordinator.search.ebtc import Duel, Tally
 from mlo_coordinator.search.space import Path
-from mlo_coordinator.wifi.network import Allocation, Measurement
+from mlo_coordinator.wifi.network import Allocation, LinkSet, Measurement
+
+
+@dataclass
+class Hold:
+    """Stations that a seed has taken out of the tree."""
+
+    link_ids: dict[int, LinkSet]
+    """By station index."""
+    auto_release: bool
+    next_review: int
+    """In rounds measured."""
+    under_review: Allocation | None = None
+
+
+@dataclass
+class Shortlist:
+    """The leaves of the guided search's tree that pruning has left."""
+
+    survivors: list[Allocation] = field(default_factory=list)
+    """Best first."""
+    duels: dict[str, Duel] = field(default_factory=dict)
+    predicted_mbps: float | None = None
+    """The model's total for the first survivor."""
+    favourite: Allocation | None = None
+    """The model's best leaf, if it is unmeasured and promises more than the survivors."""
+    doubt: float = 1.0
+    """A running mean of the share by which plausible models beat the survivors."""
+    agreed_layers: int = 0
 
 
 @dataclass
@@ -19,6 +47,10 @@ class Progress:
 
     rounds: int = 0
     """Rounds measured."""
+    repeats: int = 0
+    """Rounds that measured an allocation again."""
+    squared_deviations: float = 0.0
+    """Of every reward from its allocation's mean. With `repeats`, this gives the noise."""
     trial: Allocation | None = None
     """Asked for and not yet told."""
     trial_path: Path | None = None
@@ -27,10 +59,14 @@ class Progress:
     """The converged layers' choices: the paper's D, of length η."""
     verdict: Allocation | None = None
     """What the search converged on."""
-    repeats: int = 0
-    """Rounds that measured an allocation again."""
-    squared_deviations: float = 0.0
-    """Of every reward from its allocation's mean. With `repeats`, this gives the noise."""
+    shortlist: Shortlist = field(default_factory=Shortlist)
+    planted: int = 0
+    """The rounds measured when a seed or a release last replaced the tree."""
+    suggestion: Allocation | None = None
+    """A seed's allocation, which is tried first."""
+    hold: Hold | None = None
+    incumbent: Allocation | None = None
+    """The recommendation when the tree was last replaced. The new tree has to beat it."""
 
 
 @dataclass
@@ -49,20 +85,41 @@ class Leaf:
 
     allocation: Allocation
     utility: Tally = field(default_factory=Tally)
+    last_round: int = 0
     station_mbps: list[float] = field(default_factory=list)
     """Each station's mean."""
+    link_mbps: list[list[float] | None] = field(default_factory=list)
+    """Each station's mean on each of its allocated links, if every round counted them."""
 
     @property
     def throughput_mbps(self) -> float:
         return sum(self.station_mbps)
 
     def add(self, measurement: Measurement, utility: float) -> None:
+        totals = [station.total_mbps for station in measurement]
+        links = [one.split(ids) for one, ids in zip(measurement, self.allocation, strict=True)]
         self.utility.add(utility)
-        means = self.station_mbps or [0.0] * len(measurement)
-        self.station_mbps = [
-            mean + (station.total_mbps - mean) / self.utility.count
-            for mean, station in zip(means, measurement, strict=True)
+        self.station_mbps = self._averaged(self.station_mbps or totals, totals)
+        self.link_mbps = [
+            self._averaged(old, new) if old and new else None
+            for old, new in zip(self.link_mbps or links, links, strict=True)
         ]
+
+    def _averaged(self, means: list[float], values: list[float]) -> list[float]:
+        count = self.utility.count
+        return [mean + (value - mean) / count for mean, value in zip(means, values, strict=True)]
+
+
+@dataclass
+class Belief:
+    """What the guided search's model has learned."""
+
+    unit_mbps: float
+    """The throughput that the model calls one, so that any scale of rates behaves alike."""
+    effects: list[float]
+    """The most probable value of each of the prior's effects."""
+    information: list[float]
+    """How much the measurements say about each, where the prior says one."""
 
 
 @dataclass
@@ -72,6 +129,8 @@ class Memory:
     """By `node_key`."""
     leaves: MutableMapping[str, Leaf] = field(default_factory=dict)
     """By `leaf_key`."""
+    beliefs: MutableMapping[str, Belief] = field(default_factory=dict)
+    """By the name of the model's form. A changed form starts afresh from the leaves."""
 
 
 def node_key(path: Path) -> str:

@@ -1,6 +1,7 @@
 """The shape of the search tree: one layer per station that has a choice."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Network
@@ -12,11 +13,16 @@ Path = tuple[int, ...]
 @dataclass(frozen=True)
 class Space:
     network: Network
+    held: Mapping[int, LinkSet] = field(default_factory=dict)
+    """The stations, by index, whose links a seed has fixed."""
 
     @cached_property
     def options(self) -> tuple[tuple[LinkSet, ...], ...]:
         """The link sets open to each station."""
-        return tuple(station.link_sets for station in self.network.stations)
+        return tuple(
+            (self.held[index],) if index in self.held else station.link_sets
+            for index, station in enumerate(self.network.stations)
+        )
 
     @cached_property
     def layers(self) -> tuple[int, ...]:
@@ -27,7 +33,25 @@ class Space:
     def widths(self) -> tuple[int, ...]:
         return tuple(len(self.options[station]) for station in self.layers)
 
+    def __contains__(self, allocation: Allocation) -> bool:
+        """The baseline is outside wherever a station has more links than it may be given."""
+        return all(ids in sets for ids, sets in zip(allocation, self.options, strict=True))
+
     def allocation(self, path: Path) -> Allocation:
         """The allocation at a leaf."""
         choices = dict(zip(self.layers, path, strict=True))
         return tuple(sets[choices.get(station, 0)] for station, sets in enumerate(self.options))
+
+    def path(self, allocation: Allocation) -> Path:
+        return tuple(self.options[station].index(allocation[station]) for station in self.layers)
+
+    def round_robin(self) -> Allocation:
+        """One link each, dealt across the bands in turn. Hard to beat where collisions cost."""
+        dealt = []
+        by_ap = sorted(self.layers, key=lambda index: self.network.stations[index].ap)
+        turn = {station: place for place, station in enumerate(by_ap)}
+        for index in self.layers:
+            station = self.network.stations[index]
+            links = sorted(station.links, key=lambda link: link.channel.band.nominal_hz)
+            dealt.append(self.options[index].index((links[-1 - turn[index] % len(links)].id,)))
+        return self.allocation(tuple(dealt))

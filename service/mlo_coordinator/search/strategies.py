@@ -2,11 +2,15 @@
 
 from mlo_coordinator.search.bai_mcts import BaiMcts
 from mlo_coordinator.search.base import Search
+from mlo_coordinator.search.guided import GuidedBaiMcts
 from mlo_coordinator.search.memory import Memory
 from mlo_coordinator.search.settings import SearchSettings, Strategy
 from mlo_coordinator.wifi.network import Network
 
-_SEARCHES: dict[Strategy, type[Search]] = {Strategy.BAI_MCTS: BaiMcts}
+_SEARCHES: dict[Strategy, type[Search]] = {
+    Strategy.BAI_MCTS: BaiMcts,
+    Strategy.GUIDED_BAI_MCTS: GuidedBaiMcts,
+}
 
 
 def open_search(network: Network, settings: SearchSettings, memory: Memory | None = None) -> Search:

@@ -1,6 +1,6 @@
 """Dataclasses in table rows: one column per field."""
 
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping, ValuesView
 from functools import cache
 from typing import Any, Generic, TypeVar
 
@@ -70,6 +70,14 @@ class RowMap(MutableMapping[str, R], Generic[R]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+    def values(self) -> ValuesView[R]:
+        """Every record, in one query."""
+        query = select(self._table).where(self._table.c.network_id == self._network_id)
+        for row in self._connection.execute(query).mappings():
+            if row["key"] not in self._known:
+                self._known[row["key"]] = from_row(self._record_type, row)
+        return {key: one for key, one in self._known.items() if one is not None}.values()
 
     def flush(self) -> None:
         changed = {key: self._known[key] for key in sorted(self._changed)}

@@ -2,14 +2,15 @@
 
 from sqlalchemy import Connection, delete, select
 
-from mlo_coordinator.search.memory import Leaf, Memory, Node, Progress
+from mlo_coordinator.search.memory import Belief, Leaf, Memory, Node, Progress
 from mlo_coordinator.storage.rows import RowMap, from_row, to_row, upsert
-from mlo_coordinator.storage.tables import searches, tree_leaves, tree_nodes
+from mlo_coordinator.storage.tables import beliefs, searches, tree_leaves, tree_nodes
 
 
 class StoredMemory(Memory):
     nodes: RowMap[Node]
     leaves: RowMap[Leaf]
+    beliefs: RowMap[Belief]
 
     def __init__(self, connection: Connection, network_id: int) -> None:
         self._connection = connection
@@ -20,14 +21,16 @@ class StoredMemory(Memory):
             progress=Progress() if row is None else from_row(Progress, row),
             nodes=RowMap(connection, tree_nodes, network_id, Node),
             leaves=RowMap(connection, tree_leaves, network_id, Leaf),
+            beliefs=RowMap(connection, beliefs, network_id, Belief),
         )
 
     def flush(self) -> None:
         upsert(self._connection, searches, to_row(self.progress, network_id=self._network_id))
         self.nodes.flush()
         self.leaves.flush()
+        self.beliefs.flush()
 
 
 def erase_search(connection: Connection, network_id: int) -> None:
-    for table in (searches, tree_nodes, tree_leaves):
+    for table in (searches, tree_nodes, tree_leaves, beliefs):
         connection.execute(delete(table).where(table.c.network_id == network_id))

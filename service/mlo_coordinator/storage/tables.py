@@ -86,6 +86,11 @@ searches = Table(
     Column("verdict", JSON, nullable=False),
     Column("repeats", BigInteger, nullable=False),
     Column("squared_deviations", Double, nullable=False),
+    Column("shortlist", JSON, nullable=False),
+    Column("planted", BigInteger, nullable=False),
+    Column("suggestion", JSON, nullable=False),
+    Column("hold", JSON, nullable=False),
+    Column("incumbent", JSON, nullable=False),
 )
 
 tree_nodes = Table(
@@ -105,5 +110,17 @@ tree_leaves = Table(
     Column("key", Text, primary_key=True),
     Column("allocation", JSON, nullable=False),
     Column("utility", JSON, nullable=False),
+    Column("last_round", BigInteger, nullable=False),
     Column("station_mbps", JSON, nullable=False),
+    Column("link_mbps", JSON, nullable=False),
+)
+
+beliefs = Table(
+    "beliefs",
+    metadata,
+    _network_id(),
+    Column("key", Text, primary_key=True),
+    Column("unit_mbps", Double, nullable=False),
+    Column("effects", JSON, nullable=False),
+    Column("information", JSON, nullable=False),
 )

@@ -126,6 +126,13 @@ class StationThroughput:
     link_mbps: Mapping[int, float] | None = None
     """By link id; None where the driver has no per-link counters."""
 
+    def split(self, link_ids: LinkSet) -> list[float] | None:
+        """The throughput on each of these links, unless the counters do not add up to the total."""
+        if self.link_mbps is None:
+            return None
+        parts = [self.link_mbps.get(link_id, 0.0) for link_id in link_ids]
+        return parts if math.isclose(sum(parts), self.total_mbps, rel_tol=0.1) else None
+
 
 Measurement = tuple[StationThroughput, ...]
 """One round's numbers, in the order of `Network.stations`."""

@@ -11,8 +11,9 @@ run: $(VENV)/.runtime
 demo: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator demo $(ARGS)
 
+# The test processes fill the cores, so BLAS threads would only compete with them.
 test: $(VENV)/.test
-	$(BIN)/pytest $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -94,6 +94,23 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("network_id", name=op.f("pk_searches")),
     )
     op.create_table(
+        "seeds",
+        sa.Column("network_id", sa.Integer(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("round", sa.BigInteger(), nullable=False),
+        sa.Column("auto_release", sa.Boolean(), nullable=False),
+        sa.Column("stations", sa.JSON(), nullable=False),
+        sa.Column("model", sa.Text(), nullable=True),
+        sa.Column("prompt_tokens", sa.BigInteger(), nullable=True),
+        sa.Column("completion_tokens", sa.BigInteger(), nullable=True),
+        sa.Column("reasoning", sa.Text(), nullable=True),
+        sa.Column("released_by_operator", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["network_id"], ["networks.id"], name=op.f("fk_seeds_network_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("network_id", name=op.f("pk_seeds")),
+    )
+    op.create_table(
         "tree_leaves",
         sa.Column("network_id", sa.Integer(), nullable=False),
         sa.Column("key", sa.Text(), nullable=False),

@@ -9,9 +9,10 @@ from mlo_coordinator.storage.records import (
     NetworkSettings,
     Phase,
     Report,
+    Seed,
 )
 from mlo_coordinator.storage.rows import dialect_insert, from_row, to_row, upsert
-from mlo_coordinator.storage.tables import access_points, networks, reports, rounds
+from mlo_coordinator.storage.tables import access_points, networks, reports, rounds, seeds
 
 # Built once: on the path of every report, building a statement costs more than running it.
 _NETWORK = select(networks).where(networks.c.name == bindparam("name"))
@@ -94,3 +95,11 @@ class NetworkRows:
             .limit(limit)
         )
         return [from_row(ClosedRound, row) for row in self._connection.execute(query).mappings()]
+
+    def seed(self) -> Seed | None:
+        query = select(seeds).where(seeds.c.network_id == self._id)
+        row = self._connection.execute(query).mappings().one_or_none()
+        return None if row is None else from_row(Seed, row)
+
+    def save_seed(self, seed: Seed) -> None:
+        upsert(self._connection, seeds, to_row(seed, network_id=self._id))

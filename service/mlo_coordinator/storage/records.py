@@ -97,3 +97,36 @@ class ClosedRound:
     link_ids: dict[str, LinkSet]
     station_mbps: dict[str, float]
     """Of the stations that were reported."""
+
+
+class SeedSource(StrEnum):
+    LLM = "llm"
+    MANUAL = "manual"
+
+
+@dataclass(frozen=True)
+class SeedStation:
+    """`held` says that the seed took it out of the tree. The LLM knew it as `alias`."""
+
+    id: str
+    link_ids: LinkSet
+    confidence: float
+    held: bool = False
+    alias: str | None = None
+
+
+@dataclass(frozen=True)
+class Seed:
+    """The seed that the current search was last given."""
+
+    source: SeedSource
+    round: int
+    """The first round of the seeded search."""
+    auto_release: bool
+    stations: tuple[SeedStation, ...]
+    """Those that it names, most confident first."""
+    model: str | None = None
+    prompt_tokens: int | None = None
+    completion_tokens: int | None = None
+    reasoning: str | None = None
+    released_by_operator: bool = False

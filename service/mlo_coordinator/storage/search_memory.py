@@ -4,7 +4,7 @@ from sqlalchemy import Connection, delete, select
 
 from mlo_coordinator.search.memory import Belief, Leaf, Memory, Node, Progress
 from mlo_coordinator.storage.rows import RowMap, from_row, to_row, upsert
-from mlo_coordinator.storage.tables import beliefs, searches, tree_leaves, tree_nodes
+from mlo_coordinator.storage.tables import beliefs, searches, seeds, tree_leaves, tree_nodes
 
 
 class StoredMemory(Memory):
@@ -24,6 +24,16 @@ class StoredMemory(Memory):
             beliefs=RowMap(connection, beliefs, network_id, Belief),
         )
 
+    def latest_leaves(self, limit: int) -> list[Leaf]:
+        """Of those that have been flushed. A long search has too many to load them all."""
+        query = (
+            select(tree_leaves)
+            .where(tree_leaves.c.network_id == self._network_id)
+            .order_by(tree_leaves.c.last_round.desc())
+            .limit(limit)
+        )
+        return [from_row(Leaf, row) for row in self._connection.execute(query).mappings()]
+
     def flush(self) -> None:
         upsert(self._connection, searches, to_row(self.progress, network_id=self._network_id))
         self.nodes.flush()
@@ -32,5 +42,5 @@ class StoredMemory(Memory):
 
 
 def erase_search(connection: Connection, network_id: int) -> None:
-    for table in (searches, tree_nodes, tree_leaves, beliefs):
+    for table in (searches, tree_nodes, tree_leaves, beliefs, seeds):
         connection.execute(delete(table).where(table.c.network_id == network_id))

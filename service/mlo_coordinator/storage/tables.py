@@ -6,6 +6,7 @@ Columns carry the names of the fields of the record that a row stores. Times are
 from sqlalchemy import (
     JSON,
     BigInteger,
+    Boolean,
     Column,
     Double,
     ForeignKey,
@@ -123,4 +124,19 @@ beliefs = Table(
     Column("unit_mbps", Double, nullable=False),
     Column("effects", JSON, nullable=False),
     Column("information", JSON, nullable=False),
+)
+
+seeds = Table(
+    "seeds",
+    metadata,
+    _network_id(),
+    Column("source", Text, nullable=False),
+    Column("round", BigInteger, nullable=False),
+    Column("auto_release", Boolean, nullable=False),
+    Column("stations", JSON, nullable=False),
+    Column("model", Text),
+    Column("prompt_tokens", BigInteger),
+    Column("completion_tokens", BigInteger),
+    Column("reasoning", Text),
+    Column("released_by_operator", Boolean, nullable=False),
 )

@@ -11,12 +11,13 @@ from mlo_coordinator.api.report_body import Report
 from mlo_coordinator.api.settings_body import SettingsChange
 from mlo_coordinator.api.topology_body import Topology
 from mlo_coordinator.coordination.views import AllocationView, NetworkView, Receipt, SessionView
+from mlo_coordinator.loopback import is_loopback
 
 Reply = TypeVar("Reply")
 
 
 class ApiError(Exception):
-    """The coordinator refused a request. `status` is None if it could not be reached."""
+    """A request failed. `status` is None if it did not reach the coordinator."""
 
     def __init__(self, message: str, status: int | None = None) -> None:
         super().__init__(message)
@@ -32,7 +33,12 @@ class Client:
         self.url = url if "://" in url else f"http://{url}"
         self.network = network
         headers = {"Authorization": f"Bearer {token}"} if token else {}
-        self._http = httpx.Client(headers=headers, timeout=timeout_s)
+        try:
+            # A proxy from the environment would reach its own loopback, not ours.
+            proxied = not is_loopback(httpx.URL(self.url).host)
+        except httpx.InvalidURL as error:
+            raise ApiError(f"{url!r} is not a URL: {error}") from error
+        self._http = httpx.Client(headers=headers, timeout=timeout_s, trust_env=proxied)
 
     def __enter__(self) -> Self:
         return self
@@ -69,7 +75,7 @@ class Client:
     def _call(
         self, reply_type: type[Reply], method: str, *path: str, body: BaseModel | None = None
     ) -> Reply:
-        segments = "/".join(quote(segment, safe="") for segment in (self.network, *path))
+        segments = "/".join(map(_segment, (self.network, *path)))
         content = body.model_dump(mode="json", exclude_none=True) if body else None
         try:
             url = f"{self.url.rstrip('/')}/v1/networks/{segments}"
@@ -83,3 +89,10 @@ class Client:
         except (ValueError, LookupError, TypeError) as error:
             message = f"{self.url} answered {response.status_code}, and not as a coordinator does"
             raise ApiError(message, response.status_code) from error
+
+
+def _segment(name: str) -> str:
+    """A name as one step of a path. Unescaped, ".." would lead to another route."""
+    if not name or "/" in name:
+        raise ApiError(f"{name!r} cannot name a network or an AP: it is empty or has a slash")
+    return quote(name, safe="").replace(".", "%2E")

@@ -21,7 +21,8 @@ async def authorize(
         return
     offered = credentials.credentials.encode("latin-1") if credentials else b""
     if not secrets.compare_digest(offered, settings.operator_token.get_secret_value().encode()):
-        raise UnauthorizedError("send the operator token as `Bearer <token>`", "Authorization")
+        message = "send the operator token, MLO_OPERATOR_TOKEN, as `Bearer <token>`"
+        raise UnauthorizedError(message, "Authorization")
 
 
 def _refuse_other_sites(request: Request) -> None:

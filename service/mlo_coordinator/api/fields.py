@@ -15,6 +15,8 @@ MAX_NAME_LENGTH = 128
 MAX_THROUGHPUT_MBPS = 100_000
 # 802.11be link ids have four bits, and 15 is reserved.
 MAX_LINK_ID = 14
+# Association ids run from 1 to 2007.
+MAX_STATIONS_PER_AP = 2007
 MAX_INT64 = 2**63 - 1
 
 _MAC = re.compile(r"[0-9a-f]{2}([:-][0-9a-f]{2}){5}|[0-9a-f]{4}(\.[0-9a-f]{4}){2}", re.IGNORECASE)
@@ -54,9 +56,10 @@ def _printable(text: str) -> str:
 
 
 def _normal_mac(text: str) -> str:
-    if not _MAC.fullmatch(text):
+    """A MAC address in lower case with colons. One read from sysfs ends in a newline."""
+    if not _MAC.fullmatch(text.strip()):
         return text
-    return bytes.fromhex(re.sub(r"[:.-]", "", text)).hex(":")
+    return bytes.fromhex(re.sub(r"[:.-]", "", text.strip())).hex(":")
 
 
 def _normal_band(value: object) -> object:
@@ -81,8 +84,9 @@ def _lua_list(value: object) -> object:
 NUMERIC = BeforeValidator(_not_boolean)
 """Goes after a number's bounds, which then stay in the OpenAPI schema."""
 
-Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), AfterValidator(_printable)]
-DeviceId = Annotated[Name, AfterValidator(_normal_mac)]
+_Text = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
+Name = Annotated[_Text, AfterValidator(_printable)]
+DeviceId = Annotated[_Text, AfterValidator(_normal_mac), AfterValidator(_printable)]
 BandName = Annotated[Band, BeforeValidator(_normal_band)]
 Whole = Annotated[int, Field(ge=0, le=MAX_INT64), NUMERIC]
 LinkId = Annotated[int, Field(ge=0, le=MAX_LINK_ID), NUMERIC]

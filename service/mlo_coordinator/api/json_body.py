@@ -12,6 +12,10 @@ from starlette.exceptions import HTTPException
 MAX_BODY_BYTES = 32 * 2**20
 
 
+class UnreadableBodyError(HTTPException):
+    """FastAPI replaces any other kind of error from reading a body with a 400 of its own."""
+
+
 def decode(raw: bytes) -> Any:
     """UTF-8, -16 or -32, with or without a byte-order mark. Raises ValueError.
 
@@ -43,7 +47,7 @@ class _JsonRequest(Request):
             async for chunk in self.stream():
                 received += chunk
                 if len(received) > MAX_BODY_BYTES:
-                    raise HTTPException(413, f"body: larger than {MAX_BODY_BYTES} bytes")
+                    raise UnreadableBodyError(413, f"larger than {MAX_BODY_BYTES} bytes")
             self._body = bytes(received)
         return self._body
 
@@ -51,4 +55,4 @@ class _JsonRequest(Request):
         try:
             return decode(await self.body())
         except ValueError as error:
-            raise HTTPException(400, f"body: not valid JSON: {error}") from None
+            raise UnreadableBodyError(400, f"not valid JSON: {error}") from None

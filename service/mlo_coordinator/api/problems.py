@@ -12,11 +12,14 @@ from sqlalchemy import exc as sql
 from starlette.exceptions import HTTPException
 
 from mlo_coordinator.api import examples
+from mlo_coordinator.api.json_body import UnreadableBodyError
 from mlo_coordinator.errors import CoordinatorError, UnauthorizedError
 
 MEDIA_TYPE = "application/problem+json"
 _MAX_FAULTS = 20
 _MAX_FIELD_LENGTH = 200
+# RFC 9110 renamed these, and Python follows it only from 3.13.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 
 logger = logging.getLogger(__name__)
 
@@ -42,6 +45,7 @@ class Problem(BaseModel):
 def install(app: FastAPI) -> None:
     app.exception_handler(CoordinatorError)(_refused)
     app.exception_handler(RequestValidationError)(_invalid)
+    app.exception_handler(UnreadableBodyError)(_unreadable)
     app.exception_handler(HTTPException)(_http)
     app.exception_handler(sql.OperationalError)(_database_away)
     app.exception_handler(sql.TimeoutError)(_database_away)
@@ -70,7 +74,7 @@ def _reply(
     errors: Sequence[Fault] = (),
     headers: Mapping[str, str] | None = None,
 ) -> Response:
-    title = HTTPStatus(status).phrase
+    title = _TITLES.get(status) or HTTPStatus(status).phrase
     problem = Problem(title=title, status=status, detail=detail, errors=list(errors))
     return Response(problem.model_dump_json(), status, headers, MEDIA_TYPE)
 
@@ -84,6 +88,11 @@ async def _refused(_: Request, error: CoordinatorError) -> Response:
 async def _invalid(_: Request, error: RequestValidationError) -> Response:
     errors = faults(error.errors(), skip=1)
     return _reply(422, "; ".join(map(str, errors)), errors)
+
+
+async def _unreadable(_: Request, error: UnreadableBodyError) -> Response:
+    fault = Fault(field="body", message=error.detail)
+    return _reply(error.status_code, str(fault), [fault])
 
 
 async def _http(_: Request, error: HTTPException) -> Response:

@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 from mlo_coordinator.api import examples
 from mlo_coordinator.api.fields import (
     MAX_LINK_ID,
+    MAX_STATIONS_PER_AP,
     NUMERIC,
     BandName,
     Body,
@@ -85,7 +86,7 @@ class Topology(Body):
 
     position: Position | None = None
     links: Items[ApLink]
-    stations: Items[Station]
+    stations: Items[Station] = Field(max_length=MAX_STATIONS_PER_AP)
 
     @model_validator(mode="after")
     def _references_hold(self) -> Self:

@@ -1,7 +1,6 @@
 """Running the service, and describing it."""
 
 import argparse
-import ipaddress
 import json
 
 import uvicorn
@@ -9,6 +8,7 @@ import uvicorn
 from mlo_coordinator.api.app import create_app
 from mlo_coordinator.cli.options import Commands, add_command, whole_number
 from mlo_coordinator.errors import SetupError
+from mlo_coordinator.loopback import is_loopback
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.storage.database import Database
 from mlo_coordinator.storage.schema import migrate
@@ -25,7 +25,7 @@ def add_commands(commands: Commands) -> None:
 def serve(arguments: argparse.Namespace) -> None:
     """Migrate the database, then serve the API."""
     settings = load_settings()
-    if settings.operator_token is None and not _is_loopback(arguments.host):
+    if settings.operator_token is None and not is_loopback(arguments.host):
         raise SetupError(
             f"anyone who reaches {arguments.host} could steer your stations: "
             "set MLO_OPERATOR_TOKEN, or serve on 127.0.0.1"
@@ -44,10 +44,3 @@ def serve(arguments: argparse.Namespace) -> None:
 def openapi(_: argparse.Namespace) -> None:
     """Print the OpenAPI spec."""
     print(json.dumps(create_app(Settings.model_construct()).openapi(), indent=2))
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

@@ -28,10 +28,8 @@ class Database:
                 **self._backend_options(),
             )
         except ModuleNotFoundError as error:
-            raise SetupError(
-                f"the driver {error.name} is missing: install the [postgres] extra, and start "
-                "MLO_DATABASE_URL with postgresql://"
-            ) from error
+            message = f"the driver {error.name} is missing: install the [postgres] extra"
+            raise SetupError(message) from error
         if self.is_sqlite:
             event.listen(self.engine, "connect", _configure_sqlite)
 
@@ -75,11 +73,13 @@ def _parse(text: str) -> URL:
         raise SetupError(
             "MLO_DATABASE_URL is not a URL like sqlite:///mlo.db or postgresql://user@host/mlo"
         ) from None
-    if url.drivername in ("postgres", "postgresql"):
+    if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
         return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() not in ("sqlite", "postgresql"):
+    if url.drivername not in ("sqlite", "sqlite+pysqlite"):
         raise SetupError(f"MLO_DATABASE_URL names {url.drivername}; use sqlite or postgresql")
-    if url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:"):
+    if url.host or url.port or url.username:
+        raise SetupError("MLO_DATABASE_URL needs three slashes before a path: sqlite:///mlo.db")
+    if url.database in (None, "", ":memory:"):
         raise SetupError("MLO_DATABASE_URL must name a file: reports in memory would be lost")
     return url
 

@@ -1,0 +1,40 @@
+import json
+
+import pytest
+
+from mlo_coordinator.adapters import adapter
+from mlo_coordinator.api import examples
+from mlo_coordinator.cli import main
+from mlo_coordinator.coordination.views import AllocationView, Receipt, SessionView
+from tests.support import LINKS, ROOT, Site, topology
+
+
+def test_the_committed_spec_is_not_stale(capsys):
+    assert main(["openapi"]) == 0
+    committed = json.loads((ROOT / "openapi/openapi.json").read_text())
+    assert json.loads(capsys.readouterr().out) == committed, "run `make openapi`"
+
+
+def test_the_example_requests_work_in_order(shared_http):
+    site = Site(shared_http)
+    assert site.configure(**examples.SETTINGS)["settings"].items() >= examples.SETTINGS.items()
+    assert site.announce("lobby", examples.TOPOLOGY)["round"] == examples.REPORT["round"]
+    assert site.report("lobby", examples.REPORT)["outcome"] == "advanced"
+
+
+@pytest.mark.parametrize(
+    ("view", "example"),
+    [
+        (AllocationView, examples.ALLOCATION),
+        (Receipt, examples.RECEIPT),
+        (SessionView, examples.SESSION),
+    ],
+)
+def test_an_example_reply_has_only_real_fields(view, example):
+    served = adapter(view).dump_python(adapter(view).validate_python(example), mode="json")
+    assert {name: served[name] for name in example} == example
+
+
+def test_the_example_problem_is_what_the_service_says(shared_http):
+    body = topology(links=[LINKS[0], {"link_id": 1, "band": "5", "channel": 37}])
+    assert Site(shared_http).post("/aps/lobby/topology", body).json() == examples.PROBLEM

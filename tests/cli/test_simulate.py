@@ -1,0 +1,109 @@
+import json
+import re
+
+import pytest
+
+from mlo_coordinator import Client, create_app
+from mlo_coordinator.cli import main
+from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.simulation import topology_file
+from tests.support import LINKS, ROOT, refusing_port, settings_for, topology
+
+EXAMPLE = ROOT / "docs/topology.json"
+BODY = json.dumps(topology("a"))
+
+
+def gain_percent(output):
+    return float(re.search(r"Gain over the baseline .*: ([-+][\d.]+)%", output)[1])
+
+
+def test_demo_improves_the_network_and_leaves_no_file(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["demo", "--rounds", "150"]) == 0
+    printed = capsys.readouterr()
+    assert gain_percent(printed.out) > 0
+    assert printed.out.count("02:00:00:00:00:0") == 6
+    assert "/150" in printed.err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_generated_network_plays_the_same_for_the_same_seed(service_url, capsys):
+    command = ["simulate", "--url", service_url, "--scenario", "office", "--stations", "3"]
+    command += ["--strategy", "bai-mcts"]
+    summaries = []
+    for seed in "112":
+        assert main([*command, "--reporting", "totals", "--rounds", "5", "--seed", seed]) == 0
+        summaries.append(capsys.readouterr().out.partition("\n")[2])
+    assert "after 5 rounds" in summaries[0]
+    assert summaries[0] == summaries[1] != summaries[2]
+
+
+def test_a_file_is_played_once_and_never_over_existing_aps(service_url, capsys):
+    command = ["simulate", "--url", service_url, "--network", "lab", "--topology", str(EXAMPLE)]
+    assert main([*command, "--rounds", "4"]) == 0
+    assert re.search(r"printer +lobby +unrestricted", capsys.readouterr().out)
+    assert main(command) == 1
+    assert "already has APs" in capsys.readouterr().err
+    with Client(service_url, "lab") as client:
+        assert client.describe().aps == ["lobby", "studio"]
+        assert (client.session().rounds_measured, client.session().layers) == (4, 3)
+
+
+def test_simulate_takes_the_token_from_the_environment(tmp_path, monkeypatch, capsys):
+    with local_service(create_app(settings_for(f"sqlite:///{tmp_path}/mlo.db", "secret"))) as url:
+        command = ["simulate", "--url", url, "--rounds", "1"]
+        assert main(command) == 1
+        assert "MLO_OPERATOR_TOKEN" in capsys.readouterr().err
+        monkeypatch.setenv("MLO_OPERATOR_TOKEN", "secret")
+        assert main(command) == 0
+
+
+def test_a_missing_coordinator_is_explained(capsys):
+    with refusing_port() as port:
+        assert main(["simulate", "--url", f"http://127.0.0.1:{port}"]) == 1
+    assert f"cannot reach a coordinator at http://127.0.0.1:{port}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (None, "cannot read"),
+        ("aps:\n  lobby:", "is not valid JSON"),
+        ("[]", "valid dictionary"),
+        ('{"aps": {}}', "lists no stations"),
+        (json.dumps({"stations": [{"id": "a"}]}), ": links: Field required"),
+        (
+            json.dumps({"aps": {"x": topology("a", links=[{**LINKS[1], "channel": 37}])}}),
+            "x.links[0].channel: there is no channel 37",
+        ),
+        (f'{{"aps": {{"x": {BODY}, "x": {BODY}}}}}', "'x' is listed twice"),
+        (f'{{"AA-00-00-00-00-01": {BODY}, "aa:00:00:00:00:01": {BODY}}}', "is listed twice"),
+        (f'{{"aps": {{"floor/2": {BODY}}}}}', "slash"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_bad_file_ends_in_one_line(tmp_path, capsys, content, message):
+    path = tmp_path / "site.json"
+    if content:
+        path.write_text(content)
+    with refusing_port() as port:
+        assert main(["simulate", "--url", f"127.0.0.1:{port}", "--topology", str(path)]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert str(path) in line
+    assert message in line
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_on_windows_is_the_same_network(tmp_path, encoding):
+    path = tmp_path / "site.json"
+    path.write_text(EXAMPLE.read_text(), encoding, newline="\r\n")
+    assert topology_file.load(path) == topology_file.load(EXAMPLE)
+
+
+def test_one_aps_body_is_a_network_even_if_it_is_all_but_deaf(tmp_path, capsys):
+    path = tmp_path / "ap.json"
+    path.write_text(json.dumps(topology({"id": "a", "links": [{"link_id": 2, "rssi_dbm": -103}]})))
+    assert main(["demo", "--topology", str(path)]) == 0
+    output = capsys.readouterr().out
+    assert "Converged" in output
+    assert gain_percent(output) == 0

@@ -1,0 +1,56 @@
+"""One suite on both databases: SQLite always, and PostgreSQL when TEST_POSTGRES_URL is set."""
+
+import os
+
+import pytest
+
+from mlo_coordinator import create_app
+from mlo_coordinator.cli.local_service import local_service
+from tests.support import BACKENDS, Clock, Site, empty_database, serving, settings_for
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_inherited_settings():
+    """A developer's own MLO_DATABASE_URL must never be the one under test."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.upper().startswith("MLO_")]:
+            patch.delenv(name)
+        yield
+
+
+@pytest.fixture(params=BACKENDS)
+def database_url(request):
+    """An empty database for this test alone. The service migrates it as it starts."""
+    with empty_database(request.param) as url:
+        yield url
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+def http(database_url, clock):
+    with serving(database_url, clock) as client:
+        yield client
+
+
+@pytest.fixture
+def site(http):
+    """A network at round 2, with stations a and b on ap1 and c on ap2."""
+    return Site(http).populate()
+
+
+@pytest.fixture(params=BACKENDS, scope="module")
+def shared_http(request):
+    """One service for a module's many small cases, each of which takes a network of its own."""
+    with empty_database(request.param) as url, serving(url, Clock()) as client:
+        yield client
+
+
+@pytest.fixture
+def service_url(database_url):
+    """A service on a real loopback socket."""
+    with local_service(create_app(settings_for(database_url))) as url:
+        yield url

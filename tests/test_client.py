@@ -1,0 +1,75 @@
+import pytest
+from fastapi import FastAPI
+from fastapi.responses import HTMLResponse
+
+from mlo_coordinator import ApiError, Client, Report, SettingsChange, Topology, create_app
+from mlo_coordinator.cli.local_service import local_service
+from tests.support import refusing_port, settings_for, topology
+
+ONE_STATION = Topology.model_validate(topology("a"))
+
+
+def test_a_round_through_the_client(service_url):
+    with Client(service_url.removeprefix("http://") + "/", "floor #2?") as client:
+        assert client.configure(SettingsChange(seed=4)).settings.seed == 4
+        asked = client.announce("ap 1", ONE_STATION)
+        assert asked == client.allocation("ap 1") == client.allocation()
+        report = Report(round=asked.round, stations=[{"id": "a", "throughput_mbps": 50}])
+        assert client.report("ap 1", report).outcome == "advanced"
+        assert (client.session().rounds_measured, client.reset().rounds_measured) == (1, 0)
+        assert (client.describe().name, client.describe().aps) == ("floor #2?", ["ap 1"])
+        with pytest.raises(ApiError, match="round: round 9 does not exist") as refused:
+            client.report("ap 1", Report(round=9, stations=[]))
+        assert refused.value.status == 409
+
+
+def test_a_name_never_leads_to_another_route(service_url):
+    with Client(service_url, "office") as client:
+        client.configure()
+        client.announce("ap1", ONE_STATION)
+        with pytest.raises(ApiError, match="has not posted its topology"):
+            client.allocation("..")
+    with Client(service_url, "office/session") as client, pytest.raises(ApiError, match="slash"):
+        client.describe()
+
+
+def test_the_token_is_sent(tmp_path):
+    with local_service(create_app(settings_for(f"sqlite:///{tmp_path}/mlo.db", "secret"))) as url:
+        with Client(url, "office", token="secret") as client:
+            assert client.configure().name == "office"
+        with Client(url, "office") as client, pytest.raises(ApiError, match="operator token"):
+            client.describe()
+
+
+def test_a_proxy_is_not_used_for_loopback(service_url, monkeypatch):
+    with refusing_port() as port:
+        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{port}")
+        monkeypatch.setenv("no_proxy", "")
+        with Client(service_url, "office") as client:
+            assert client.configure().name == "office"
+
+
+def test_a_coordinator_that_is_not_there_has_no_status():
+    with (
+        refusing_port() as port,
+        Client(f"127.0.0.1:{port}", "office") as client,
+        pytest.raises(ApiError, match="cannot reach a coordinator") as failed,
+    ):
+        client.session()
+    assert failed.value.status is None
+
+
+def test_a_malformed_url_is_explained():
+    with pytest.raises(ApiError, match="is not a URL"):
+        Client("127.0.0.1:port", "office")
+
+
+def test_another_kind_of_server_is_recognised():
+    other = FastAPI()
+    other.get("/{path:path}")(lambda: HTMLResponse("<h1>It works</h1>"))
+    with (
+        local_service(other) as url,
+        Client(url, "office") as client,
+        pytest.raises(ApiError, match="not as a coordinator does"),
+    ):
+        client.session()

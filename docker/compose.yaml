@@ -1,0 +1,38 @@
+# The coordinator on PostgreSQL. Its two secrets come from docker/.env: see docs/operations.md.
+name: mlo-coordinator
+
+services:
+  coordinator:
+    build:
+      context: ..
+      dockerfile: docker/Dockerfile
+    command: [serve, --host, 0.0.0.0, --workers, "2"]
+    environment:
+      MLO_OPERATOR_TOKEN: ${MLO_OPERATOR_TOKEN:?set it in docker/.env}
+      MLO_DATABASE_URL: postgresql://mlo@database/mlo
+      # Outside the URL, a password needs no escaping.
+      PGPASSWORD: ${POSTGRES_PASSWORD:?set it in docker/.env}
+    ports:
+      - "8000:8000"
+    depends_on:
+      database:
+        condition: service_healthy
+    restart: unless-stopped
+
+  database:
+    image: postgres:15
+    environment:
+      POSTGRES_USER: mlo
+      POSTGRES_DB: mlo
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in docker/.env}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP: the server that initialises a new volume answers on its socket alone.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, mlo]
+      interval: 5s
+      retries: 12
+    restart: unless-stopped
+
+volumes:
+  database:

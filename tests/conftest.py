@@ -11,9 +11,9 @@ from tests.support import BACKENDS, Clock, Site, empty_database, serving, settin
 
 @pytest.fixture(autouse=True, scope="session")
 def _no_inherited_settings():
-    """A developer's own MLO_DATABASE_URL must never be the one under test."""
+    """A developer's own database or LLM must never be the one under test."""
     with pytest.MonkeyPatch.context() as patch:
-        for name in [name for name in os.environ if name.upper().startswith("MLO_")]:
+        for name in [name for name in os.environ if name.upper().startswith(("MLO_", "OPENAI_"))]:
             patch.delenv(name)
         yield
 

@@ -18,7 +18,7 @@ def test_put_creates_a_network_that_waits_for_stations(shared_http):
     assert site.allocation() == {"round": 0, "phase": "waiting", "stations": []}
     session = site.session()
     assert (session["phase"], session["layers"], session["waiting_for"]) == ("waiting", 0, [])
-    assert session["best"] == {"stations": [], "throughput_mbps": None}
+    assert (session["best"]["stations"], session["best"]["throughput_mbps"]) == ([], None)
 
 
 def test_a_setting_that_is_left_out_keeps_its_value(site):

@@ -32,5 +32,23 @@ class InvalidInputError(CoordinatorError):
     status = 422
 
 
+class LlmError(CoordinatorError):
+    """The LLM gave no usable answer. The message never has the server's URL, key or words."""
+
+    status = 502
+
+
+class LlmBusyError(LlmError):
+    status = 429
+
+
+class NoLlmError(LlmError):
+    status = 503
+
+
+class LlmTimeoutError(LlmError):
+    status = 504
+
+
 class SetupError(Exception):
     """A command cannot start as configured. The message says what to change."""

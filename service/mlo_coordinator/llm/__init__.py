@@ -1,0 +1,1 @@
+"""Asking a language model for a first allocation (section VI). `advisor` is the way in."""

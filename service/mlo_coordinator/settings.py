@@ -1,13 +1,15 @@
-"""The process's settings, from `MLO_*` environment variables."""
+"""The process's settings, from `MLO_*` environment variables and the usual two `OPENAI_*`."""
 
 import difflib
 import os
 import re
+from typing import Annotated
 
-from pydantic import SecretStr, ValidationError
+from pydantic import AfterValidator, AnyHttpUrl, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from mlo_coordinator.errors import SetupError
+from mlo_coordinator.llm.settings import OPENAI_URL, LlmSettings
 
 _PREFIX = "MLO_"
 # Kubernetes sets these for every Service whose name starts with "mlo".
@@ -16,11 +18,54 @@ _SERVICE_LINK = re.compile(
 )
 
 
+def _header_safe(secret: SecretStr) -> SecretStr:
+    """A secret that was read from a file often ends in a newline."""
+    text = secret.get_secret_value().strip()
+    if not (text and text.isascii() and text.isprintable()):
+        raise ValueError("must be one line of printable ASCII")
+    return SecretStr(text)
+
+
+def _http_url(secret: SecretStr) -> SecretStr:
+    try:
+        return SecretStr(str(AnyHttpUrl(secret.get_secret_value())))
+    except ValidationError:
+        raise ValueError("must be an http:// or https:// URL") from None
+
+
+_Token = Annotated[SecretStr, AfterValidator(_header_safe)]
+_SecretUrl = Annotated[SecretStr, AfterValidator(_http_url)]
+
+
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, frozen=True)
+    model_config = SettingsConfigDict(
+        env_prefix=_PREFIX,
+        env_ignore_empty=True,
+        frozen=True,
+        hide_input_in_errors=True,
+        validate_by_name=True,
+    )
 
     database_url: str = "sqlite:///mlo-coordinator.db"
-    operator_token: SecretStr | None = None
+    operator_token: _Token | None = None
+
+    llm_model: str | None = None
+    llm_timeout_s: float = Field(LlmSettings.timeout_s, gt=0, allow_inf_nan=False)
+    llm_max_concurrent_calls: int = Field(LlmSettings.max_concurrent_calls, ge=1)
+    llm_json_schema: bool = LlmSettings.json_schema
+    openai_api_key: _Token | None = Field(None, validation_alias="OPENAI_API_KEY")
+    openai_base_url: _SecretUrl = Field(SecretStr(OPENAI_URL), validation_alias="OPENAI_BASE_URL")
+
+    @property
+    def llm(self) -> LlmSettings:
+        return LlmSettings(
+            model=self.llm_model,
+            api_key=self.openai_api_key.get_secret_value() if self.openai_api_key else None,
+            base_url=self.openai_base_url.get_secret_value(),
+            timeout_s=self.llm_timeout_s,
+            max_concurrent_calls=self.llm_max_concurrent_calls,
+            json_schema=self.llm_json_schema,
+        )
 
 
 def load_settings() -> Settings:
@@ -35,5 +80,10 @@ def load_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as error:
-        faults = (f"{_PREFIX}{str(e['loc'][0]).upper()}: {e['msg']}" for e in error.errors())
+        faults = (f"{_variable(str(e['loc'][0]))}: {e['msg']}" for e in error.errors())
         raise SetupError("; ".join(faults)) from None
+
+
+def _variable(field: str) -> str:
+    """Pydantic names a field that has an alias by the alias, which is the whole variable."""
+    return f"{_PREFIX}{field.upper()}" if field in Settings.model_fields else field

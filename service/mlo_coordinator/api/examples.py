@@ -45,16 +45,44 @@ RECEIPT: dict[str, Any] = {"outcome": "advanced", "allocation": ALLOCATION}
 
 SESSION: dict[str, Any] = {
     "phase": "searching",
-    "strategy": "bai-mcts",
+    "strategy": "guided-bai-mcts",
     "objective": "throughput",
     "round": 12,
     "rounds_measured": 11,
     "layers": 1,
     "converged_layers": 0,
     "waiting_for": ["lobby"],
-    "best": {"stations": ALLOCATION["stations"], "throughput_mbps": 462.0},
+    "best": {
+        "stations": ALLOCATION["stations"],
+        "throughput_mbps": 462.0,
+        "predicted_throughput_mbps": 458.3,
+    },
     "baseline": {"throughput_mbps": 412.5},
     "gain": 0.12,
+    "seed": None,
+}
+
+SEEDS: list[Any] = [
+    {"source": "llm"},
+    {"source": "manual", "fixed_stations": 1, "stations": [{"id": _STATION, "link_ids": [2]}]},
+]
+
+SEEDED_SESSION: dict[str, Any] = SESSION | {
+    "layers": 0,
+    "seed": {
+        "source": "manual",
+        "state": "held",
+        "round": 12,
+        "fixed_stations": 1,
+        "auto_release": True,
+        "model": None,
+        "prompt_tokens": None,
+        "completion_tokens": None,
+        "reasoning": None,
+        "stations": [
+            {"id": _STATION, "link_ids": [2], "confidence": 1.0, "held": True, "alias": None}
+        ],
+    },
 }
 
 PROBLEM: dict[str, Any] = {

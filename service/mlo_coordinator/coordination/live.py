@@ -8,6 +8,7 @@ from mlo_coordinator.coordination.associations import resolve
 from mlo_coordinator.coordination.views import AllocationView, assignments
 from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.search.base import Search
+from mlo_coordinator.search.memory import Leaf, leaf_key
 from mlo_coordinator.search.strategies import open_search
 from mlo_coordinator.storage.networks import NetworkRows
 from mlo_coordinator.storage.records import (
@@ -21,6 +22,8 @@ from mlo_coordinator.storage.records import (
 )
 from mlo_coordinator.storage.search_memory import StoredMemory, erase_search
 from mlo_coordinator.wifi.network import Network
+
+_LATEST_LEAVES = 200
 
 
 class LiveNetwork:
@@ -71,6 +74,12 @@ class LiveNetwork:
             for reading in report.stations
             if owner.get(reading.id) == report.ap
         }
+
+    def measured_leaves(self) -> list[Leaf]:
+        """The baseline, the recommendation and the latest trials. One may be listed twice."""
+        keys = map(leaf_key, (self.topology.baseline, self.search.recommendation()))
+        landmarks = filter(None, map(self._memory.leaves.get, keys))
+        return [*landmarks, *self._memory.latest_leaves(_LATEST_LEAVES)]
 
     def allocation(self, ap: str | None = None) -> AllocationView:
         stations = tuple(s for s in self.record.assignments if ap in (None, s.ap))

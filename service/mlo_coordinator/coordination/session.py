@@ -10,11 +10,13 @@ from mlo_coordinator.coordination.views import (
     Page,
     RoundStation,
     RoundView,
+    SeedState,
+    SeedView,
     SessionView,
     assignments,
     paged,
 )
-from mlo_coordinator.storage.records import ClosedRound, Ending
+from mlo_coordinator.storage.records import ClosedRound, Ending, Seed
 
 
 def status(coordinator: Coordinator, name: str) -> SessionView:
@@ -46,10 +48,39 @@ def view(live: LiveNetwork) -> SessionView:
         layers=standing.layers,
         converged_layers=standing.converged_layers,
         waiting_for=live.waiting_for,
-        best=Best(assignments(live.topology, standing.best), best_mbps),
+        best=Best(assignments(live.topology, standing.best), best_mbps, standing.predicted_mbps),
         baseline=Baseline(baseline_mbps),
         gain=best_mbps / baseline_mbps - 1 if best_mbps is not None and baseline_mbps else None,
+        seed=_seed_view(live),
     )
+
+
+def _seed_view(live: LiveNetwork) -> SeedView | None:
+    seed = live.rows.seed()
+    if seed is None:
+        return None
+    return SeedView(
+        source=seed.source,
+        state=_seed_state(seed, holding=live.search.progress.hold is not None),
+        round=seed.round,
+        fixed_stations=sum(station.held for station in seed.stations),
+        auto_release=seed.auto_release,
+        model=seed.model,
+        prompt_tokens=seed.prompt_tokens,
+        completion_tokens=seed.completion_tokens,
+        reasoning=seed.reasoning,
+        stations=seed.stations,
+    )
+
+
+def _seed_state(seed: Seed, *, holding: bool) -> SeedState:
+    if holding:
+        return SeedState.HELD
+    if seed.released_by_operator:
+        return SeedState.RELEASED_BY_OPERATOR
+    if any(station.held for station in seed.stations):
+        return SeedState.RELEASED_BY_MEASUREMENT
+    return SeedState.NOTHING_HELD
 
 
 def _round_view(closed: ClosedRound) -> RoundView:

@@ -14,6 +14,8 @@ from mlo_coordinator.storage.records import (
     Ending,
     NetworkSettings,
     Phase,
+    SeedSource,
+    SeedStation,
 )
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
 
@@ -60,10 +62,14 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Best:
-    """The recommendation. Its throughput is the mean of the rounds that ran exactly this."""
+    """The recommendation. Its throughput is the mean of the rounds that ran exactly this.
+
+    The prediction is the guided search's model's.
+    """
 
     stations: tuple[Assignment, ...]
     throughput_mbps: float | None
+    predicted_throughput_mbps: float | None
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,29 @@ class Baseline:
     """Every station unrestricted."""
 
     throughput_mbps: float | None
+
+
+class SeedState(StrEnum):
+    NOTHING_HELD = "nothing-held"
+    HELD = "held"
+    RELEASED_BY_OPERATOR = "released-by-operator"
+    RELEASED_BY_MEASUREMENT = "released-by-measurement"
+
+
+@dataclass(frozen=True)
+class SeedView:
+    """The latest seed, which began with `round`. `state` says what became of its held stations."""
+
+    source: SeedSource
+    state: SeedState
+    round: int
+    fixed_stations: int
+    auto_release: bool
+    model: str | None
+    prompt_tokens: int | None
+    completion_tokens: int | None
+    reasoning: str | None
+    stations: tuple[SeedStation, ...]
 
 
 @dataclass(frozen=True)
@@ -88,6 +117,7 @@ class SessionView:
     best: Best
     baseline: Baseline
     gain: float | None
+    seed: SeedView | None
 
 
 @dataclass(frozen=True)

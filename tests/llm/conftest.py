@@ -1,0 +1,3 @@
+from tests.llm.stand_in import llm
+
+__all__ = ["llm"]

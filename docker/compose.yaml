@@ -12,6 +12,13 @@ services:
       MLO_DATABASE_URL: postgresql://mlo@database/mlo
       # Outside the URL, a password needs no escaping.
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it in docker/.env}
+      # Optional, for seeding. A variable without a value is passed on only if it is set.
+      MLO_LLM_MODEL:
+      MLO_LLM_TIMEOUT_S:
+      MLO_LLM_MAX_CONCURRENT_CALLS:
+      MLO_LLM_JSON_SCHEMA:
+      OPENAI_API_KEY:
+      OPENAI_BASE_URL:
     ports:
       - "8000:8000"
     depends_on:

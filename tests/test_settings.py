@@ -29,7 +29,6 @@ def test_the_variables_of_a_kubernetes_service_are_not_misspellings(monkeypatch)
     assert load_settings() == plain
 
 
-@pytest.mark.xfail(reason="Settings takes the token as it comes")
 def test_a_token_from_a_file_loses_its_newline_and_is_never_shown(monkeypatch):
     monkeypatch.setenv("MLO_OPERATOR_TOKEN", "hunter2\n")
     settings = load_settings()
@@ -37,7 +36,6 @@ def test_a_token_from_a_file_loses_its_newline_and_is_never_shown(monkeypatch):
     assert "hunter2" not in repr(settings)
 
 
-@pytest.mark.xfail(reason="Settings takes the token as it comes")
 @pytest.mark.parametrize("token", [" ", "two\nlines", "pässword"])
 def test_a_token_that_no_header_can_carry_is_refused(monkeypatch, token):
     monkeypatch.setenv("MLO_OPERATOR_TOKEN", token)

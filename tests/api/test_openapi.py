@@ -12,7 +12,9 @@ from tests.support import LINKS, ROOT, Site, topology
 def test_the_committed_spec_is_not_stale(capsys):
     assert main(["openapi"]) == 0
     committed = json.loads((ROOT / "openapi/openapi.json").read_text())
-    assert json.loads(capsys.readouterr().out) == committed, "run `make openapi`"
+    # Compared apart from the assertion, which would print both specs in full.
+    is_current = json.loads(capsys.readouterr().out) == committed
+    assert is_current, "run `make openapi`"
 
 
 def test_the_example_requests_work_in_order(shared_http):

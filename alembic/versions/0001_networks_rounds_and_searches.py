@@ -41,6 +41,7 @@ def upgrade() -> None:
         sa.Column("unit_mbps", sa.Double(), nullable=False),
         sa.Column("effects", sa.JSON(), nullable=False),
         sa.Column("information", sa.JSON(), nullable=False),
+        sa.Column("departed", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["network_id"], ["networks.id"], name=op.f("fk_beliefs_network_id"), ondelete="CASCADE"
         ),
@@ -88,6 +89,10 @@ def upgrade() -> None:
         sa.Column("suggestion", sa.JSON(), nullable=False),
         sa.Column("hold", sa.JSON(), nullable=False),
         sa.Column("incumbent", sa.JSON(), nullable=False),
+        sa.Column("spent", sa.BigInteger(), nullable=True),
+        sa.Column("drifts", sa.BigInteger(), nullable=False),
+        sa.Column("watch", sa.JSON(), nullable=False),
+        sa.Column("demand", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["network_id"], ["networks.id"], name=op.f("fk_searches_network_id"), ondelete="CASCADE"
         ),
@@ -119,6 +124,7 @@ def upgrade() -> None:
         sa.Column("last_round", sa.BigInteger(), nullable=False),
         sa.Column("station_mbps", sa.JSON(), nullable=False),
         sa.Column("link_mbps", sa.JSON(), nullable=False),
+        sa.Column("saturated", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(
             ["network_id"],
             ["networks.id"],

@@ -79,7 +79,9 @@ class LiveNetwork:
         """The baseline, the recommendation and the latest trials. One may be listed twice."""
         keys = map(leaf_key, (self.topology.baseline, self.search.recommendation()))
         landmarks = filter(None, map(self._memory.leaves.get, keys))
-        return [*landmarks, *self._memory.latest_leaves(_LATEST_LEAVES)]
+        leaves = [*landmarks, *self._memory.latest_leaves(_LATEST_LEAVES)]
+        count = len(self.topology.stations)
+        return [leaf for leaf in leaves if len(leaf.allocation) == count and all(leaf.allocation)]
 
     def allocation(self, ap: str | None = None) -> AllocationView:
         stations = tuple(s for s in self.record.assignments if ap in (None, s.ap))

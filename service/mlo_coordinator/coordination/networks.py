@@ -1,13 +1,12 @@
 """Creating, reading and deleting networks."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.live import LiveNetwork
 from mlo_coordinator.coordination.views import NetworkView, Page, paged
-from mlo_coordinator.search.settings import SearchSettings
 from mlo_coordinator.storage import networks
 
 
@@ -17,7 +16,7 @@ def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -
         before = live.record.settings
         after = live.record.settings = replace(before, **changes)
         live.rows.save(live.record)
-        if any(getattr(before, f.name) != getattr(after, f.name) for f in fields(SearchSettings)):
+        if not after.continues(before):
             live.restart_search()
         return _view(live)
 

@@ -38,7 +38,11 @@ def history(coordinator: Coordinator, name: str, after: int | None, limit: int) 
 
 def view(live: LiveNetwork) -> SessionView:
     record, standing = live.record, live.search.standing()
-    best_mbps, baseline_mbps = standing.best_mbps, standing.baseline_mbps
+    predicted = live.search.predicted_mbps(standing.best)
+    best_mbps, baseline_mbps, predicted_mbps = (
+        sum(mbps) if mbps else None
+        for mbps in (standing.best_mbps, standing.baseline_mbps, predicted)
+    )
     return SessionView(
         phase=record.phase,
         strategy=record.settings.strategy,
@@ -48,7 +52,7 @@ def view(live: LiveNetwork) -> SessionView:
         layers=standing.layers,
         converged_layers=standing.converged_layers,
         waiting_for=live.waiting_for,
-        best=Best(assignments(live.topology, standing.best), best_mbps, standing.predicted_mbps),
+        best=Best(assignments(live.topology, standing.best), best_mbps, predicted_mbps),
         baseline=Baseline(baseline_mbps),
         gain=best_mbps / baseline_mbps - 1 if best_mbps is not None and baseline_mbps else None,
         seed=_seed_view(live),

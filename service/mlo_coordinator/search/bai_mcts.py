@@ -28,7 +28,7 @@ class BaiMcts(Search):
         seed_is_waiting = self.progress.suggestion and node_key(()) not in self.memory.nodes
         if self.progress.hold or (seed_is_waiting and not self.progress.settled):
             return False
-        return self._leaf(self.network.baseline).utility.count ** 2 <= self.progress.rounds
+        return self._leaf(self.network.baseline).utility.count ** 2 <= self.age
 
     def _descend(self, rng: np.random.Generator) -> Path:
         """Selection and expansion (lines 5 to 18): down to a new node, or to a leaf."""
@@ -59,8 +59,8 @@ class BaiMcts(Search):
     def _suggested(self) -> Path:
         return self.space.path(self.progress.suggestion) if self.progress.suggestion else ()
 
-    def _learn(self, utility: float) -> None:
-        if self.progress.trial_path is not None:
+    def _learn(self, allocation: Allocation, utility: float) -> None:
+        if self.progress.trial_path is not None and allocation == self.progress.trial:
             self._back_propagate(self.progress.trial_path, utility)
             self._settle_layers()
         if self._tree_is_settled():
@@ -124,10 +124,10 @@ class BaiMcts(Search):
     def _winning_finalist(self) -> Allocation | None:
         finalists = self._finalists()
         best = max(finalists, key=lambda leaf: self._preferred(leaf.allocation, leaf.utility.mean))
-        arms, slack = [leaf.utility for leaf in finalists], self.settings.epsilon * best.utility.mean
-        if len(arms) > 1 and not self._identified(arms, finalists.index(best), slack, self.settings.delta):
-            return None
-        return best.allocation
+        arms, place = [leaf.utility for leaf in finalists], finalists.index(best)
+        slack = self.settings.epsilon * best.utility.mean
+        won = len(arms) == 1 or self._identified(arms, place, slack, self.settings.delta)
+        return best.allocation if won else None
 
     def _recommend(self) -> Allocation:
         worth = {one: self._leaf(one).utility.mean for one in self._fallbacks}

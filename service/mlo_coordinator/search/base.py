@@ -4,14 +4,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from mlo_coordinator.search import review
-from mlo_coordinator.search.memory import Hold, Leaf, Memory, Shortlist, leaf_key
+from mlo_coordinator.search.drift import Watch
+from mlo_coordinator.search.memory import Hold, Leaf, Memory, Shortlist, clear, leaf_key
 from mlo_coordinator.search.settings import SearchSettings
 from mlo_coordinator.search.space import Space
-from mlo_coordinator.wifi.network import Allocation, Measurement, Network
+from mlo_coordinator.wifi.network import Allocation, Measurement, Network, StationThroughput
 
 # The least noise assumed, as a share of the reward. A few equal readings are not certainty.
 NOISE_FLOOR = 0.005
@@ -24,10 +26,9 @@ class Standing:
     """What the search would recommend if it stopped now."""
 
     best: Allocation
-    best_mbps: float | None
-    baseline_mbps: float | None
-    predicted_mbps: float | None
-    """A model's figure for `best`. The other throughputs are measured means."""
+    best_mbps: list[float] | None
+    """Each station's measured mean, if there is one. Likewise for the baseline."""
+    baseline_mbps: list[float] | None
     layers: int
     converged_layers: int
 
@@ -38,6 +39,8 @@ class Search(ABC):
     An instance holds nothing that is not in `memory`, and randomness is a function of the seed
     and the round, so a search rebuilt between any two calls decides exactly as the first would.
     """
+
+    learns_capacity: ClassVar[bool] = False
 
     def __init__(
         self, network: Network, settings: SearchSettings, memory: Memory | None = None
@@ -52,37 +55,63 @@ class Search(ABC):
     def converged(self) -> bool:
         return self.progress.verdict is not None
 
+    @property
+    def age(self) -> int:
+        """Rounds measured since the tree was planted."""
+        return self.progress.rounds - self.progress.planted
+
     def ask(self) -> Allocation:
         """The allocation to measure. It stays the same until its measurement is told."""
         progress = self.progress
-        progress.trial = progress.trial or progress.verdict or self._review_trial() or self._choose()
+        self._keep_to_budget()
+        if progress.trial is None:
+            progress.trial = progress.verdict or self._review_trial() or self._choose()
         return progress.trial
 
-    def tell(self, measurement: Measurement) -> None:
-        """Credit a measurement to the allocation that `ask` returned."""
-        if self.progress.trial is None:
+    def tell(self, measurement: Measurement, allocation: Allocation | None = None) -> None:
+        """Take in a round of the trial, or of another allocation, which leaves the trial open."""
+        progress = self.progress
+        allocation = allocation or progress.trial
+        if allocation is None:
             raise RuntimeError("tell() needs an ask() before it")
-        utility = self._utility([station.total_mbps for station in measurement])
-        self._record(self._leaf(self.progress.trial), measurement, utility)
-        if not self.converged:
-            self._learn(utility)
+        leaf, totals = self._leaf(allocation), [station.total_mbps for station in measurement]
+        busy = progress.demand.classify(measurement, leaf.station_mbps)
+        if all(busy) and self._has_drifted(leaf, totals):
+            self._forget()
+            return
+        utility = self._utility(totals)
+        self._record(leaf, measurement, busy, utility)
+        if self.converged:
+            self._fall_back_if_worse()
+        else:
+            self._learn(allocation, utility)
             self._review_hold()
-        self.progress.trial = self.progress.trial_path = None
+        if allocation == progress.trial:
+            progress.trial = progress.trial_path = None
 
     def recommendation(self) -> Allocation:
         return self.progress.verdict or self._recommend()
 
     def standing(self) -> Standing:
-        best, baseline = self._leaf(self.recommendation()), self._leaf(self.network.baseline)
-        layers = len(self.space.layers)
+        best, layers = self.recommendation(), len(self.space.layers)
+        identified = self.converged and self.progress.spent is None
         return Standing(
-            best=best.allocation,
-            best_mbps=best.throughput_mbps if best.utility.count else None,
-            baseline_mbps=baseline.throughput_mbps if baseline.utility.count else None,
-            predicted_mbps=self.progress.shortlist.predicted_mbps,
+            best=best,
+            best_mbps=self._leaf(best).station_mbps or None,
+            baseline_mbps=self._leaf(self.network.baseline).station_mbps or None,
             layers=layers,
-            converged_layers=layers if self.converged else self._converged_layers(),
+            converged_layers=layers if identified else self._converged_layers(),
         )
+
+    def predicted_mbps(self, allocation: Allocation) -> list[float] | None:
+        """Each station's throughput according to a model, if the strategy has one."""
+        return None
+
+    def start_from(self, earlier_best: Allocation) -> None:
+        """Plant a new tree, which tries the best of an earlier one first and has to beat it."""
+        self._plant(self.progress.hold, earlier_best)
+        if earlier_best != self.network.baseline and not self.converged:
+            self.progress.suggestion = self._improved(self.space.nearest(earlier_best))
 
     def seed(
         self, suggestion: Allocation, held: Collection[int] = (), *, auto_release: bool = True
@@ -94,21 +123,20 @@ class Search(ABC):
         if suggestion not in Space(self.network):
             raise ValueError("a seed must give every station one of its legal link sets")
         link_ids = {station: suggestion[station] for station in sorted(held)}
-        first_review = self.progress.rounds + review.patience(len(Space(self.network, link_ids).layers))
-        self._replace_tree(Hold(link_ids, auto_release, first_review) if held else None)
+        self._plant(Hold(link_ids, auto_release) if held else None, self._measured_best())
         self.progress.suggestion = suggestion
 
     def release(self) -> None:
         """Put held stations back in the tree."""
         if self.progress.hold is not None:
-            self._replace_tree(None)
+            self._plant(None, self._measured_best())
 
     @abstractmethod
     def _choose(self) -> Allocation: ...
 
     @abstractmethod
-    def _learn(self, utility: float) -> None:
-        """Take in the trial's reward. Its leaf already has the measurement."""
+    def _learn(self, allocation: Allocation, utility: float) -> None:
+        """Take in a reward. The allocation's leaf already has the measurement."""
 
     @abstractmethod
     def _recommend(self) -> Allocation: ...
@@ -119,6 +147,10 @@ class Search(ABC):
 
     @abstractmethod
     def _converged_layers(self) -> int: ...
+
+    def _improved(self, start: Allocation) -> Allocation:
+        """The best leaf near `start` that can be found without measuring."""
+        return start
 
     @property
     def _fallbacks(self) -> list[Allocation]:
@@ -138,16 +170,57 @@ class Search(ABC):
         if not self.space.layers and not self.space.held:
             self.progress.verdict = self.network.baseline
 
-    def _replace_tree(self, hold: Hold | None) -> None:
-        progress, best = self.progress, self.recommendation()
-        if self._leaf(best).utility.count:
-            progress.incumbent = best
+    def _measured_best(self) -> Allocation | None:
+        best = self.recommendation()
+        return best if self._leaf(best).utility.count else self.progress.incumbent
+
+    def _plant(self, hold: Hold | None, incumbent: Allocation | None) -> None:
+        progress = self.progress
         progress.trial = progress.trial_path = progress.verdict = progress.suggestion = None
-        progress.settled, progress.shortlist, progress.hold = (), Shortlist(), hold
-        progress.planted = progress.rounds
-        for key in list(self.memory.nodes):
-            del self.memory.nodes[key]
+        progress.spent = progress.watch = None
+        progress.settled, progress.shortlist = (), Shortlist()
+        progress.planted, progress.hold, progress.incumbent = progress.rounds, hold, incumbent
+        clear(self.memory.nodes)
         self._shape_space()
+        if hold is not None:
+            hold.under_review = None
+            hold.next_review = progress.rounds + review.patience(len(self.space.layers))
+
+    def _keep_to_budget(self) -> None:
+        progress, budget = self.progress, self.settings.round_budget
+        if progress.spent is not None and budget > progress.spent:
+            progress.planted = progress.rounds - progress.spent
+            progress.verdict = progress.trial = progress.spent = None
+        if progress.verdict is None and self.age >= budget:
+            progress.verdict, progress.spent = self._recommend(), budget
+            progress.trial = progress.trial_path = None
+
+    def _has_drifted(self, leaf: Leaf, station_mbps: list[float]) -> bool:
+        progress = self.progress
+        if leaf.utility.count < 2 or leaf.allocation != self.recommendation():
+            return False
+        if progress.watch is None or progress.watch.allocation != leaf.allocation:
+            rounds = leaf.utility.count if leaf.saturated else 0
+            progress.watch = Watch(leaf.allocation, leaf.station_mbps, rounds)
+        progress.watch.add(station_mbps)
+        return progress.watch.has_drifted()
+
+    def _forget(self) -> None:
+        """Nothing says which measurements still hold, so only the best allocation is kept."""
+        best = self.recommendation()
+        clear(self.memory.leaves)
+        clear(self.memory.beliefs)
+        self.progress.repeats, self.progress.squared_deviations = 0, 0.0
+        self.progress.drifts += 1
+        self.start_from(best)
+
+    def _fall_back_if_worse(self) -> None:
+        """The verdict goes on being measured, and gives way if the baseline proves better."""
+        chosen, baseline = self._leaf(self.recommendation()), self._leaf(self.network.baseline)
+        if self._fallbacks and review.has_lost(chosen, baseline, self._measured_noise()):
+            self.progress.verdict, self.progress.hold = baseline.allocation, None
+            self.progress.trial = None
+            self._shape_space()
 
     def _review_trial(self) -> Allocation | None:
         hold = self.progress.hold
@@ -172,12 +245,25 @@ class Search(ABC):
                 self.release()
             hold.under_review, hold.next_review = None, 2 * progress.rounds - progress.planted
 
-    def _record(self, leaf: Leaf, measurement: Measurement, utility: float) -> None:
-        deviations = leaf.utility.squared_deviations
+    def _record(
+        self, leaf: Leaf, measurement: Measurement, busy: list[bool], utility: float
+    ) -> None:
+        """The reward is what was delivered. Capacity shows only among those that were busy."""
+        progress, deviations = self.progress, leaf.utility.squared_deviations
+        progress.rounds += 1
+        leaf.saturated &= all(busy)
+        self._add(leaf, measurement, utility)
+        progress.repeats += leaf.utility.count > 1
+        progress.squared_deviations += leaf.utility.squared_deviations - deviations
+        if any(busy) and not all(busy) and self.learns_capacity and not self.converged:
+            pairs = zip(leaf.allocation, measurement, busy, strict=True)
+            kept = [(ids, one) if on else ((), StationThroughput(0.0)) for ids, one, on in pairs]
+            contending, readings = zip(*kept, strict=True)
+            self._add(self._leaf(contending), readings, utility)
+
+    def _add(self, leaf: Leaf, measurement: Measurement, utility: float) -> None:
         leaf.add(measurement, utility)
-        self.progress.rounds = leaf.last_round = self.progress.rounds + 1
-        self.progress.repeats += leaf.utility.count > 1
-        self.progress.squared_deviations += leaf.utility.squared_deviations - deviations
+        leaf.last_round = self.progress.rounds
         self.memory.leaves[leaf_key(leaf.allocation)] = leaf
 
     def _measured_noise(self) -> float:

@@ -6,66 +6,93 @@ converges once plausible models have stopped finding better leaves and the leade
 test on measurements alone.
 """
 
-import math
-from collections.abc import Sequence
 from functools import cached_property
 
-import numpy as np
-
-from mlo_coordinator.search import ebtc
+from mlo_coordinator.search import ebtc, pruning
 from mlo_coordinator.search.base import NOISE_FLOOR, Search
 from mlo_coordinator.search.ebtc import Tally
 from mlo_coordinator.search.memory import Leaf, leaf_key
-from mlo_coordinator.search.model.guide import Guide
+from mlo_coordinator.search.model.guide import Guide, Outlook
 from mlo_coordinator.wifi.network import Allocation
 
-import os, json
-K = dict(tau=1.0, starts=4, mstarts=2, win=128, surv=3, explore=.5, fav=3, ema=.15, r0=20, rl=8, merr=.01, lam=0)
-K.update(json.loads(os.environ.get("KG", "{}")))
+_SURVIVORS = 3
+_EXPANSION_CLIMBS, _FAVOURITE_CLIMBS = 4, 2
+_ROUNDS_PER_FAVOURITE = 3
+# Shares of ε: what a leaf must promise under a plausible model, what under the most likely one,
+# and by how much it must lead a survivor to take its place.
+_WORTH_EXPLORING, _WORTH_TRYING, _WORTH_DISPLACING = 1 / 2, 1 / 8, 1 / 4
+# Doubt is a running mean over about this many plausible models.
+_DOUBT_ROUNDS = 20
+# Plausible models stray less after this many rounds. Some doubts cost more to settle than they
+# could repay, and without this the search would never stop.
+_BOLD_ROUNDS, _BOLD_ROUNDS_PER_LAYER = 100, 15
+_ROUNDS_PER_EXPANSION_IN_DEBT = 4
+_ROUNDS_TO_JUDGE, _LEAST_VERDICT_ROUNDS = 3, 8
 
 
 class GuidedBaiMcts(Search):
-    @property
-    def _guide(self) -> Guide:
-        return Guide(self.space, self.settings.objective, self.memory.beliefs)
+    learns_capacity = True
+
+    @cached_property
+    def guide(self) -> Guide:
+        return Guide(self.network, self.settings.objective, self.memory)
+
+    def _shape_space(self) -> None:
+        super()._shape_space()
+        vars(self).pop("guide", None)
 
     def _choose(self) -> Allocation:
         return self._opening() or self._expansion() or self._race()
 
     def _opening(self) -> Allocation | None:
-        """A seed's suggestion, the baseline and round-robin are measured before any guess."""
-        progress, shortlist = self.progress, self.progress.shortlist
-        if progress.suggestion and not (shortlist.survivors and self._measured(progress.suggestion)):
-            return progress.suggestion
-        # The baseline returns in rounds 2, 9, 28, 65, ..., so that the gain is not one round's luck.
-        count = self._leaf(self.network.baseline).utility.count
-        if not progress.hold and count**3 < max(1, progress.rounds):
+        """A suggestion, the baseline and round-robin are measured before any guess."""
+        suggestion = self.progress.suggestion
+        if suggestion and not (self.age and self._measured(suggestion)):
+            return suggestion
+        if not self.progress.hold and self._baseline_is_due():
             return self.network.baseline
-        if not self._guide.is_ready or not any(one in self.space for one in shortlist.survivors) or progress.rounds == 1:
-            return self.space.round_robin()
-        return None
+        round_robin = self.space.round_robin()
+        is_new = self.age <= 2 and len(self.memory.leaves) <= 2 and not self._measured(round_robin)
+        return round_robin if is_new or self._best_in_tree() is None else None
+
+    def _baseline_is_due(self) -> bool:
+        """Rounds 0, 2, 9, 28, 65, ...; later where an earlier tree has measured the noise."""
+        head_start = 8 if self.progress.planted else 0
+        return self._leaf(self.network.baseline).utility.count ** 3 < max(1, self.age - head_start)
 
     def _expansion(self) -> Allocation | None:
-        progress, shortlist = self.progress, self.progress.shortlist
-        if shortlist.favourite and progress.rounds % K["fav"] == 0:
+        shortlist, epsilon = self.progress.shortlist, self.settings.epsilon
+        if shortlist.favourite and self.progress.rounds % _ROUNDS_PER_FAVOURITE == 0:
             return shortlist.favourite
         rng = self._rng()
-        age = progress.rounds - progress.planted
-        boldness = K["tau"] * min(1.0, (K["r0"] + K["rl"] * len(self.space.layers)) / max(age, 1))
-        imagined = self._guide.sampled(rng, boldness)
-        rivals = [one for one in shortlist.survivors if one in self.space]
-        leaf, utility = imagined.best_leaf(rivals[:1], K["starts"], rng)
-        known = imagined.utility([one for one in shortlist.survivors if self._guide.describes(one)]).max()
-        promise = max(0.0, 1 - known / utility) if utility > 0 else 0.0
-        shortlist.doubt += K["ema"] * (min(promise, 2 * self.settings.epsilon) - min(shortlist.doubt, 2 * self.settings.epsilon)) - max(0, shortlist.doubt - 2 * self.settings.epsilon)
-        now, then = self._guide.most_likely().utility([rivals[0], leaf])
-        return leaf if promise > max(K["explore"] * self.settings.epsilon, K["lam"] * (1 - then / now)) else shortlist.favourite
+        bold_rounds = _BOLD_ROUNDS + _BOLD_ROUNDS_PER_LAYER * len(self.space.layers)
+        imagined = self.guide.plausible(self.space, rng, bold_rounds / max(self.age, bold_rounds))
+        in_tree = [one for one in shortlist.survivors if one in self.space]
+        leaf, utility = imagined.best_leaf(in_tree[:1], _EXPANSION_CLIMBS, rng)
+        known = max(imagined.utility(list(filter(self.guide.describes, shortlist.survivors))))
+        is_news = utility > known and self._leaf(leaf).utility.count < _ROUNDS_TO_JUDGE
+        promise = 1 - known / utility if is_news else 0.0
+        shortlist.doubt += (min(promise / epsilon, 2.0) - shortlist.doubt) / _DOUBT_ROUNDS
+        if promise > _WORTH_EXPLORING * epsilon and self._can_afford(leaf):
+            return leaf
+        return shortlist.favourite
+
+    def _can_afford(self, leaf: Allocation) -> bool:
+        """While the search has delivered less than the baseline would, the leader pays it back.
+
+        Exploring only slows, so a network whose baseline is best still finds that out.
+        """
+        shortlist, epsilon = self.progress.shortlist, self.settings.epsilon
+        par = shortlist.baseline_worth * (1 + epsilon / 2)
+        if shortlist.delivered >= self.age * par or shortlist.leader_worth <= par:
+            return True
+        is_due = self.age % _ROUNDS_PER_EXPANSION_IN_DEBT == 0
+        return is_due or self.guide.most_likely(self.space).utility([leaf])[0] >= par
 
     def _race(self) -> Allocation:
         """EB-TC among the survivors."""
-        shortlist = self.progress.shortlist
+        shortlist, arms = self.progress.shortlist, self._arms()
         survivors = shortlist.survivors
-        arms = [self._arm(self._leaf(one)) for one in survivors]
         least = min(range(len(arms)), key=lambda arm: arms[arm].count)
         if arms[least].count == 0 or len(arms) == 1:
             return survivors[least]
@@ -74,85 +101,93 @@ class GuidedBaiMcts(Search):
         duel = shortlist.duels.setdefault(name, ebtc.Duel())
         return survivors[rival if duel.challengers_turn(arms[0], arms[rival]) else 0]
 
-    def _learn(self, utility: float) -> None:
-        leaves, guide, rng = self._remembered(), self._guide, self._rng(stream=1)
-        guide.learn(leaves, rng)
-        if guide.is_ready:
-            self._prune(leaves, guide, rng)
+    def _learn(self, allocation: Allocation, utility: float) -> None:
+        progress = self.progress
+        progress.shortlist.delivered += utility
+        reviewed = progress.hold.under_review if progress.hold else None
+        needed = [*progress.shortlist.survivors, *self._fallbacks, progress.suggestion, reviewed]
+        leaves = pruning.remembered(self.memory.leaves, [self.network.baseline, *needed])
+        self.guide.learn(leaves, self._rng(stream=1))
+        if self.guide.is_ready:
+            outlook = self.guide.most_likely(self.space)
+            worth = self._worth(leaves, outlook)
+            self._prune(worth)
+            self._look_ahead(allocation, worth, outlook)
             self._stop_if_identified()
 
-    def _remembered(self) -> list[Leaf]:
-        """The leaves, oldest first. Past the limit the oldest that is no survivor is forgotten."""
-        leaves = sorted(self.memory.leaves.values(), key=lambda leaf: leaf.last_round)
-        hold = self.progress.hold
-        needed = [*self.progress.shortlist.survivors, self.network.baseline, self.progress.incumbent, self.progress.suggestion, hold and hold.under_review]
-        while len(leaves) > K["win"]:
-            oldest = next(leaf for leaf in leaves if leaf.allocation not in needed)
-            leaves.remove(oldest)
-            del self.memory.leaves[leaf_key(oldest.allocation)]
-        return leaves
-
-    def _prune(self, leaves: list[Leaf], guide: Guide, rng: np.random.Generator) -> None:
-        shortlist, epsilon = self.progress.shortlist, self.settings.epsilon
-        likely = guide.most_likely()
-        described = [leaf for leaf in leaves if guide.describes(leaf.allocation)]
-        worth = {leaf.allocation: self._arm(leaf).mean for leaf in leaves}
-        if described:
-            worth |= self._blended(described, likely.utility([leaf.allocation for leaf in described]).tolist())
-
-        def rank(one: Allocation, bonus: float = 0.0) -> float:
-            return -self._preferred(one, worth.get(one, 0.0)) * (1 + bonus * (one in shortlist.survivors))
-
-        in_tree = sorted((one for one in worth if one in self.space), key=lambda one: rank(one, epsilon / 4))
-        survivors = sorted(dict.fromkeys(in_tree[: K["surv"]] + self._fallbacks), key=rank)
-        shortlist.survivors = survivors
-        keys = {leaf_key(one) for one in survivors}
-        shortlist.duels = {n: d for n, d in shortlist.duels.items() if keys.issuperset(n.split(">"))}
-        shortlist.predicted_mbps = likely.throughput_mbps(survivors[0]) if guide.describes(survivors[0]) else None
-        starts = in_tree[:1] + [one for one in [self.progress.trial] if one and one in self.space]
-        favourite, utility = likely.best_leaf(starts, K["mstarts"], rng)
-        promising = favourite not in worth and utility > worth[survivors[0]] * (1 + epsilon / 8)
-        shortlist.favourite = favourite if promising else None
-
-    def _blended(self, leaves: Sequence[Leaf], predicted: Sequence[float]) -> dict[Allocation, float]:
-        """Each leaf's prediction and measured mean, weighted by their precisions."""
-        arms = [self._arm(leaf) for leaf in leaves]
-        scale = max(arm.mean for arm in arms)
-        noise = (self.progress.squared_deviations + 2 * (0.03 * scale) ** 2) / (self.progress.repeats + 2)
-        misfit = np.mean([(p - arm.mean) ** 2 - noise / arm.count for p, arm in zip(predicted, arms, strict=True)])
-        error = max(float(misfit), (K["merr"] * scale) ** 2)
-        model_rounds = noise / error if error else 0.0
-        return {
-            leaf.allocation: (p * model_rounds + arm.mean * arm.count) / (model_rounds + arm.count)
-            for leaf, arm, p in zip(leaves, arms, predicted, strict=True)
+    def _worth(self, leaves: list[Leaf], outlook: Outlook) -> dict[Allocation, float]:
+        """The best estimate of each measured allocation that could be recommended."""
+        fallbacks = self._fallbacks
+        arms = {
+            leaf.allocation: self._arm(leaf)
+            for leaf in leaves
+            if leaf.allocation in self.space or leaf.allocation in fallbacks
         }
+        worth = {allocation: arm.mean for allocation, arm in arms.items()}
+        if described := list(filter(self.guide.describes, arms)):
+            noise = self._measured_noise(), self.progress.repeats
+            blend = pruning.blended(
+                [arms[x] for x in described], outlook.utility(described), *noise
+            )
+            worth.update(zip(described, blend, strict=True))
+        return worth
+
+    def _prune(self, worth: dict[Allocation, float]) -> None:
+        shortlist = self.progress.shortlist
+        tenure = dict.fromkeys(shortlist.survivors, 1 + _WORTH_DISPLACING * self.settings.epsilon)
+        in_tree = [one for one in worth if one in self.space]
+        in_tree.sort(key=lambda one: -worth[one] * tenure.get(one, 1))
+        survivors = list(dict.fromkeys(in_tree[:_SURVIVORS] + self._fallbacks))
+        survivors.sort(key=lambda one: -self._preferred(one, worth.get(one, 0.0)))
+        keys = set(map(leaf_key, survivors))
+        shortlist.survivors = survivors
+        shortlist.duels = {k: d for k, d in shortlist.duels.items() if keys >= set(k.split(">"))}
+        shortlist.leader_worth = max(worth.values(), default=0.0)
+        shortlist.baseline_worth = worth.get(self.network.baseline, 0.0)
+
+    def _look_ahead(
+        self, latest: Allocation, worth: dict[Allocation, float], outlook: Outlook
+    ) -> None:
+        """Keep the most likely model's best leaf, if it is worth a round."""
+        shortlist = self.progress.shortlist
+        known = (self._best_in_tree() or shortlist.favourite, latest)
+        starts = [one for one in known if one and one in self.space]
+        leaf, utility = outlook.best_leaf(starts, _FAVOURITE_CLIMBS, self._rng(stream=2))
+        bar = shortlist.leader_worth * (1 + _WORTH_TRYING * self.settings.epsilon)
+        shortlist.favourite = leaf if leaf not in worth and utility > bar else None
 
     def _stop_if_identified(self) -> None:
-        shortlist, epsilon = self.progress.shortlist, self.settings.epsilon
+        shortlist, arms = self.progress.shortlist, self._arms()
         shortlist.agreed_layers = 0
-        if shortlist.favourite or shortlist.doubt > K["explore"] * epsilon:
+        if shortlist.favourite or shortlist.doubt > _WORTH_EXPLORING:
             return
-        arms = [self._arm(self._leaf(one)) for one in shortlist.survivors]
-        if any(arm.count == 0 for arm in arms):
+        if not arms or any(arm.count == 0 for arm in arms):
             return
-        noise = max(self._measured_noise(), ebtc.pooled_deviation(arms) or 0.0, NOISE_FLOOR * arms[0].mean)
+        spread = ebtc.pooled_deviation(arms) or 0.0
+        noise = max(self._measured_noise(), spread, NOISE_FLOOR * arms[0].mean)
         bar = noise * ebtc.practical_threshold(sum(arm.count for arm in arms), self.settings.delta)
-        leader = shortlist.survivors[0]
+        leader, *rivals = shortlist.survivors
         unbeaten = [
-            one
-            for one, arm in zip(shortlist.survivors[1:], arms[1:], strict=True)
-            if ebtc.separation(arms[0], arm, epsilon * arms[0].mean) <= bar
+            rival
+            for rival, arm in zip(rivals, arms[1:], strict=True)
+            if ebtc.separation(arms[0], arm, self.settings.epsilon * arms[0].mean) <= bar
         ]
-        disputed = (depth for depth, s in enumerate(self.space.layers) if any(one[s] != leader[s] for one in unbeaten))
-        shortlist.agreed_layers = next(disputed, len(self.space.layers))
-        if not unbeaten and arms[0].count >= 5:
+        shortlist.agreed_layers = sum(
+            all(rival[station] == leader[station] for rival in unbeaten)
+            for station in self.space.layers
+        )
+        if not unbeaten and arms[0].count >= _LEAST_VERDICT_ROUNDS:
             self.progress.verdict = leader
+
+    def _arms(self) -> list[Tally]:
+        return [self._arm(self._leaf(one)) for one in self.progress.shortlist.survivors]
 
     def _arm(self, leaf: Leaf) -> Tally:
         """The utility of the stations' means. The mean of a round's minimum would be too low."""
-        if not leaf.utility.count:
-            return leaf.utility
-        return Tally(leaf.utility.count, self._utility(leaf.station_mbps), leaf.utility.squared_deviations)
+        rounds = leaf.utility
+        if rounds.count < 2:
+            return rounds
+        return Tally(rounds.count, self._utility(leaf.station_mbps), rounds.squared_deviations)
 
     def _measured(self, allocation: Allocation) -> bool:
         return leaf_key(allocation) in self.memory.leaves
@@ -166,3 +201,13 @@ class GuidedBaiMcts(Search):
 
     def _converged_layers(self) -> int:
         return self.progress.shortlist.agreed_layers
+
+    def predicted_mbps(self, allocation: Allocation) -> list[float] | None:
+        if not (self.guide.is_ready and self.guide.describes(allocation)):
+            return None
+        return self.guide.most_likely(self.space).station_mbps(allocation)
+
+    def _improved(self, start: Allocation) -> Allocation:
+        if not self.guide.is_ready:
+            return start
+        return self.guide.most_likely(self.space).best_leaf([start], 1, self._rng())[0]

@@ -7,10 +7,13 @@ dictionaries; the service keeps them in SQL rows, of which a round loads only th
 from collections.abc import MutableMapping
 from dataclasses import dataclass, field
 from hashlib import blake2b
+from typing import Any
 
+from mlo_coordinator.search.demand import Demand
+from mlo_coordinator.search.drift import Watch
 from mlo_coordinator.search.ebtc import Duel, Tally
 from mlo_coordinator.search.space import Path
-from mlo_coordinator.wifi.network import Allocation, LinkSet, Measurement
+from mlo_coordinator.wifi.network import Allocation, LinkSet, Measurement, Station
 
 
 @dataclass
@@ -20,7 +23,7 @@ class Hold:
     link_ids: dict[int, LinkSet]
     """By station index."""
     auto_release: bool
-    next_review: int
+    next_review: int = 0
     """In rounds measured."""
     under_review: Allocation | None = None
 
@@ -32,13 +35,15 @@ class Shortlist:
     survivors: list[Allocation] = field(default_factory=list)
     """Best first."""
     duels: dict[str, Duel] = field(default_factory=dict)
-    predicted_mbps: float | None = None
-    """The model's total for the first survivor."""
     favourite: Allocation | None = None
     """The model's best leaf, if it is unmeasured and promises more than the survivors."""
-    doubt: float = 1.0
-    """A running mean of the share by which plausible models beat the survivors."""
+    doubt: float = 2.0
+    """A running mean of the margin by which plausible models beat the survivors, in units of ε."""
     agreed_layers: int = 0
+    leader_worth: float = 0.0
+    baseline_worth: float = 0.0
+    delivered: float = 0.0
+    """The sum of the rewards since the tree was planted."""
 
 
 @dataclass
@@ -61,12 +66,18 @@ class Progress:
     """What the search converged on."""
     shortlist: Shortlist = field(default_factory=Shortlist)
     planted: int = 0
-    """The rounds measured when a seed or a release last replaced the tree."""
+    """The rounds measured when the tree was last replaced."""
     suggestion: Allocation | None = None
-    """A seed's allocation, which is tried first."""
+    """Tried first: a seed's allocation, or the best from before a change."""
     hold: Hold | None = None
     incumbent: Allocation | None = None
     """The recommendation when the tree was last replaced. The new tree has to beat it."""
+    spent: int | None = None
+    """The round budget, if the verdict came from running out of it."""
+    drifts: int = 0
+    """How often the measurements showed a changed network."""
+    watch: Watch | None = None
+    demand: Demand = field(default_factory=Demand)
 
 
 @dataclass
@@ -81,7 +92,7 @@ class Node:
 
 @dataclass
 class Leaf:
-    """What has been measured under exactly one allocation."""
+    """What has been measured under exactly one allocation. Idle stations have no links."""
 
     allocation: Allocation
     utility: Tally = field(default_factory=Tally)
@@ -90,6 +101,8 @@ class Leaf:
     """Each station's mean."""
     link_mbps: list[list[float] | None] = field(default_factory=list)
     """Each station's mean on each of its allocated links, if every round counted them."""
+    saturated: bool = True
+    """Whether every station with links was backlogged, so that the means show capacity."""
 
     @property
     def throughput_mbps(self) -> float:
@@ -120,6 +133,8 @@ class Belief:
     """The most probable value of each of the prior's effects."""
     information: list[float]
     """How much the measurements say about each, where the prior says one."""
+    departed: tuple[Station, ...] = ()
+    """Stations that have left, latest first. Leaves list them after the present ones."""
 
 
 @dataclass
@@ -131,6 +146,12 @@ class Memory:
     """By `leaf_key`."""
     beliefs: MutableMapping[str, Belief] = field(default_factory=dict)
     """By the name of the model's form. A changed form starts afresh from the leaves."""
+
+
+def clear(records: MutableMapping[str, Any]) -> None:
+    """Unlike `records.clear()`, this reads no record."""
+    for key in list(records):
+        del records[key]
 
 
 def node_key(path: Path) -> str:

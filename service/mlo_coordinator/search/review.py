@@ -1,4 +1,4 @@
-"""Checking by measurement that a seed's held stations are not holding the network back.
+"""Checking by measurement that a verdict, or a seed's held stations, do the network no harm.
 
 A seeded search may take thousands of rounds to converge, which is too long to wait. So its best
 leaf is reviewed after `patience` rounds, and again whenever its age has doubled.
@@ -12,6 +12,8 @@ from mlo_coordinator.wifi.network import Allocation
 
 _ROUNDS_EACH = 4
 _STANDARD_ERRORS = 1.645  # One-sided, 95%.
+# A verdict is tested again every round, so it takes more.
+_VERDICT_STANDARD_ERRORS = 3.0
 
 
 def patience(layers: int) -> int:
@@ -22,6 +24,13 @@ def next_trial(seeded: Leaf, fallbacks: Iterable[Leaf]) -> Allocation | None:
     """What the review still has to measure, if anything."""
     least = min([seeded, *fallbacks], key=lambda leaf: leaf.utility.count)
     return least.allocation if least.utility.count < _ROUNDS_EACH else None
+
+
+def has_lost(verdict: Leaf, baseline: Leaf, noise: float) -> bool:
+    if verdict.utility.count < _ROUNDS_EACH or not baseline.utility.count:
+        return False
+    lead = ebtc.separation(baseline.utility, verdict.utility, slack=0)
+    return lead > _VERDICT_STANDARD_ERRORS * noise
 
 
 def falls_short(seeded: Leaf, fallbacks: Iterable[Leaf], noise: float) -> bool:

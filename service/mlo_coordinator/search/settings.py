@@ -1,9 +1,12 @@
-"""The choices that define a search. Changing one starts a new search."""
+"""The choices that define a search."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 
 from mlo_coordinator.search.objectives import Objective
+
+# The paper's tree gains a node a round, so this is what bounds its storage.
+MAX_ROUND_BUDGET = 100_000
 
 
 class Strategy(StrEnum):
@@ -18,3 +21,9 @@ class SearchSettings:
     epsilon: float = 0.02
     delta: float = 0.1
     seed: int = 0
+    round_budget: int = MAX_ROUND_BUDGET
+
+    def continues(self, earlier: "SearchSettings") -> bool:
+        """Whether a search that began under `earlier` can go on under these."""
+        names = ("strategy", "objective", "epsilon", "delta", "seed")
+        return all(getattr(self, name) == getattr(earlier, name) for name in names)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import contains
 
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Network
 
@@ -35,7 +36,7 @@ class Space:
 
     def __contains__(self, allocation: Allocation) -> bool:
         """The baseline is outside wherever a station has more links than it may be given."""
-        return all(ids in sets for ids, sets in zip(allocation, self.options, strict=True))
+        return len(allocation) == len(self.options) and all(map(contains, self.options, allocation))
 
     def allocation(self, path: Path) -> Allocation:
         """The allocation at a leaf."""
@@ -45,13 +46,20 @@ class Space:
     def path(self, allocation: Allocation) -> Path:
         return tuple(self.options[station].index(allocation[station]) for station in self.layers)
 
+    def nearest(self, allocation: Allocation) -> Allocation:
+        """The leaf that differs from an allocation in the fewest links."""
+        return tuple(
+            min(sets, key=lambda ids: len(set(ids) ^ set(wanted)))
+            for wanted, sets in zip(allocation, self.options, strict=True)
+        )
+
     def round_robin(self) -> Allocation:
         """One link each, dealt across the bands in turn. Hard to beat where collisions cost."""
-        dealt = []
+        dealt = list(self.network.baseline)
         by_ap = sorted(self.layers, key=lambda index: self.network.stations[index].ap)
         turn = {station: place for place, station in enumerate(by_ap)}
         for index in self.layers:
-            station = self.network.stations[index]
-            links = sorted(station.links, key=lambda link: link.channel.band.nominal_hz)
-            dealt.append(self.options[index].index((links[-1 - turn[index] % len(links)].id,)))
-        return self.allocation(tuple(dealt))
+            links = self.network.stations[index].links
+            by_band = sorted(links, key=lambda link: link.channel.band.nominal_hz)
+            dealt[index] = (by_band[-1 - turn[index] % len(links)].id,)
+        return self.nearest(tuple(dealt))

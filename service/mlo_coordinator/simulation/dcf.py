@@ -138,7 +138,8 @@ def saturated_mbps(
     contention.run_until((WARM_UP_CYCLES + cycles) * cycle_slots)
     rates_mbps = _faded_rates_mbps(medium, traffic.senders, traffic.on_air, rng)
     airtime = traffic.frame_slots / (cycles * cycle_slots)
-    return np.bincount(np.array(traffic.senders, dtype=int), rates_mbps, len(active)) * airtime
+    sent = np.bincount(np.array(traffic.senders, dtype=int), rates_mbps, len(active))
+    return np.asarray(sent * airtime, dtype=float)
 
 
 def draws(distribution: Callable[[int], Floats]) -> Iterator[float]:

@@ -6,29 +6,51 @@ from itertools import product
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.search.objectives import Objective
 from mlo_coordinator.simulation.world import AnalyticWorld, links_used
 from mlo_coordinator.wifi.network import Allocation
 
 MAX_EXHAUSTIVE_ALLOCATIONS = 7**6
 
 
-def best_known(world: AnalyticWorld, rng: np.random.Generator) -> Allocation:
-    """The highest total throughput: exhaustive up to six tri-band stations, annealed beyond."""
+def best_known(
+    world: AnalyticWorld, rng: np.random.Generator, objective: Objective = Objective.THROUGHPUT
+) -> Allocation:
+    """Exhaustive up to six tri-band stations. Beyond that, the total throughput is annealed."""
     size = math.prod(len(station.link_sets) for station in world.network.stations)
-    found = exhaustive(world) if size <= MAX_EXHAUSTIVE_ALLOCATIONS else annealed(world, rng)
-    return max(world.network.baseline, found, key=lambda one: world.mean_mbps(one).sum())
+    if size <= MAX_EXHAUSTIVE_ALLOCATIONS:
+        found = exhaustive(world, objective)
+    elif objective is Objective.THROUGHPUT:
+        found = annealed(world, rng)
+    else:
+        raise ValueError(f"the network is too large for an optimum under {objective}")
+    candidates = (world.network.baseline, found)
+    return max(candidates, key=lambda one: float(objective.utility(world.mean_mbps(one))))
 
 
-def exhaustive(world: AnalyticWorld) -> Allocation:
-    """Try every legal allocation. Each medium is evaluated once per subset of its members."""
-    stations = world.network.stations
-    total_mbps = np.zeros([len(station.link_sets) for station in stations])
+def exhaustive(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT) -> Allocation:
+    table = utilities(world, objective)
+    choices = zip(
+        world.network.stations, np.unravel_index(table.argmax(), table.shape), strict=True
+    )
+    return tuple(station.link_sets[choice] for station, choice in choices)
+
+
+def utilities(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT) -> Floats:
+    """Of every legal allocation, with one axis a station.
+
+    Each medium is evaluated once per subset of its members.
+    """
+    network = world.network
+    count = len(network.stations)
+    station_mbps = np.zeros([*(len(station.link_sets) for station in network.stations), count])
     for index, masks in enumerate(_member_masks(world)):
-        subsets = sum(np.ix_(*(np.array(mask, dtype=object) for mask in masks)))
-        distinct, where = np.unique(np.asarray(subsets), return_inverse=True)
-        total_mbps += np.array([_medium_mbps(world, index, int(s)) for s in distinct])[where]
-    choices = np.unravel_index(total_mbps.argmax(), total_mbps.shape)
-    return tuple(station.link_sets[c] for station, c in zip(stations, choices, strict=True))
+        subsets = np.asarray(sum(np.ix_(*(np.array(mask, dtype=object) for mask in masks))))
+        place = {subset: row for row, subset in enumerate(set(subsets.flat))}
+        owners = [network.transmitters[member].station_index for member in world.media[index][0]]
+        mbps = np.array([np.bincount(owners, _member_mbps(world, index, s), count) for s in place])
+        station_mbps += mbps[np.vectorize(place.get)(subsets)]
+    return objective.utility(station_mbps)
 
 
 def annealed(
@@ -42,7 +64,7 @@ def annealed(
     def total_mbps(subsets: list[int]) -> float:
         for key in enumerate(subsets):
             if key not in known:
-                known[key] = _medium_mbps(world, *key)
+                known[key] = float(_member_mbps(world, *key).sum())
         return sum(known[key] for key in enumerate(subsets))
 
     per_station_mbps = world.mean_mbps(world.network.baseline).mean()
@@ -83,7 +105,7 @@ def _member_masks(world: AnalyticWorld) -> list[list[list[int]]]:
     return masks
 
 
-def _medium_mbps(world: AnalyticWorld, index: int, subset: int) -> float:
+def _member_mbps(world: AnalyticWorld, index: int, subset: int) -> Floats:
     group, medium = world.media[index]
     active: Bools = np.array([subset >> place & 1 for place in range(len(group))], dtype=bool)
-    return float(medium.mean_mbps(active).sum())
+    return medium.mean_mbps(active)

@@ -5,13 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from mlo_coordinator.wifi.network import (
-    Measurement,
-    Network,
-    Station,
-    StationLink,
-    StationThroughput,
-)
+from mlo_coordinator.wifi.network import Measurement, Network, Station, StationLink
 from mlo_coordinator.wifi.sensing import sensing_graph, spectrum_groups
 
 
@@ -35,7 +29,7 @@ class Reporting:
     def measurement(self, measurement: Measurement) -> Measurement:
         if self.per_link:
             return measurement
-        return tuple(StationThroughput(station.total_mbps) for station in measurement)
+        return tuple(replace(station, link_mbps=None) for station in measurement)
 
     def _station(self, station: Station) -> Station:
         links = tuple(x if self.conflicts else replace(x, conflicts=None) for x in station.links)

@@ -92,6 +92,10 @@ searches = Table(
     Column("suggestion", JSON, nullable=False),
     Column("hold", JSON, nullable=False),
     Column("incumbent", JSON, nullable=False),
+    Column("spent", BigInteger),
+    Column("drifts", BigInteger, nullable=False),
+    Column("watch", JSON, nullable=False),
+    Column("demand", JSON, nullable=False),
 )
 
 tree_nodes = Table(
@@ -114,6 +118,7 @@ tree_leaves = Table(
     Column("last_round", BigInteger, nullable=False),
     Column("station_mbps", JSON, nullable=False),
     Column("link_mbps", JSON, nullable=False),
+    Column("saturated", Boolean, nullable=False),
 )
 
 beliefs = Table(
@@ -124,6 +129,7 @@ beliefs = Table(
     Column("unit_mbps", Double, nullable=False),
     Column("effects", JSON, nullable=False),
     Column("information", JSON, nullable=False),
+    Column("departed", JSON, nullable=False),
 )
 
 seeds = Table(

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import combinations
+
+from pydantic_core import to_json
 
 from mlo_coordinator.wifi.channels import Channel
 
@@ -50,16 +52,28 @@ class Station:
     max_links: int = 3
     steerable: bool = True
     position: Position | None = None
+    allowed: tuple[LinkSet, ...] | None = None
+    """The link sets that an operator's rule leaves it, if there is a rule."""
 
     @cached_property
     def unrestricted(self) -> LinkSet:
         return tuple(sorted(link.id for link in self.links))
 
     @cached_property
+    def default(self) -> LinkSet:
+        """Its links when it is left alone: all of them, or as many as a rule permits."""
+        if self.allowed is None or not self.steerable:
+            return self.unrestricted
+        return max(self.allowed, key=lambda ids: (len(ids), ids))
+
+    @cached_property
     def link_sets(self) -> tuple[LinkSet, ...]:
+        """What the search may give it."""
+        return (self.allowed or self.legal_sets) if self.steerable else (self.unrestricted,)
+
+    @cached_property
+    def legal_sets(self) -> tuple[LinkSet, ...]:
         """The paper's L(n, m): from one to `max_links` links, no two in the same band."""
-        if not self.steerable:
-            return (self.unrestricted,)
         band = {link.id: link.channel.band for link in self.links}
         return tuple(
             ids
@@ -67,6 +81,14 @@ class Station:
             for ids in combinations(self.unrestricted, size)
             if len({band[link_id] for link_id in ids}) == size
         )
+
+    @cached_property
+    def identity(self) -> str:
+        """What has to stay the same for earlier measurements to be about this station."""
+        links = [(link.id, astuple(link.channel), link.rssi_dbm) for link in self.links]
+        picks_its_own = not self.steerable and self.unrestricted not in self.legal_sets
+        place = self.position and astuple(self.position)
+        return to_json([self.id, self.ap, links, place, picks_its_own]).decode()
 
     def link(self, link_id: int) -> StationLink:
         return next(link for link in self.links if link.id == link_id)
@@ -92,6 +114,8 @@ class Transmitter:
 @dataclass(frozen=True)
 class Network:
     aps: tuple[AccessPoint, ...]
+    departed: tuple[Station, ...] = ()
+    """Stations that have left. Only a model of earlier measurements needs them."""
 
     @cached_property
     def stations(self) -> tuple[Station, ...]:
@@ -99,17 +123,21 @@ class Network:
         return tuple(sorted((s for ap in self.aps for s in ap.stations), key=lambda s: s.id))
 
     @cached_property
+    def cast(self) -> tuple[Station, ...]:
+        return self.stations + self.departed
+
+    @cached_property
     def transmitters(self) -> tuple[Transmitter, ...]:
         return tuple(
             Transmitter(index, station, link)
-            for index, station in enumerate(self.stations)
+            for index, station in enumerate(self.cast)
             for link in station.links
         )
 
     @cached_property
     def baseline(self) -> Allocation:
         """What the network does with no coordinator."""
-        return tuple(station.unrestricted for station in self.stations)
+        return tuple(station.default for station in self.stations)
 
     def ap(self, name: str) -> AccessPoint:
         return next(ap for ap in self.aps if ap.name == name)
@@ -125,6 +153,7 @@ class StationThroughput:
     total_mbps: float
     link_mbps: Mapping[int, float] | None = None
     """By link id; None where the driver has no per-link counters."""
+    backlogged: bool = True
 
     def split(self, link_ids: LinkSet) -> list[float] | None:
         """The throughput on each of these links, unless the counters do not add up to the total."""

@@ -25,7 +25,7 @@ _MIN_LOG_ODDS = -16.0
 
 @dataclass(frozen=True)
 class Usage:
-    """Which transmitters are switched on."""
+    """Which transmitters are switched on: one, zero, or the share of the time with traffic."""
 
     on: Floats
     both_on: NDArray[np.float32]
@@ -52,13 +52,15 @@ class Airtime:
         self.layout, self.traits = layout, traits
         first, second = layout.pairs
         self.intensity = np.exp(np.minimum(traits.intensity, _MAX_LOG_INTENSITY))[:, None]
+        self.collision = np.exp(np.minimum(traits.collision, 0))[:, None]
+        self.crowding = np.exp(np.minimum(traits.crowding, 1))[:, None]
         self.pair_apart = expit(np.maximum(traits.apart, _MIN_LOG_ODDS))
         self.apart = np.zeros(traits.survival.shape)
         self.apart[:, first, second] = self.apart[:, second, first] = self.pair_apart
-        self.contend = 1 - self.apart - np.eye(self.apart.shape[1])
+        self.contend = 1 - self.apart - np.eye(layout.members.shape[1])
         self.survival = expit(traits.survival)
         self.surviving = self.apart * self.survival
-        # (blocks, pairs, places): the weight of a state with that pair on the air beside that place.
+        # (blocks, pairs, places): the weight of that pair being on the air beside that place.
         weighted = (self.apart * self.intensity.swapaxes(1, 2)).astype(np.float32)
         self.triples = weighted[:, first] * weighted[:, second]
         self.triples *= self.pair_apart[..., None].astype(np.float32)
@@ -89,26 +91,29 @@ class Prediction:
         if len(traits.border):
             heard = usage.per_cell @ airtime.border_contend
             self._outsiders = layout.blocked(heard[:, layout.cell])
-        self._total = all_states + self._outsiders * intensity * self._beside
+        # A transmitter that is on for a share of the time contends in full whenever it is.
+        self._total = all_states + (self._outsiders + 1 - usage.on) * intensity * self._beside
         self._contenders = usage.on @ airtime.contend + self._outsiders
         self._log_crowd = np.log1p(self._contenders)
         log_scale = (
             traits.solo[:, None]
             + np.log1p(intensity)
-            - traits.collision[:, None] * self._contenders
-            - traits.crowding[:, None] * self._log_crowd
+            - airtime.collision * self._contenders
+            - airtime.crowding * self._log_crowd
         )
         scale = np.exp(np.minimum(log_scale, _MAX_LOG_THROUGHPUT))
         self.throughput: Floats = usage.on * scale * self._useful / self._total
 
     def log_slope_by_outsiders(self) -> Floats:
         """How the log of a throughput moves with one more contender from another block."""
-        return self._log_slope_by_contenders() - self._airtime.intensity * self._beside / self._total
+        by_sharing: Floats = self._airtime.intensity * self._beside / self._total
+        return self._log_slope_by_contenders() - by_sharing
 
     def gradient(self, by_log: Floats, multi_link: Floats) -> Traits:
         """Carry a gradient by the log of `throughput` back to the traits.
 
         Each `by_x` is the gradient by x. `multi_link` is the caller's, and is passed through.
+        Transmitters must be wholly on or off.
         """
         airtime, usage, load = self._airtime, self._usage, self._load
         layout, intensity = airtime.layout, airtime.intensity
@@ -126,7 +131,9 @@ class Prediction:
         by_load += by_surviving @ airtime.surviving
         by_contenders = by_log * self._log_slope_by_contenders()
 
-        by_log_triples = (usage.both_on.swapaxes(1, 2) @ by_two.astype(np.float32)) * airtime.triples
+        by_log_triples = (
+            usage.both_on.swapaxes(1, 2) @ by_two.astype(np.float32)
+        ) * airtime.triples
         by_log_weighted = layout.pair_incidence @ by_log_triples
         by_log_surviving = (by_surviving.swapaxes(1, 2) @ load) * airtime.surviving
         by_apart = load.swapaxes(1, 2) @ by_one - usage.on.swapaxes(1, 2) @ by_contenders
@@ -140,8 +147,8 @@ class Prediction:
         return Traits(
             solo=by_solo,
             intensity=by_intensity,
-            collision=-(by_log * self._contenders).sum(axis=1),
-            crowding=-(by_log * self._log_crowd).sum(axis=1),
+            collision=-(by_log * self._contenders).sum(axis=1) * airtime.collision[:, 0],
+            crowding=-(by_log * self._log_crowd).sum(axis=1) * airtime.crowding[:, 0],
             apart=by_log_pair * (1 - airtime.pair_apart),
             survival=by_log_surviving * (1 - airtime.survival),
             border=self._border_gradient(by_log),
@@ -149,8 +156,7 @@ class Prediction:
         )
 
     def _log_slope_by_contenders(self) -> Floats:
-        traits = self._airtime.traits
-        return -traits.collision[:, None] - traits.crowding[:, None] / (1 + self._contenders)
+        return -self._airtime.collision - self._airtime.crowding / (1 + self._contenders)
 
     def _border_gradient(self, by_log: Floats) -> Floats:
         layout = self._airtime.layout

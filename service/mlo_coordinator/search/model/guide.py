@@ -1,78 +1,119 @@
 """The model as the search sees it: learn from leaves, then ask what allocations are worth."""
 
-from collections.abc import MutableMapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
 from mlo_coordinator.arrays import Floats
-from mlo_coordinator.search.memory import Belief, Leaf
-from mlo_coordinator.search.model.learning import K, Evidence, model_of
+from mlo_coordinator.search.memory import Belief, Leaf, Memory
+from mlo_coordinator.search.model.learning import Evidence, Model, model_of
 from mlo_coordinator.search.model.rollouts import Climber
 from mlo_coordinator.search.objectives import Objective
 from mlo_coordinator.search.space import Space
-from mlo_coordinator.wifi.network import Allocation
+from mlo_coordinator.wifi.network import Allocation, Network, Station
 
 # Names the order and meaning of the prior's effects. Change it with them, and stored beliefs are
 # refitted from the leaves and not misread.
 FORM = "csma-1"
+# Information is kept for each effect alone, as if the others were known. Effects stand in for one
+# another, so that overstates it; undiscounted, the search stops exploring early.
+_INFORMATION_DISCOUNT = 8
+_LEAST_UNIT_MBPS = 1e-9
 
 
 class Guide:
-    def __init__(self, space: Space, objective: Objective, beliefs: MutableMapping[str, Belief]) -> None:
-        self._space, self._objective, self._beliefs = space, objective, beliefs
-        self._model = model_of(space.network)
+    def __init__(self, network: Network, objective: Objective, memory: Memory) -> None:
+        self._network, self._objective, self._memory = network, objective, memory
 
     @property
     def is_ready(self) -> bool:
         """False until some traffic has been measured, which sets the model's scale."""
-        return FORM in self._beliefs
+        return FORM in self._memory.beliefs
 
     def describes(self, allocation: Allocation) -> bool:
         """Not if a station is left more links than it may use: which it takes is up to it."""
-        stations = self._space.network.stations
-        return all(ids in one.link_sets for one, ids in zip(stations, allocation, strict=True))
+        if len(allocation) > len(self._describable):
+            return False
+        return all(
+            not ids or ids in sets for ids, sets in zip_longest(allocation, self._describable)
+        )
 
     def learn(self, leaves: Sequence[Leaf], rng: np.random.Generator) -> None:
         """Take a bounded number of steps from the last belief towards the best fit."""
-        unit_mbps = max(leaf.throughput_mbps / len(leaf.station_mbps) for leaf in leaves)
-        if not self.is_ready and unit_mbps > 1e-9:
-            zeros = [0.0] * self._model.prior.effect_count
-            self._beliefs[FORM] = Belief(unit_mbps, zeros, zeros)
-        usable = [leaf for leaf in leaves if self.describes(leaf.allocation)]
-        if self.is_ready and usable:
-            belief = self._beliefs[FORM]
-            self._beliefs[FORM] = Evidence(self._model, usable, belief.unit_mbps).update(belief, rng)
+        beliefs = self._memory.beliefs
+        if not self.is_ready:
+            unit_mbps = max(leaf.throughput_mbps / len(leaf.station_mbps) for leaf in leaves)
+            if unit_mbps < _LEAST_UNIT_MBPS:
+                return
+            zeros = [0.0] * len(self._model.prior.names)
+            beliefs[FORM] = Belief(unit_mbps, zeros, zeros)
+        if usable := [one for one in leaves if one.saturated and self.describes(one.allocation)]:
+            evidence = Evidence(self._model, usable, beliefs[FORM].unit_mbps)
+            beliefs[FORM] = evidence.update(beliefs[FORM], rng)
 
-    def most_likely(self) -> "Outlook":
-        return self._outlook(np.array(self._beliefs[FORM].effects))
+    def most_likely(self, space: Space) -> "Outlook":
+        return self._outlook(space, np.array(self._memory.beliefs[FORM].effects))
 
-    def sampled(self, rng: np.random.Generator, boldness: float) -> "Outlook":
+    def plausible(self, space: Space, rng: np.random.Generator, boldness: float) -> "Outlook":
         """A draw from the posterior, taken as independent normals, with their spread scaled."""
-        belief = self._beliefs[FORM]
-        spread = boldness / np.sqrt(1 + np.array(belief.information) / K["disc"])
-        return self._outlook(rng.normal(belief.effects, spread))
+        belief = self._memory.beliefs[FORM]
+        information = np.array(belief.information) / _INFORMATION_DISCOUNT
+        effects = rng.normal(belief.effects, boldness / np.sqrt(1 + information))
+        return self._outlook(space, effects)
 
-    def _outlook(self, effects: Floats) -> "Outlook":
-        climber = Climber(self._space, self._model.airtime(effects), self._objective)
-        return Outlook(self._space, climber, self._objective, self._beliefs[FORM].unit_mbps)
+    def _outlook(self, space: Space, effects: Floats) -> "Outlook":
+        demand = np.array(self._memory.progress.demand.busy_share)
+        climber = Climber(space, self._model.airtime(effects), self._objective, demand)
+        return Outlook(climber, self._objective, self._memory.beliefs[FORM].unit_mbps)
+
+    @cached_property
+    def _cast(self) -> Network:
+        return replace(self._network, departed=departed(self._memory))
+
+    @cached_property
+    def _model(self) -> Model:
+        return model_of(self._cast)
+
+    @cached_property
+    def _describable(self) -> list[set[tuple[int, ...]]]:
+        return [{*one.legal_sets, *one.link_sets} for one in self._cast.cast]
+
+
+def departed(memory: Memory) -> tuple[Station, ...]:
+    return memory.beliefs[FORM].departed if FORM in memory.beliefs else ()
+
+
+def translate_belief(memory: Memory, old: Network, new: Network) -> None:
+    """Keep every effect that both networks' models have. Both list their departed stations."""
+    belief = memory.beliefs[FORM]
+    before, after = (model_of(network).prior.names for network in (old, new))
+    _, source, target = np.intersect1d(before, after, return_indices=True)
+    carried = np.zeros((2, len(after)))
+    carried[:, target] = np.array([belief.effects, belief.information])[:, source]
+    effects, information = carried.tolist()
+    memory.beliefs[FORM] = Belief(belief.unit_mbps, effects, information, new.departed)
 
 
 @dataclass(frozen=True)
 class Outlook:
     """The network as one setting of the model has it. Utilities are in Mbit/s."""
 
-    space: Space
     climber: Climber
     objective: Objective
     unit_mbps: float
 
-    def utility(self, allocations: Sequence[Allocation]) -> Floats:
-        return self.unit_mbps * self.objective.utility(self.climber.throughput(allocations))
+    def utility(self, allocations: Sequence[Allocation]) -> list[float]:
+        utility = self.objective.utility(self.climber.throughput(allocations))
+        return list(map(float, self.unit_mbps * utility))
 
-    def throughput_mbps(self, allocation: Allocation) -> float:
-        return self.unit_mbps * float(self.climber.throughput([allocation]).sum())
+    def station_mbps(self, allocation: Allocation) -> list[float]:
+        return list(map(float, self.unit_mbps * self.climber.throughput([allocation])[0]))
 
-    def best_leaf(self, known: Sequence[Allocation], starts: int, rng: np.random.Generator) -> tuple[Allocation, float]:
-        leaf, utility = self.climber.best(known, starts, rng)
+    def best_leaf(
+        self, known: Sequence[Allocation], climbs: int, rng: np.random.Generator
+    ) -> tuple[Allocation, float]:
+        leaf, utility = self.climber.best(known, climbs, rng)
         return leaf, self.unit_mbps * utility

@@ -1,6 +1,7 @@
 """What a topology suggests before anything is measured, as arrays over its transmitters."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from hashlib import blake2b
 
 import numpy as np
 
@@ -19,8 +20,11 @@ class Hints:
     def __init__(self, network: Network) -> None:
         self._transmitters = transmitters = network.transmitters
         channels = [one.link.channel for one in transmitters]
-        self.station = np.array([one.station_index for one in transmitters])
-        self.ap = _codes(one.station.ap for one in transmitters)
+        self.station = _names(one.station.identity for one in transmitters)
+        """Like `ap`, `radio` and `link`: a number that a thing keeps as the network changes."""
+        self.ap = _names(one.station.ap for one in transmitters)
+        self.radio = _names(f"{one.station.ap} {one.link.channel}" for one in transmitters)
+        self.link = _names(f"{one.station.identity} {one.link.id}" for one in transmitters)
         self.band = np.array([list(Band).index(channel.band) for channel in channels])
         self.channel = _codes(channels)
         self.log_width = np.log([channel.width_mhz for channel in channels])
@@ -58,6 +62,11 @@ class Hints:
             if known.any():
                 signal[known] = (rssi_dbm[known] - rssi_dbm[known].mean()) / 10
         return signal
+
+
+def _names(texts: Iterable[str]) -> Ints:
+    digests = b"".join(blake2b(text.encode(), digest_size=8).digest() for text in texts)
+    return np.frombuffer(digests, dtype="<i8").astype(np.intp)
 
 
 def _codes(values: Iterable[Hashable]) -> Ints:

@@ -8,7 +8,7 @@ is the whole of that spectrum wherever it fits. Blocks are padded to one size, s
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.search.model.hints import Hints
-from mlo_coordinator.wifi.network import Allocation, Network
+from mlo_coordinator.wifi.network import Allocation, LinkSet, Network
 from mlo_coordinator.wifi.sensing import spectrum_groups
 
 # A block costs the cube of its size. Networks that need splitting get smaller ones.
@@ -71,6 +71,10 @@ class Layout:
         return np.array([one.station_index for one in self.network.transmitters])
 
     @cached_property
+    def link_id(self) -> Ints:
+        return np.array([one.link.id for one in self.network.transmitters])
+
+    @cached_property
     def pairs(self) -> tuple[Ints, Ints]:
         """The two places of every unordered pair in a block."""
         first, second = np.triu_indices(self.members.shape[1], 1)
@@ -100,8 +104,12 @@ class Layout:
         ends = np.array(found, dtype=np.intp).reshape(-1, 2)
         return ends[:, 0], ends[:, 1]
 
-    def active(self, allocation: Allocation) -> list[bool]:
-        return [t.link.id in allocation[t.station_index] for t in self.network.transmitters]
+    def active(self, allocations: Sequence[Allocation]) -> Floats:
+        """(allocations, transmitters): one where it is on. Stations left out of one are off."""
+        masks = np.zeros((len(allocations), len(self.network.cast)), dtype=np.intp)
+        for row, allocation in zip(masks, allocations, strict=True):
+            row[: len(allocation)] = list(map(link_mask, allocation))
+        return np.asarray(masks[:, self.station] >> self.link_id & 1, dtype=float)
 
     def blocked(self, values: Floats) -> Floats:
         """(rows, transmitters) to (blocks, rows, places), with zeros for padding."""
@@ -118,6 +126,11 @@ class Layout:
     @cached_property
     def _station_starts(self) -> Ints:
         return np.flatnonzero(np.diff(self.station, prepend=-1))
+
+
+@lru_cache(maxsize=4096)
+def link_mask(link_ids: LinkSet) -> int:
+    return sum(1 << link_id for link_id in link_ids)
 
 
 def _cells(network: Network, group: Sequence[int], limit: int) -> list[list[int]]:

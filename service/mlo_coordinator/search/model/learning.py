@@ -1,7 +1,7 @@
 """Moving the model towards what has been measured."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -16,9 +16,14 @@ from mlo_coordinator.search.model.layout import Layout
 from mlo_coordinator.search.model.prior import Prior
 from mlo_coordinator.wifi.network import Network
 
-import os, json
-K = dict(steps=10, disc=15, probes=4, ema=.7, n0=.25, pn=4, me=.03, floor=.03)
-K.update(json.loads(os.environ.get("KL", "{}")))
+# A round's work is bounded: many steps while the leaves are few, and at least five after that.
+_LEAF_STEPS, _MIN_STEPS, _MAX_STEPS = 300, 5, 12
+# Information is estimated from random probes, and averaged over rounds to quieten it.
+_PROBES, _PROBE_WEIGHT = 3, 0.25
+# Shares of a reading: its noise before any is seen (with the weight of four readings), and the
+# model's own error, which no repetition averages away.
+_ASSUMED_NOISE, _ASSUMED_READINGS = 0.25, 4
+_MODEL_ERROR = 0.03
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class Model:
         return Airtime(self.layout, traits.from_vector(vector, self.layout))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def model_of(network: Network) -> Model:
     hints = Hints(network)
     layout = Layout.of(network, hints)
@@ -49,16 +54,19 @@ class Evidence:
     def __init__(self, model: Model, leaves: Sequence[Leaf], unit_mbps: float) -> None:
         self._model = model
         layout = model.layout
-        active = np.array([layout.active(leaf.allocation) for leaf in leaves], dtype=float)
+        active = layout.active([leaf.allocation for leaf in leaves])
         self._usage = Usage.of(layout, active)
         self._link_counts = layout.by_station(active)
         self._rounds = np.array([leaf.utility.count for leaf in leaves])[:, None]
-        per_link = np.array([[own is not None for own in leaf.link_mbps] for leaf in leaves])
+        stations = np.zeros(self._link_counts.shape)
+        per_link = np.zeros(stations.shape, dtype=bool)
+        for row, leaf in enumerate(leaves):
+            stations[row, : len(leaf.allocation)] = leaf.station_mbps
+            per_link[row, : len(leaf.allocation)] = list(map(bool, leaf.link_mbps))
         counted = per_link[:, layout.station] & (active > 0)
         links = np.zeros(active.shape)
         links[counted] = [mbps for leaf in leaves for own in leaf.link_mbps for mbps in own or ()]
-        stations = np.array([leaf.station_mbps for leaf in leaves])
-        self._read = np.hstack([counted, ~per_link])
+        self._read = np.hstack([counted, ~per_link & (self._link_counts > 0)])
         self._readings = np.hstack([links, stations]) / unit_mbps
 
     def predict(self, effects: Floats) -> tuple[Prediction, Floats]:
@@ -77,36 +85,51 @@ class Evidence:
         return np.asarray(self._model.prior.design_transposed @ by_traits.vector())
 
     def precision(self, expected: Floats) -> Floats:
-        """One over each reading's variance; zero where there is no reading."""
+        """One over each reading's variance; zero where there is no reading.
+
+        Noise is in proportion to a reading's size. Each column has its own level, shrunk towards
+        the network's, so that a station the model cannot explain does not distort the rest.
+        """
         layout = self._model.layout
         n = len(layout.station)
         links = expected[:, :n] ** 2
-        size = np.maximum(np.hstack([links, layout.by_station(links)]), self._readings**2 / 9)
-        typical = self._readings[:, n:].mean()
-        size += (K["floor"] * typical) ** 2 + 1e-12
-        surprise = self._read * (self._readings - expected) ** 2 / size
-        weight = self._read / self._rounds
-        pooled = (surprise.sum() + K["pn"] * layout.station.max() * K["n0"] ** 2) / (weight.sum() + K["pn"] * max(layout.station.max(), 1))
-        noise = (surprise.sum(axis=0) + K["pn"] * pooled) / (weight.sum(axis=0) + K["pn"])
-        return np.asarray(self._read / (size * (noise / self._rounds + K["me"] ** 2)))
+        size = np.maximum(np.hstack([links, layout.by_station(links)]), (self._readings / 3) ** 2)
+        size += (_MODEL_ERROR * self._readings[:, n:].mean()) ** 2 + 1e-12
+        surprise = (self._read * (self._readings - expected) ** 2 / size).sum(axis=0)
+        weight = (self._read / self._rounds).sum(axis=0)
+        assumed = _ASSUMED_READINGS * len(layout.network.stations)
+        pooled = (surprise.sum() + assumed * _ASSUMED_NOISE**2) / (weight.sum() + assumed)
+        noise = (surprise + _ASSUMED_READINGS * pooled) / (weight + _ASSUMED_READINGS)
+        return np.asarray(self._read / (size * (noise / self._rounds + _MODEL_ERROR**2)))
 
     def update(self, belief: Belief, rng: np.random.Generator) -> Belief:
         start = np.array(belief.effects)
         prediction, expected = self.predict(start)
         precision = self.precision(expected)
-        probes = (rng.choice((-1.0, 1.0), precision.shape) * np.sqrt(precision) for _ in range(K["probes"]))
-        seen = np.mean([self.gradient(prediction, expected, probe) ** 2 for probe in probes], axis=0)
-        information = K["ema"] * np.array(belief.information) + (1 - K["ema"]) * seen
-        step = 1 / np.sqrt(1 + np.maximum(information, seen))
+        # The mean square of these gradients is the diagonal of the Fisher information.
+        probes = (2 * rng.integers(2, size=(_PROBES, *precision.shape)) - 1) * np.sqrt(precision)
+        seen = np.mean([self.gradient(prediction, expected, one) ** 2 for one in probes], axis=0)
+        information = (1 - _PROBE_WEIGHT) * np.array(belief.information) + _PROBE_WEIGHT * seen
+        # In these units every effect is about as stiff as any other, so few steps are needed.
+        unit = 1 / np.sqrt(1 + np.maximum(information, seen))
 
         def loss(move: Floats) -> tuple[float, Floats]:
-            effects = start + step * move
-            prediction, expected = self.predict(effects)
-            error = expected - self._readings
+            effects = start + unit * move
+            predicted, means = self.predict(effects) if move.any() else (prediction, expected)
+            error = means - self._readings
             pull = precision * error
-            slope = self.gradient(prediction, expected, pull) + effects
-            return float(np.vdot(pull, error) + effects @ effects) / 2, step * slope
+            slope = self.gradient(predicted, means, pull) + effects
+            return float(np.vdot(pull, error) + effects @ effects) / 2, unit * slope
 
-        options = {"maxiter": K["steps"], "maxfun": 2 * K["steps"]}
-        best = minimize(loss, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options)
-        return Belief(belief.unit_mbps, (start + step * best.x).tolist(), information.tolist())
+        steps = max(_MIN_STEPS, min(_MAX_STEPS, _LEAF_STEPS // len(self._rounds)))
+        best = minimize(
+            loss,
+            np.zeros(len(start)),
+            jac=True,
+            method="L-BFGS-B",
+            options={"maxiter": steps, "maxfun": steps + 2},
+        )
+        if not np.isfinite(best.fun + information.sum()):
+            return belief
+        effects = start + unit * best.x
+        return replace(belief, effects=effects.tolist(), information=information.tolist())

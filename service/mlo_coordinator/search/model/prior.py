@@ -3,6 +3,9 @@
 Each trait is an expected value plus a sum of effects. An effect is shared by all that have its
 key in common (a band, an AP, a station, a pair), so what one link shows carries over to its
 kin. Hints move the expected values only, which enough measurement overrules.
+
+The numbers below are expected values and standard deviations on each trait's own scale. They are
+deliberately loose: an effect of 0.5 on a log rate means that bands may differ by a factor of 2.
 """
 
 import math
@@ -18,9 +21,10 @@ from mlo_coordinator.search.model.layout import Layout
 
 # Log-odds for what is a matter of fact, such as two channels that do not overlap.
 _CERTAIN = 30.0
-import os, json
-K = dict(hint=4.0, hintsd=1.0, pair=1.5, lpair=1.2, stap=1.2, st=0.7, appair=1.2, same=-2.5, other=-1.0, srate=.25, lrate=.15, rho=.15, multi=.05, shr=.5)
-K.update(json.loads(os.environ.get("KP", "{}")))
+# Log-odds for a conflict that an AP has reported, or denied: wrong about one time in ten, once
+# the effects' spread is counted.
+_REPORTED = 5.0
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Prior:
@@ -31,14 +35,15 @@ class Prior:
         self.expected = np.zeros(sum(map(math.prod, traits.shapes(layout))))
         self._rows = traits.from_vector(np.arange(len(self.expected), dtype=float), layout)
         self._entries: list[tuple[Floats, Ints, Ints]] = []
-        self.effect_count = 0
+        self.names = np.zeros(0, dtype=np.uint64)
+        """One for each effect, the same in every network that has that effect."""
         self._rates()
         self._access()
         self._sensing()
         self._interference()
         self._borders()
         weights, rows, columns = map(np.concatenate, zip(*self._entries, strict=True))
-        shape = (len(self.expected), self.effect_count)
+        shape = (len(self.expected), len(self.names))
         self.design = sparse.csr_array((weights, (rows, columns)), shape=shape)
         self.design_transposed = self.design.T.tocsr()
 
@@ -52,13 +57,13 @@ class Prior:
         self._effect(rows, 0.2 * np.minimum(h.signal, 0))
         self._effect(rows, 0.5, h.band)
         self._effect(rows, 0.1 * h.signal, h.band)
-        self._effect(rows, 0.15, h.ap, h.channel)
-        self._effect(rows, K["srate"], h.station)
-        self._effect(rows, K["lrate"], rows)
+        self._effect(rows, 0.15, h.radio)
+        self._effect(rows, 0.25, h.station)
+        self._effect(rows, 0.15, h.link)
 
         rows = self._rows.multi_link.astype(np.intp)
-        self._effect(rows, K["multi"])
-        self._effect(rows, K["multi"], rows)
+        self._effect(rows, 0.05)
+        self._effect(rows, 0.05, h.station[np.unique(self._layout.station, return_index=True)[1]])
 
     def _access(self) -> None:
         h, rows = self._hints, self._per_transmitter(self._rows.intensity)
@@ -66,16 +71,13 @@ class Prior:
         self._effect(rows, 1.2)
         self._effect(rows, 0.2, h.band)
         self._effect(rows, 0.15 * h.signal)
-        self._effect(rows, K["rho"], h.station)
-        for trait, expected, spread in (
-            (self._rows.collision, 0.01, 0.04),
-            (self._rows.crowding, 0.0, 0.1),
-        ):
+        self._effect(rows, 0.15, h.station)
+        for trait, typical in ((self._rows.collision, 0.006), (self._rows.crowding, 0.02)):
             rows = self._per_transmitter(trait)
-            self._expect(rows, expected)
-            self._effect(rows, spread)
-            self._effect(rows, spread / 5, h.band)
-            self._effect(rows, spread / 5, h.station)
+            self._expect(rows, math.log(typical))
+            self._effect(rows, 1.5)
+            self._effect(rows, 0.2, h.band)
+            self._effect(rows, 0.15, h.station)
 
     def _sensing(self) -> None:
         h, layout = self._hints, self._layout
@@ -90,24 +92,24 @@ class Prior:
         unhinted = 1 - np.abs(hint)
         same_ap = h.ap[a] == h.ap[b]
         weakness = -(h.signal[a] + h.signal[b])
-        guess = np.where(same_ap, K["same"], K["other"]) + 0.4 * weakness + 0.5 * (h.band[a] - 1)
-        self._expect(rows, K["hint"] * hint + unhinted * guess)
-        self._effect(rows, K["hintsd"] * hint)
-        kin = 1 - K["shr"] * np.abs(hint)
+        guess = np.where(same_ap, -2.5, -1.0) + 0.4 * weakness + 0.5 * (h.band[a] - 1)
+        self._expect(rows, _REPORTED * hint + unhinted * guess)
+        self._effect(rows, 0.3 * hint)
+        kin = 1 - 0.5 * np.abs(hint)
         self._effect(rows, 1.5 * unhinted, same_ap)
         self._effect(rows, 1.5 * unhinted, h.band[a])
         self._effect(rows, 0.4 * unhinted * weakness)
-        self._effect(rows, K["appair"] * unhinted, *_unordered(h.ap[a], h.ap[b]))
+        self._effect(rows, 1.2 * unhinted, *_unordered(h.ap[a], h.ap[b]))
         both, ends, others = np.tile(rows, 2), np.r_[a, b], np.r_[b, a]
-        self._effect(both, K["st"] * np.tile(unhinted, 2), h.station[ends])
-        self._effect(both, K["stap"] * np.tile(unhinted, 2), h.station[ends], h.ap[others])
-        self._effect(rows, K["pair"] * kin, *_unordered(h.station[a], h.station[b]))
-        self._effect(rows, K["lpair"] * (1 + np.abs(hint)*.7), rows)
+        self._effect(both, 0.7 * np.tile(unhinted, 2), h.station[ends])
+        self._effect(both, 1.2 * np.tile(unhinted, 2), h.station[ends], h.ap[others])
+        self._effect(rows, 1.5 * kin, *_unordered(h.station[a], h.station[b]))
+        self._effect(rows, 1.2 + 0.8 * np.abs(hint), *_unordered(h.link[a], h.link[b]))
 
     def _interference(self) -> None:
         """SINR is the victim's signal less the sender's power at its AP, so the effects add."""
         h, members = self._hints, self._layout.members
-        victim, sender = (x.ravel() for x in np.broadcast_arrays(members[..., None], members[:, None]))
+        victim, sender = map(np.ravel, np.broadcast_arrays(members[..., None], members[:, None]))
         rows = self._rows.survival.astype(np.intp).ravel()
         self._expect(rows, _CERTAIN)
         heard = (victim >= 0) & (sender >= 0) & (victim != sender)
@@ -119,8 +121,12 @@ class Prior:
         self._effect(rows, 1.5)
         self._effect(rows, 0.7, same_ap)
         self._effect(rows, 0.5 * h.signal[victim])
+        # The weakest have little rate to lose and the strongest have margin: not a straight line.
+        self._effect(rows, 0.6 * np.minimum(h.signal[victim], 0))
+        self._effect(rows, 0.6 * np.maximum(h.signal[victim] - 1, 0))
+        self._effect(rows, 0.3, h.band[victim])
         self._effect(rows, 0.5, h.ap[victim], h.ap[sender])
-        self._effect(rows, 0.4, h.station[victim])
+        self._effect(rows, 0.6, h.station[victim])
         self._effect(rows, 0.5, h.station[sender], h.ap[victim])
 
     def _borders(self) -> None:
@@ -131,12 +137,12 @@ class Prior:
         first = np.array([cell[0] for cell in cells])
         a, b = (first[end] for end in self._layout.borders)
         # An AP has a handful of neighbours, however many APs there are.
-        stranger = math.log(max(h.ap.max(), 1) / 4)
+        stranger = math.log(max(len(np.unique(h.ap)) - 1, 1) / 4)
         guess = np.where(h.ap[a] == h.ap[b], -2.5, stranger)
-        self._expect(rows, K["hint"] * hint + (1 - np.abs(hint)) * guess)
+        self._expect(rows, _REPORTED * hint + (1 - np.abs(hint)) * guess)
         self._effect(rows, 1.0, h.band[a])
         self._effect(rows, 2.0, *_unordered(h.ap[a], h.ap[b]))
-        self._effect(rows, 1.0, rows)
+        self._effect(rows, 1.0, *_unordered(h.radio[a], h.radio[b]))
 
     def _per_transmitter(self, rows: Floats) -> Ints:
         return rows[self._layout.block, self._layout.place].astype(np.intp)
@@ -148,11 +154,13 @@ class Prior:
         """Add one effect for each distinct key; with no key, one that all the rows share."""
         weights = np.broadcast_to(np.asarray(spread, dtype=float), rows.shape)
         used = weights != 0
-        key = np.stack([np.zeros_like(rows), *map(np.asarray, keys)])[:, used]
-        code = np.ravel_multi_index(tuple(key), tuple(key.max(axis=1, initial=0) + 1))
-        distinct, column = np.unique(code, return_inverse=True)
-        self._entries.append((weights[used], rows[used], self.effect_count + column))
-        self.effect_count += len(distinct)
+        name = np.full(len(rows), len(self._entries) + 1, dtype=np.uint64)
+        for key in (0, *keys):
+            name = (name ^ np.asarray(key).astype(np.uint64)) * _MIXER
+            name ^= name >> np.uint64(32)
+        distinct, column = np.unique(name[used], return_inverse=True)
+        self._entries.append((weights[used], rows[used], len(self.names) + column))
+        self.names = np.concatenate([self.names, distinct])
 
 
 def _unordered(a: Ints, b: Ints) -> tuple[Ints, Ints]:

@@ -15,7 +15,7 @@ class Traits(NamedTuple):
     intensity: Floats
     """(blocks, places): the log of its access intensity, ρ."""
     collision: Floats
-    """(blocks, places): the log-loss to each contender."""
+    """(blocks, places): the log of the log-loss to each contender, which cannot be a gain."""
     crowding: Floats
     """(blocks, places): the same per log of their number, for a cost that levels off."""
     apart: Floats
@@ -38,7 +38,7 @@ def shapes(layout: Layout) -> list[tuple[int, ...]]:
         (blocks, len(layout.pairs[0])),
         (blocks, places, places),
         (len(layout.borders[0]),),
-        (len(layout.network.stations),),
+        (len(layout.network.cast),),
     ]
 
 

@@ -1,0 +1,1 @@
+"""Benchmarks of the searches, and the worlds that only they need."""

@@ -1,0 +1,35 @@
+"""Means over layouts, with their uncertainty."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import stats
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    margin: float | None
+    """Half the 95% confidence interval. One value has none."""
+
+    @classmethod
+    def of(cls, values: Iterable[float]) -> Self:
+        sample = np.fromiter(values, float)
+        if len(sample) < 2:
+            return cls(float(sample.mean()), None)
+        error = sample.std(ddof=1) / math.sqrt(len(sample))
+        return cls(float(sample.mean()), float(stats.t.ppf(0.975, len(sample) - 1) * error))
+
+    def __str__(self) -> str:
+        digits = 3 if abs(self.mean) < 10 else 0
+        margin = "" if self.margin is None else f" ± {self.margin:.{digits}f}"
+        return f"{self.mean:.{digits}f}{margin}"
+
+
+def median_round(rounds: Iterable[int | None]) -> float | None:
+    """None counts as later than any round, and is the median if half the runs have it."""
+    median = float(np.median([math.inf if one is None else one for one in rounds]))
+    return median if math.isfinite(median) else None

@@ -1,0 +1,36 @@
+"""Every experiment, and the writing of its results."""
+
+from collections.abc import Callable
+
+from pydantic_core import to_json
+
+from mlo_coordinator.bench import comparison, packets, seeds, speed, targets, theory
+from mlo_coordinator.bench.ns3.loop import ns3
+from mlo_coordinator.bench.session import Bench, Table
+
+EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
+    experiment.__name__: experiment
+    for experiment in (
+        targets.targets,
+        targets.stopping,
+        comparison.convergence,
+        comparison.tuning,
+        theory.theorem,
+        theory.selections,
+        packets.packets,
+        packets.modes,
+        packets.latency,
+        seeds.seeding,
+        speed.speed,
+        ns3,
+    )
+}
+
+
+def run(name: str, bench: Bench) -> str:
+    """Write the experiment's JSON and plots into the folder, and return its tables as text."""
+    bench.folder.mkdir(parents=True, exist_ok=True)
+    tables = EXPERIMENTS[name](bench)
+    results = {"experiment": name, "options": bench, "tables": tables}
+    (bench.folder / f"{name}.json").write_bytes(to_json(results, indent=2))
+    return "\n\n".join(table.markdown() for table in tables)

@@ -1,0 +1,100 @@
+"""Carrying a search over to a changed network.
+
+What was measured before a station joined is still true of the network with that station silent,
+and what was measured before one left is true of the network with it present. So the model keeps
+departed stations beside the present ones, and every old leaf remains evidence. A station that has
+roamed, moved or changed its links is one that left and another that joined.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from mlo_coordinator.search.base import Search
+from mlo_coordinator.search.memory import Leaf, Memory, clear, leaf_key
+from mlo_coordinator.search.model import guide
+from mlo_coordinator.search.model.layout import MAX_WHOLE_GROUP
+from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
+
+T = TypeVar("T")
+
+_LEAST_DEPARTED = 4
+
+
+def carry_over(search: Search, network: Network) -> Search:
+    """The same search on `network`, which has stations. The old instance is spent."""
+    memory, progress, old = search.memory, search.progress, search.network
+    ids = [station.id for station in old.stations]
+    best = search.recommendation()
+    given = {} if best == old.baseline else dict(zip(ids, best, strict=True))
+    places = _places(ids, [station.id for station in network.stations])
+    if progress.demand.rounds:
+        progress.demand.busy_share = _picked(progress.demand.busy_share, places, 1.0)
+        progress.demand.busy_mbps = _picked(progress.demand.busy_mbps, places, 0.0)
+    if hold := progress.hold:
+        hold.link_ids = _still_legal({ids[i]: x for i, x in hold.link_ids.items()}, network)
+        progress.hold = hold if hold.link_ids else None
+    _carry_evidence(memory, old, network)
+
+    successor = type(search)(network, search.settings, memory)
+    successor.start_from(_projected(given, network))
+    return successor
+
+
+def _carry_evidence(memory: Memory, old: Network, new: Network) -> None:
+    """Without a model, a leaf says nothing about any other network."""
+    leaves = list(memory.leaves.values()) if guide.FORM in memory.beliefs else []
+    clear(memory.leaves)
+    if guide.FORM not in memory.beliefs:
+        return
+    old = replace(old, departed=guide.departed(memory))
+    new = replace(new, departed=_departed(old, new, leaves))
+    places = _places([s.identity for s in old.cast], [s.identity for s in new.cast])
+    for leaf in leaves:
+        if set(places) >= {index for index, ids in enumerate(leaf.allocation) if ids}:
+            moved = _moved(leaf, places, len(new.stations))
+            memory.leaves[leaf_key(moved.allocation)] = moved
+    guide.translate_belief(memory, old, new)
+
+
+def _departed(old: Network, new: Network, leaves: Sequence[Leaf]) -> tuple[Station, ...]:
+    """All who have just left, and earlier ones that leaves mention while the model has room."""
+    present = {station.identity for station in new.stations}
+    mentioned = {index for leaf in leaves for index, ids in enumerate(leaf.allocation) if ids}
+    gone = [i for i in sorted(mentioned) if old.cast[i].identity not in present]
+    count = len(present)
+    room = count // 4 if count > MAX_WHOLE_GROUP else min(count, MAX_WHOLE_GROUP - count)
+    just_left = sum(index < len(old.stations) for index in gone)
+    return tuple(old.cast[index] for index in gone[: max(just_left, room, _LEAST_DEPARTED)])
+
+
+def _moved(leaf: Leaf, places: list[int | None], present: int) -> Leaf:
+    """A leaf that involves no departed station ends with the present ones, as new leaves do."""
+    allocation = _picked(leaf.allocation, places, ())
+    length = max([present, *(index + 1 for index, ids in enumerate(allocation) if ids)])
+    return replace(
+        leaf,
+        allocation=tuple(allocation[:length]),
+        station_mbps=_picked(leaf.station_mbps, places[:length], 0.0),
+        link_mbps=_picked(leaf.link_mbps, places[:length], None),
+    )
+
+
+def _projected(given: Mapping[str, LinkSet], network: Network) -> Allocation:
+    kept = _still_legal(given, network)
+    return tuple(kept.get(index, default) for index, default in enumerate(network.baseline))
+
+
+def _still_legal(given: Mapping[str, LinkSet], network: Network) -> dict[int, LinkSet]:
+    stations = enumerate(network.stations)
+    return {index: given[one.id] for index, one in stations if given.get(one.id) in one.link_sets}
+
+
+def _places(old: Sequence[object], new: Sequence[object]) -> list[int | None]:
+    """Where each of the new was among the old."""
+    index = {name: place for place, name in enumerate(old)}
+    return [index.get(name) for name in new]
+
+
+def _picked(values: Sequence[T], places: Sequence[int | None], missing: T) -> list[T]:
+    return [missing if at is None or at >= len(values) else values[at] for at in places]

@@ -1,0 +1,44 @@
+"""Telling a station that had nothing to send from one that its links held back."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mlo_coordinator.wifi.network import Measurement
+
+_MEMORY_ROUNDS = 50
+# No fading moves a station's throughput this many times under one allocation; its traffic does.
+_BURST_RATIO = 12.0
+_IDLE_SHARE = 0.08
+
+
+@dataclass
+class Demand:
+    busy_share: list[float] = field(default_factory=list)
+    """By station: of its recent rounds, those in which it was backlogged."""
+    busy_mbps: list[float] = field(default_factory=list)
+    """Its recent mean in those."""
+    rounds: int = 0
+    bursty_until: int = 0
+
+    def classify(self, measurement: Measurement, earlier_mbps: list[float]) -> list[bool]:
+        """Which stations were backlogged, given their means so far under the same allocation.
+
+        A station that falls silent without a flag may be on a link that does not reach it, which
+        the search must learn. It counts as idle only while the traffic is known to be bursty.
+        """
+        mbps = np.array([station.total_mbps for station in measurement])
+        busy = np.array([station.backlogged for station in measurement])
+        share = np.array(self.busy_share or np.ones(len(mbps)))
+        usual_mbps = np.array(self.busy_mbps or mbps)
+        self.rounds += 1
+        if earlier_mbps and busy.all():
+            low, high = np.sort([mbps, earlier_mbps], axis=0)
+            if ((high > _BURST_RATIO * low) & (high > high.mean() / 3)).any():
+                self.bursty_until = self.rounds + _MEMORY_ROUNDS
+        if self.rounds <= self.bursty_until:
+            busy &= mbps > _IDLE_SHARE * np.where(usual_mbps > 0, usual_mbps, mbps.mean())
+        weight = 1 / min(self.rounds + 1, _MEMORY_ROUNDS)
+        self.busy_share = (share + weight * (busy - share)).tolist()
+        self.busy_mbps = (usual_mbps + busy * (mbps - usual_mbps) / 4).tolist()
+        return list(map(bool, busy))

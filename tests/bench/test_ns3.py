@@ -1,0 +1,143 @@
+"""Shell scripts stand in for the compiler and the scenario, so none of this needs ns-3."""
+
+from dataclasses import replace
+from importlib import metadata
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from mlo_coordinator.bench.ns3 import Ns3Error, Ns3World, program
+from mlo_coordinator.bench.ns3.world import description, parse
+from mlo_coordinator.simulation import scenarios
+from mlo_coordinator.wifi.network import Position, StationThroughput
+
+ALLOCATION = ((0, 2), (1,))
+
+
+def script(path, body):
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return path
+
+
+@pytest.fixture
+def layout():
+    return scenarios.paper(2, np.random.default_rng(1)).network
+
+
+def test_the_description_gives_the_physics_and_every_device(layout):
+    placed = layout.with_stations(lambda s: replace(s, ap="ap3", position=Position(8, 1.5)))
+    assert description(placed, ALLOCATION).splitlines() == [
+        "radio 20.0 4.0 0.5",
+        "link 2.4 1 40.046",
+        "link 5 36 46.421",
+        "link 6 37 48.005",
+        "ap 5.0000 7.0000",
+        "ap 2.6906 3.0000",
+        "ap 7.3094 3.0000",
+        "station 8.0000 1.5000 2 0,2",
+        "station 8.0000 1.5000 2 1",
+    ]
+
+
+@pytest.mark.parametrize("link_set", [(), (3,)])
+def test_an_illegal_link_set_never_reaches_ns3(layout, link_set):
+    with pytest.raises(ValueError, match="cannot use"):
+        description(layout, ((0,), link_set))
+
+
+def test_output_becomes_station_totals():
+    assert parse("81.5 12 0 9\n0 0 2 0\n", ALLOCATION) == (
+        StationThroughput(81.5, None),
+        StationThroughput(0, None),
+    )
+
+
+@pytest.mark.parametrize(
+    ("output", "complaint"),
+    [
+        ("81.5 12 0 9\n", "each of 2 stations"),
+        ("81.5 12 0 9\nassert failed\n", "unreadable"),
+        ("81.5 12 0 9\n\n", "unreadable"),
+        ("81.5 12 0 9\n40 1 7 0\n", r"links \(1,\) sent on \(0, 1\)"),
+        ("81.5 12 0 9\n0 0 0 0\n", r"sent on \(\)"),
+    ],
+)
+def test_a_doubtful_run_is_refused(output, complaint):
+    with pytest.raises(Ns3Error, match=complaint):
+        parse(output, ALLOCATION)
+
+
+def test_the_search_is_told_only_the_rssi(layout):
+    network = Ns3World(layout, Path("unused")).network
+    assert all(device.position is None for device in (*network.aps, *network.stations))
+    assert all(one.link.conflicts is None for one in network.transmitters)
+    rssi_dbm = [one.link.rssi_dbm for one in network.transmitters]
+    assert rssi_dbm == [one.link.rssi_dbm for one in layout.transmitters]
+
+
+def test_a_round_passes_its_durations_and_a_run_number_from_the_generator(layout, tmp_path):
+    echo = script(tmp_path / "scenario", 'echo "$1 1 0 1"; echo "$2$3 0 1 0"')
+    world, rng = Ns3World(layout, echo, measure_s=7), np.random.default_rng(1)
+    first, second = world.measure(ALLOCATION, rng), world.measure(ALLOCATION, rng)
+    assert first[1].total_mbps == 0.057  # 0.05 s of warm-up for two stations, then 7
+    assert second != first == world.measure(ALLOCATION, np.random.default_rng(1))
+
+
+def test_a_failed_run_says_why(layout, tmp_path):
+    failing = script(tmp_path / "scenario", "echo station 1 did not associate >&2; exit 1")
+    with pytest.raises(Ns3Error, match="status 1: station 1 did not associate"):
+        Ns3World(layout, failing).measure(ALLOCATION, np.random.default_rng(1))
+    with pytest.raises(Ns3Error, match="could not be run"):
+        Ns3World(layout, tmp_path / "gone").measure(ALLOCATION, np.random.default_rng(1))
+
+
+@pytest.fixture
+def wheel(tmp_path, monkeypatch):
+    """An installed ns-3, an empty cache, and nothing on PATH but `tmp_path`."""
+    installed = SimpleNamespace(version="3.44.post0", locate_file=tmp_path.joinpath)
+    monkeypatch.setattr(metadata, "distribution", lambda name: installed)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    return installed
+
+
+def test_missing_ns3_says_how_to_install_it(monkeypatch):
+    def absent(name):
+        raise metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr(metadata, "distribution", absent)
+    with pytest.raises(Ns3Error, match="pip install --no-deps"):
+        Ns3World.paper(2, np.random.default_rng(1))
+
+
+def test_another_version_of_ns3_is_refused(wheel):
+    wheel.version = "3.42"
+    with pytest.raises(Ns3Error, match=r"3\.44, not 3\.42"):
+        program.compiled()
+
+
+@pytest.mark.usefixtures("wheel")
+def test_a_missing_compiler_is_named():
+    with pytest.raises(Ns3Error, match=r"needs g\+\+"):
+        program.compiled()
+
+
+@pytest.mark.usefixtures("wheel")
+def test_the_scenario_is_compiled_once_against_the_wheel(tmp_path):
+    compiler = script(tmp_path / "g++", 'echo "$@" > "$3"')
+    executable = program.compiled()
+    assert executable.parent == tmp_path / "cache" / "mlo-coordinator"
+    assert f"-Wl,-rpath,{tmp_path}/ns3/lib64 -lns3.44-wifi" in executable.read_text()
+    compiler.unlink()
+    assert program.compiled() == executable
+
+
+@pytest.mark.usefixtures("wheel")
+def test_a_failed_compilation_leaves_nothing_in_the_cache(tmp_path):
+    script(tmp_path / "g++", 'echo half > "$3"; echo no such header >&2; exit 1')
+    with pytest.raises(Ns3Error, match="no such header"):
+        program.compiled()
+    assert not any((tmp_path / "cache" / "mlo-coordinator").iterdir())

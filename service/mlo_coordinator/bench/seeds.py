@@ -1,4 +1,4 @@
-"""Section VI's experiment: seeds of each quality, with 𝔏 of their stations held."""
+"""Section VI's experiment: seeds of each quality, with L of their stations held."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -31,16 +31,18 @@ class Seed:
 
 def seeding(bench: Bench) -> list[Table]:
     """Seeded searches at 12, 18 and 24 stations, by the configured LLMs or by stand-ins."""
-    rows = []
+    rows: list[dict[str, object]] = []
     for case in (Case("paper", stations) for stations in (12, 18, 24)):
-        unseeded = {s: _final(traces(bench, case, s, n, _LAYOUTS)) for s, n in _ROUNDS.items()}
-        rows.append({"Stations": case.stations, "Seed": "none", "𝔏": None, **unseeded})
+        unseeded = {
+            s.value: _final(traces(bench, case, s, n, _LAYOUTS)) for s, n in _ROUNDS.items()
+        }
+        rows.append({"Stations": case.stations, "Seed": "none", "Held": None, **unseeded})
         for name, source in _sources(bench).items():
             seeds = {layout: source(case, layout) for layout in bench.seeds(_LAYOUTS)}
             alone = Estimate.of(case.judge(k)(seed.allocation) for k, seed in seeds.items())
             for held in (count for count in _HELD if count <= case.stations):
-                found = {s: _searched(bench, case, seeds, held, s, False) for s in _ROUNDS}
-                row = {"Stations": case.stations, "Seed": name, "𝔏": held, **found}
+                found = {s.value: _searched(bench, case, seeds, held, s, False) for s in _ROUNDS}
+                row = {"Stations": case.stations, "Seed": name, "Held": held, **found}
                 rows.append({**row, "The seed alone": alone})
     title = "Share of the best known after 600 rounds of bai-mcts or 40 guided, with holds kept"
     return [Table(title, rows), _escape(bench)]

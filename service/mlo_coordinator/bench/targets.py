@@ -38,7 +38,7 @@ def targets(bench: Bench) -> list[Table]:
         )
         costs.append({"Case": str(case), **_cost(runs)})
         panels.append(curve)
-    rounds = list(max(panels, key=len))
+    rounds = sorted(set().union(*panels))
     lines = {str(t[0]): list(curve.values()) for t, curve in zip(TARGETS, panels, strict=True)}
     panel = plots.Panel("guided-bai-mcts", rounds, lines)
     plots.curves(bench.folder / "targets.png", [panel], "round", "share of the best", log=True)

@@ -32,7 +32,9 @@ def ns3(bench: Bench) -> list[Table]:
 
 def _remeasured(rounds: int, seed: int) -> dict[str, Estimate]:
     world = Ns3World.paper(_STATIONS, np.random.default_rng(seed))
-    found = {name: METHODS[name](world.network, seed).ask() for name in ("all links on", "round-robin")}
+    found = {
+        name: METHODS[name](world.network, seed).ask() for name in ("all links on", "round-robin")
+    }
     for name in ("random", "guided-bai-mcts"):
         found[name] = Loop(world, METHODS[name], seed).recommendation_after(rounds)
     fresh = np.random.default_rng([seed, 4])

@@ -17,6 +17,12 @@ def upgrade() -> None:
         sa.Column("opened_at", sa.Double(), nullable=False),
         sa.Column("phase", sa.Text(), nullable=False),
         sa.Column("assignments", sa.JSON(), nullable=False),
+        sa.Column("mode", sa.Text(), nullable=False),
+        sa.Column("ready", sa.JSON(), nullable=False),
+        sa.Column("paused_on", sa.JSON(), nullable=False),
+        sa.Column("rules", sa.JSON(), nullable=False),
+        sa.Column("conditions", sa.JSON(), nullable=False),
+        sa.Column("event_count", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_networks")),
         sa.UniqueConstraint("name", name=op.f("uq_networks_name")),
     )
@@ -48,6 +54,20 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("network_id", "key", name=op.f("pk_beliefs")),
     )
     op.create_table(
+        "events",
+        sa.Column("network_id", sa.Integer(), nullable=False),
+        sa.Column("id", sa.BigInteger(), nullable=False),
+        sa.Column("at", sa.Double(), nullable=False),
+        sa.Column("round", sa.BigInteger(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("subject", sa.Text(), nullable=True),
+        sa.Column("message", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["network_id"], ["networks.id"], name=op.f("fk_events_network_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("network_id", "id", name=op.f("pk_events")),
+    )
+    op.create_table(
         "reports",
         sa.Column("network_id", sa.Integer(), nullable=False),
         sa.Column("round", sa.BigInteger(), nullable=False),
@@ -69,6 +89,7 @@ def upgrade() -> None:
         sa.Column("ending", sa.Text(), nullable=False),
         sa.Column("link_ids", sa.JSON(), nullable=False),
         sa.Column("station_mbps", sa.JSON(), nullable=False),
+        sa.Column("throughput_mbps", sa.Double(), nullable=True),
         sa.ForeignKeyConstraint(
             ["network_id"], ["networks.id"], name=op.f("fk_rounds_network_id"), ondelete="CASCADE"
         ),
@@ -102,6 +123,7 @@ def upgrade() -> None:
         "seeds",
         sa.Column("network_id", sa.Integer(), nullable=False),
         sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
         sa.Column("round", sa.BigInteger(), nullable=False),
         sa.Column("auto_release", sa.Boolean(), nullable=False),
         sa.Column("stations", sa.JSON(), nullable=False),
@@ -109,7 +131,6 @@ def upgrade() -> None:
         sa.Column("prompt_tokens", sa.BigInteger(), nullable=True),
         sa.Column("completion_tokens", sa.BigInteger(), nullable=True),
         sa.Column("reasoning", sa.Text(), nullable=True),
-        sa.Column("released_by_operator", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(
             ["network_id"], ["networks.id"], name=op.f("fk_seeds_network_id"), ondelete="CASCADE"
         ),

@@ -12,6 +12,7 @@ from mlo_coordinator.errors import SetupError
 from mlo_coordinator.llm.settings import OPENAI_URL, LlmSettings
 
 _PREFIX = "MLO_"
+_AGENTS_SETTINGS = ("AP_TOKEN",)
 # Kubernetes sets these for every Service whose name starts with "mlo".
 _SERVICE_LINK = re.compile(
     r".*_(SERVICE_HOST|SERVICE_PORT(_\w+)?|PORT_\d+_\w+)=.*|.*_PORT=\w+://.*"
@@ -70,7 +71,7 @@ class Settings(BaseSettings):
 
 def load_settings() -> Settings:
     """Read the environment, refusing an `MLO_*` variable that would otherwise be ignored."""
-    known = [name.upper() for name in Settings.model_fields]
+    known = [*(name.upper() for name in Settings.model_fields), *_AGENTS_SETTINGS]
     for name, value in os.environ.items():
         setting = name.upper().removeprefix(_PREFIX)
         ours = name.upper().startswith(_PREFIX) and not _SERVICE_LINK.fullmatch(f"{name}={value}")

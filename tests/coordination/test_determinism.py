@@ -55,11 +55,12 @@ def test_the_service_decides_as_the_search_core_does_through_convergence(http, s
         report = measured(allocation, "ap1")
         core.tell(tuple(StationThroughput(s["throughput_mbps"]) for s in report["stations"]))
         allocation = site.report("ap1", report)["allocation"]
-    session, standing = site.session(), core.standing()
+    session, best = site.session(), core.recommendation()
+    best_mbps, baseline_mbps = (sum(core.measured_mbps(one)) for one in (best, network.baseline))
     assert (watched, session["layers"], session["converged_layers"]) == (3, 2, 2)
-    assert links_in(session["best"]) == standing.best == links_in(allocation)
-    assert session["best"]["throughput_mbps"] == standing.best_mbps
-    assert session["gain"] == pytest.approx(standing.best_mbps / standing.baseline_mbps - 1)
+    assert links_in(session["best"]) == best == links_in(allocation)
+    assert session["best"]["throughput_mbps"] == best_mbps
+    assert session["gain"] == pytest.approx(best_mbps / baseline_mbps - 1)
 
 
 def test_restarts_and_the_order_of_aps_change_nothing(database_url, strategy):

@@ -83,7 +83,6 @@ def flagged(stations, **flags):
     ("ending", "measure"),
     [
         ("incomplete", flagged("b", id="a-stranger")),
-        ("not-applied", flagged("abc", applied=False)),
         ("idle", flagged("abc", backlogged=False)),
     ],
 )

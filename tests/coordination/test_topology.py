@@ -42,11 +42,11 @@ def test_the_same_topology_or_nearly_changes_nothing(site):
     ],
     ids=["joined", "left", "signal", "conflicts", "max_links", "moved", "channel"],
 )
-def test_a_real_change_restarts_the_search(site, body):
+def test_a_real_change_opens_a_new_round_and_keeps_the_search(site, body):
     before = site.session()
     reply, after = site.announce("ap1", body), site.session()
     assert [s["id"] for s in reply["stations"]] == [s["id"] for s in body["stations"]]
-    assert (after["round"], after["rounds_measured"]) == (before["round"] + 1, 0)
+    assert (after["round"], after["rounds_measured"]) == (before["round"] + 1, 2)
     assert after["waiting_for"] == ["ap1", "ap2"]
 
 

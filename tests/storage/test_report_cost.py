@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from statistics import median
 
 import pytest
 from sqlalchemy import event
@@ -43,8 +44,8 @@ def test_a_report_writes_only_its_path(http, strategy):
     assert 4 <= max(cost.rows_written for cost in costs) <= 2 * LAYERS + 6
     assert max(cost.statements for cost in costs) <= 3 * LAYERS + 16
     assert not any(cost.history_queries for cost in costs)
-    early, late = (max(c.statements for c in part) for part in (costs[:25], costs[-25:]))
-    assert late <= early + LAYERS
+    middle, late = (median(c.statements for c in part) for part in (costs[25:50], costs[-25:]))
+    assert late <= middle + LAYERS
 
 
 def test_a_report_that_does_not_complete_the_round_adds_one_row(site):

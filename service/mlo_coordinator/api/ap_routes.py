@@ -5,10 +5,10 @@ from fastapi import Response
 from mlo_coordinator.api import examples
 from mlo_coordinator.api.etags import ALLOCATION_REPLIES, IfNoneMatch, conditional
 from mlo_coordinator.api.parameters import ApName, NetworkName, TheCoordinator, api_router
-from mlo_coordinator.api.report_body import Report
+from mlo_coordinator.api.report_body import Ready, Report
 from mlo_coordinator.api.topology_body import Topology
 from mlo_coordinator.coordination import allocations, reports, topology
-from mlo_coordinator.coordination.views import AllocationView, Receipt
+from mlo_coordinator.coordination.views import AllocationView, Readiness, Receipt
 
 router = api_router("access points")
 
@@ -29,6 +29,14 @@ def get_ap_allocation(
 ) -> Response:
     """What this AP should apply now."""
     return conditional(allocations.of_ap(coordinator, network, ap), if_none_match)
+
+
+@router.post("/{network}/aps/{ap}/ready")
+def declare_ready(
+    coordinator: TheCoordinator, network: NetworkName, ap: ApName, body: Ready
+) -> Readiness:
+    """This AP has applied the allocation. Repeat until nobody is waited for, then measure."""
+    return reports.declare_ready(coordinator, network, ap, body.round)
 
 
 @router.post("/{network}/aps/{ap}/reports", responses=examples.reply(examples.RECEIPT))

@@ -8,7 +8,14 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from mlo_coordinator.api import ap_routes, health_routes, operator_routes, problems, seed_routes
+from mlo_coordinator.api import (
+    ap_routes,
+    control_routes,
+    health_routes,
+    operator_routes,
+    problems,
+    seed_routes,
+)
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.llm.advisor import Advisor
 from mlo_coordinator.settings import Settings, load_settings
@@ -40,7 +47,7 @@ def create_app(
     app.state.settings = settings
     app.state.coordinator = Coordinator(database, clock)
     app.state.advisor = Advisor(settings.llm)
-    for routes in (ap_routes, operator_routes, seed_routes, health_routes):
+    for routes in (ap_routes, operator_routes, control_routes, seed_routes, health_routes):
         app.include_router(routes.router)
     problems.install(app)
     return app

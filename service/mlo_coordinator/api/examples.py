@@ -45,6 +45,7 @@ RECEIPT: dict[str, Any] = {"outcome": "advanced", "allocation": ALLOCATION}
 
 SESSION: dict[str, Any] = {
     "phase": "searching",
+    "mode": "trial",
     "strategy": "guided-bai-mcts",
     "objective": "throughput",
     "round": 12,
@@ -52,15 +53,26 @@ SESSION: dict[str, Any] = {
     "layers": 1,
     "converged_layers": 0,
     "waiting_for": ["lobby"],
+    "silent_aps": [],
+    "refusing_stations": [],
+    "left_out_stations": [],
     "best": {
-        "stations": ALLOCATION["stations"],
         "throughput_mbps": 462.0,
+        "worst_station_mbps": 462.0,
+        "jain_index": 1.0,
         "predicted_throughput_mbps": 458.3,
+        "stations": ALLOCATION["stations"],
     },
-    "baseline": {"throughput_mbps": 412.5},
+    "baseline": {"throughput_mbps": 412.5, "worst_station_mbps": 412.5, "jain_index": 1.0},
     "gain": 0.12,
     "seed": None,
 }
+
+RULES: list[Any] = [
+    {"pinned_link_ids": [2]},
+    {"forbidden_band_pairs": [["5", "6"]]},
+    {"excluded": True},
+]
 
 SEEDS: list[Any] = [
     {"source": "llm"},

@@ -1,14 +1,13 @@
 """What an operator calls."""
 
-from typing import Annotated
-
-from fastapi import Query, Response
+from fastapi import Response
 
 from mlo_coordinator.api import examples
 from mlo_coordinator.api.etags import ALLOCATION_REPLIES, IfNoneMatch, conditional
-from mlo_coordinator.api.fields import MAX_INT64, Name
+from mlo_coordinator.api.fields import Name
 from mlo_coordinator.api.parameters import (
     DEFAULT_PAGE_SIZE,
+    HistoryWindow,
     NetworkName,
     PageSize,
     StationId,
@@ -16,9 +15,10 @@ from mlo_coordinator.api.parameters import (
     api_router,
 )
 from mlo_coordinator.api.settings_body import SettingsChange
-from mlo_coordinator.coordination import allocations, networks, session
+from mlo_coordinator.coordination import allocations, controls, history, networks, session
 from mlo_coordinator.coordination.views import (
     AllocationView,
+    EventView,
     NetworkView,
     Page,
     RoundView,
@@ -40,7 +40,7 @@ def list_networks(
 def put_network(
     coordinator: TheCoordinator, network: NetworkName, body: SettingsChange | None = None
 ) -> NetworkView:
-    """Create the network or change its settings. All but the time-out restart its search."""
+    """Create the network or change its settings. Those that are left out keep their values."""
     changes = body.model_dump(exclude_none=True) if body else {}
     return networks.configure(coordinator, network, changes)
 
@@ -85,13 +85,30 @@ def get_session(coordinator: TheCoordinator, network: NetworkName) -> SessionVie
 
 @router.get("/{network}/session/rounds")
 def list_rounds(
-    coordinator: TheCoordinator,
-    network: NetworkName,
-    after: Annotated[int | None, Query(ge=0, le=MAX_INT64)] = None,
-    limit: PageSize = DEFAULT_PAGE_SIZE,
+    coordinator: TheCoordinator, network: NetworkName, window: HistoryWindow
 ) -> Page[RoundView]:
-    """Closed rounds, oldest first."""
-    return session.history(coordinator, network, after, limit)
+    """Closed rounds."""
+    return history.rounds(coordinator, network, window)
+
+
+@router.get("/{network}/events")
+def list_events(
+    coordinator: TheCoordinator, network: NetworkName, window: HistoryWindow
+) -> Page[EventView]:
+    """What changed, and why."""
+    return history.events(coordinator, network, window)
+
+
+@router.post("/{network}/session/pause")
+def pause_session(coordinator: TheCoordinator, network: NetworkName) -> SessionView:
+    """Hold the best allocation so far. Reports are still stored, and teach nothing."""
+    return controls.pause(coordinator, network)
+
+
+@router.post("/{network}/session/resume")
+def resume_session(coordinator: TheCoordinator, network: NetworkName) -> SessionView:
+    """Go on from where the search was paused."""
+    return controls.resume(coordinator, network)
 
 
 @router.post("/{network}/session/reset", responses=examples.reply(examples.SESSION))

@@ -1,14 +1,15 @@
 """The parameters and router set-up that routes share."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request
 
 from mlo_coordinator.api.access import authorize
-from mlo_coordinator.api.fields import DeviceId, Name
+from mlo_coordinator.api.fields import MAX_INT64, DeviceId, Name
 from mlo_coordinator.api.json_body import JsonRoute
 from mlo_coordinator.api.problems import Problem
 from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.storage.networks import Window
 
 DEFAULT_PAGE_SIZE = 100
 MAX_PAGE_SIZE = 1000
@@ -24,6 +25,17 @@ NetworkName = Annotated[Name, Path(examples=["head-office"])]
 ApName = Annotated[DeviceId, Path(examples=["lobby"])]
 StationId = Annotated[DeviceId, Path(examples=["02:00:00:00:00:0a"])]
 PageSize = Annotated[int, Query(ge=1, le=MAX_PAGE_SIZE)]
+
+
+async def _window(
+    after: Annotated[int | None, Query(ge=0, le=MAX_INT64)] = None,
+    limit: PageSize = DEFAULT_PAGE_SIZE,
+    order: Literal["oldest", "newest"] = "oldest",
+) -> Window:
+    return Window(limit, after, newest_first=order == "newest")
+
+
+HistoryWindow = Annotated[Window, Depends(_window)]
 
 
 def api_router(tag: str) -> APIRouter:

@@ -44,6 +44,10 @@ class StationReading(Body):
         )
 
 
+class Ready(Body):
+    round: Whole = Field(description="The round whose allocation the AP has applied.", examples=[1])
+
+
 class Report(Body):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.REPORT]})
 

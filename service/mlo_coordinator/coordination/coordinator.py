@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
+from mlo_coordinator.coordination import silence
 from mlo_coordinator.coordination.live import LiveNetwork
 from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.storage import networks, schema
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.records import Ending
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Coordinator:
                 networks.create_if_absent(connection, name, self.clock())
             live = self._load(connection, name, lock=True)
             if live.overdue:
-                live.next_round(Ending.TIMED_OUT)
+                silence.time_out(live)
             yield live
 
     @contextmanager

@@ -43,7 +43,7 @@ async def seed(coordinator: Coordinator, advisor: Advisor, name: str, terms: Ter
 
 def _pose(coordinator: Coordinator, name: str, terms: Terms) -> _Question:
     with coordinator.reading(name) as live:
-        network, objective = live.topology, live.record.settings.objective
+        network, objective = live.searched, live.record.settings.objective
         if not Space(network).layers:
             raise ConflictError("no station of this network has a choice of links")
         terms.held_count(network)  # Refuse a bad count before the call is paid for.
@@ -55,7 +55,7 @@ def _apply(
     coordinator: Coordinator, name: str, question: _Question, advice: Advice, terms: Terms
 ) -> SessionView:
     with coordinator.changing(name) as live:
-        stations = live.topology.stations
+        stations = live.searched.stations
         if stations != question.prompt.network.stations:
             raise ConflictError("the topology changed while the LLM was answering; ask again")
         if live.record.settings.objective is not question.objective:

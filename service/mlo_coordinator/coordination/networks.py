@@ -8,6 +8,7 @@ from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.live import LiveNetwork
 from mlo_coordinator.coordination.views import NetworkView, Page, paged
 from mlo_coordinator.storage import networks
+from mlo_coordinator.storage.events import EventKind
 
 
 def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -> NetworkView:
@@ -15,9 +16,16 @@ def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -
     with coordinator.changing(name, create=True) as live:
         before = live.record.settings
         after = live.record.settings = replace(before, **changes)
-        live.rows.save(live.record)
+        changed = {key: new for key, new in changes.items() if new != getattr(before, key)}
+        if changed:
+            listed = ", ".join(f"{key} = {str(new).lower()}" for key, new in changed.items())
+            live.log(EventKind.SETTINGS_CHANGED, f"The operator set {listed}.")
         if not after.continues(before):
             live.restart_search()
+        elif changed.keys() & {"observe_only", "round_budget"}:
+            live.supersede()
+        elif changed:
+            live.save()
         return _view(live)
 
 

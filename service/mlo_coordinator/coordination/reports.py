@@ -1,11 +1,12 @@
 """An AP reports what it measured, and the round's last report advances the search."""
 
+from mlo_coordinator.coordination import scope, silence
+from mlo_coordinator.coordination.completion import complete_round
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.live import LiveNetwork
-from mlo_coordinator.coordination.views import Outcome, Receipt
+from mlo_coordinator.coordination.views import Outcome, Readiness, Receipt
 from mlo_coordinator.errors import ConflictError, InvalidInputError
-from mlo_coordinator.storage.records import Ending, Phase, Report
-from mlo_coordinator.wifi.network import StationThroughput
+from mlo_coordinator.storage.records import Phase, Report
 
 
 def submit(coordinator: Coordinator, name: str, report: Report) -> Receipt:
@@ -14,25 +15,50 @@ def submit(coordinator: Coordinator, name: str, report: Report) -> Receipt:
         return Receipt(_take(live, report), live.allocation(report.ap))
 
 
+def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: int) -> Readiness:
+    """An AP has applied a round's allocation, and asks who has not. Repeats only read."""
+    with coordinator.reading(name) as live:
+        if round_number == live.record.round and ap in live.record.ready:
+            return _readiness(live)
+    with coordinator.changing(name) as live:
+        live.require_ap(ap)
+        _require_begun(live, round_number)
+        silence.hear_from(live, ap)
+        if round_number == live.record.round and ap not in live.record.ready:
+            live.record.ready.append(ap)
+            live.save()
+        return _readiness(live)
+
+
+def _readiness(live: LiveNetwork) -> Readiness:
+    unready = scope.awaited_aps(live.record).difference(live.record.ready)
+    return Readiness(live.record.round, sorted(unready and unready - live.reports.keys()))
+
+
+def _require_begun(live: LiveNetwork, round_number: int) -> None:
+    if round_number > (open_round := live.record.round):
+        raise ConflictError(f"round {round_number} does not exist yet; it is {open_round}", "round")
+
+
 def _take(live: LiveNetwork, report: Report) -> Outcome:
-    open_round = live.record.round
-    if report.round > open_round:
-        raise ConflictError(f"round {report.round} does not exist yet; it is {open_round}", "round")
-    is_open = report.round == open_round and live.record.phase is not Phase.WAITING
+    _require_begun(live, report.round)
+    is_open = report.round == live.record.round and live.record.phase is not Phase.WAITING
     stored = (live.reports if is_open else live.rows.reports(report.round)).get(report.ap)
     if stored is not None:
         if not _same_numbers(report, stored):
             raise ConflictError(f"this AP reported other numbers for round {report.round}", "round")
         return Outcome.DUPLICATE
     if not is_open:
+        silence.hear_from(live, report.ap)
         return Outcome.STALE
 
     _check_links(live, report)
     live.rows.add_report(report, live.now)
     live.reports[report.ap] = report
+    silence.hear_from(live, report.ap)
     if live.waiting_for:
         return Outcome.RECORDED
-    _complete_round(live)
+    complete_round(live)
     return Outcome.ADVANCED
 
 
@@ -50,24 +76,3 @@ def _check_links(live: LiveNetwork, report: Report) -> None:
                     f"this AP has no link {link_id}; it announced {known}",
                     f"stations[{index}].links[{place}].link_id",
                 )
-
-
-def _complete_round(live: LiveNetwork) -> None:
-    ending = _judge(live)
-    if ending is Ending.MEASURED:
-        readings = live.readings()
-        ordered = (readings[station.id] for station in live.record.assignments)
-        live.search.tell(tuple(StationThroughput(r.throughput_mbps, r.link_mbps) for r in ordered))
-    live.next_round(ending)
-
-
-def _judge(live: LiveNetwork) -> Ending:
-    """Whether the round measured the allocation that it asked for."""
-    readings, assignments = live.readings(), live.record.assignments
-    if len(readings) < len(assignments):
-        return Ending.INCOMPLETE
-    if any(station.restricted and not readings[station.id].applied for station in assignments):
-        return Ending.NOT_APPLIED
-    if not any(reading.backlogged for reading in readings.values()):
-        return Ending.IDLE
-    return Ending.MEASURED

@@ -1,22 +1,13 @@
 """The operator's view of a network's search."""
 
-from datetime import UTC, datetime
-
+from mlo_coordinator.coordination import scope
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.live import LiveNetwork
-from mlo_coordinator.coordination.views import (
-    Baseline,
-    Best,
-    Page,
-    RoundStation,
-    RoundView,
-    SeedState,
-    SeedView,
-    SessionView,
-    assignments,
-    paged,
-)
-from mlo_coordinator.storage.records import ClosedRound, Ending, Seed
+from mlo_coordinator.coordination.views import Best, Measured, SeedView, SessionView, assignments
+from mlo_coordinator.search.objectives import jain_index
+from mlo_coordinator.storage.events import EventKind
+from mlo_coordinator.storage.records import Seed
+from mlo_coordinator.wifi.network import Allocation
 
 
 def status(coordinator: Coordinator, name: str) -> SessionView:
@@ -26,77 +17,60 @@ def status(coordinator: Coordinator, name: str) -> SessionView:
 
 def reset(coordinator: Coordinator, name: str) -> SessionView:
     with coordinator.changing(name) as live:
+        live.log(EventKind.RESET, "The operator started the search afresh.")
         live.restart_search()
         return view(live)
 
 
-def history(coordinator: Coordinator, name: str, after: int | None, limit: int) -> Page[RoundView]:
-    with coordinator.reading(name) as live:
-        closed = live.rows.rounds(after, limit + 1)
-    return paged([_round_view(one) for one in closed], limit, lambda one: one.round)
+def best_allocation(live: LiveNetwork) -> Allocation:
+    """Of the searched stations. With no trials to go by, a prediction is better than nothing."""
+    search = live.search
+    return search.proposal() if live.record.settings.observe_only else search.recommendation()
 
 
 def view(live: LiveNetwork) -> SessionView:
-    record, standing = live.record, live.search.standing()
-    predicted = live.search.predicted_mbps(standing.best)
-    best_mbps, baseline_mbps, predicted_mbps = (
-        sum(mbps) if mbps else None
-        for mbps in (standing.best_mbps, standing.baseline_mbps, predicted)
-    )
+    record, search, seed = live.record, live.search, live.rows.seed()
+    best, baseline = _best(live), _measured(search.measured_mbps(live.searched.baseline))
     return SessionView(
         phase=record.phase,
+        mode=record.mode,
         strategy=record.settings.strategy,
         objective=record.settings.objective,
         round=record.round,
-        rounds_measured=live.search.progress.rounds,
-        layers=standing.layers,
-        converged_layers=standing.converged_layers,
+        rounds_measured=search.progress.rounds,
+        layers=len(search.space.layers),
+        converged_layers=search.converged_layers,
         waiting_for=live.waiting_for,
-        best=Best(assignments(live.topology, standing.best), best_mbps, predicted_mbps),
-        baseline=Baseline(baseline_mbps),
-        gain=best_mbps / baseline_mbps - 1 if best_mbps is not None and baseline_mbps else None,
-        seed=_seed_view(live),
+        silent_aps=sorted(scope.silent_aps(record)),
+        refusing_stations=sorted(k for k, v in record.conditions.refusals.items() if v.unsteerable),
+        left_out_stations=sorted(scope.left_out(live.governed, record)),
+        best=best,
+        baseline=baseline,
+        gain=_gain(best.throughput_mbps, baseline.throughput_mbps),
+        seed=None if seed is None else _seed_view(seed),
     )
 
 
-def _seed_view(live: LiveNetwork) -> SeedView | None:
-    seed = live.rows.seed()
-    if seed is None:
-        return None
-    return SeedView(
-        source=seed.source,
-        state=_seed_state(seed, holding=live.search.progress.hold is not None),
-        round=seed.round,
-        fixed_stations=sum(station.held for station in seed.stations),
-        auto_release=seed.auto_release,
-        model=seed.model,
-        prompt_tokens=seed.prompt_tokens,
-        completion_tokens=seed.completion_tokens,
-        reasoning=seed.reasoning,
-        stations=seed.stations,
+def _best(live: LiveNetwork) -> Best:
+    allocation = best_allocation(live)
+    predicted = live.search.predicted_mbps(allocation)
+    everyones = live.governed.projected(live.searched.by_id(allocation))
+    return Best(
+        **vars(_measured(live.search.measured_mbps(allocation))),
+        predicted_throughput_mbps=sum(predicted) if predicted else None,
+        stations=assignments(live.governed, everyones),
     )
 
 
-def _seed_state(seed: Seed, *, holding: bool) -> SeedState:
-    if holding:
-        return SeedState.HELD
-    if seed.released_by_operator:
-        return SeedState.RELEASED_BY_OPERATOR
-    if any(station.held for station in seed.stations):
-        return SeedState.RELEASED_BY_MEASUREMENT
-    return SeedState.NOTHING_HELD
+def _measured(station_mbps: list[float] | None) -> Measured:
+    if station_mbps is None:
+        return Measured(None, None, None)
+    return Measured(sum(station_mbps), min(station_mbps), jain_index(station_mbps))
 
 
-def _round_view(closed: ClosedRound) -> RoundView:
-    measured = closed.ending is Ending.MEASURED
-    return RoundView(
-        round=closed.round,
-        opened_at=datetime.fromtimestamp(closed.opened_at, UTC),
-        closed_at=datetime.fromtimestamp(closed.closed_at, UTC),
-        ending=closed.ending,
-        throughput_mbps=sum(closed.station_mbps.values()) if measured else None,
-        stations=[
-            RoundStation(station, link_ids, closed.station_mbps.get(station))
-            for station, link_ids in closed.link_ids.items()
-        ],
-    )
+def _gain(best_mbps: float | None, baseline_mbps: float | None) -> float | None:
+    return best_mbps / baseline_mbps - 1 if best_mbps is not None and baseline_mbps else None
+
+
+def _seed_view(seed: Seed) -> SeedView:
+    return SeedView(**vars(seed), fixed_stations=sum(station.held for station in seed.stations))

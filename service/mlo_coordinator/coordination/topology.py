@@ -1,58 +1,78 @@
-"""An AP announces its links and stations."""
+"""An AP announces its links and stations, or an operator removes it."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
-from mlo_coordinator.coordination.associations import dated, resolve
+from mlo_coordinator.coordination import rules, silence
+from mlo_coordinator.coordination.associations import dated
 from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.coordination.live import LiveNetwork
+from mlo_coordinator.coordination.steadiness import steadied
 from mlo_coordinator.coordination.views import AllocationView
-from mlo_coordinator.wifi.network import AccessPoint, Station, StationLink
-
-# Less than this is fading or estimation error; more is a station that has moved.
-RSSI_TOLERANCE_DB = 10.0
-POSITION_TOLERANCE_M = 2.0
+from mlo_coordinator.storage.events import EventKind
+from mlo_coordinator.storage.records import Announcement
+from mlo_coordinator.wifi.network import AccessPoint, Network, Station
 
 
 def announce(coordinator: Coordinator, name: str, topology: AccessPoint) -> AllocationView:
-    """Store the topology, and restart the search if any station has really changed."""
     with coordinator.changing(name) as live:
-        before = live.topology.stations
         stored = live.announcements.get(topology.name)
-        if stored is not None:
-            topology = _steadied(topology, stored.topology)
-        announcement = dated(topology, live.announcements)
-        if announcement != stored:
-            live.announcements[topology.name] = announcement
-            live.rows.save_announcement(announcement)
-            if resolve(live.announcements.values()).stations != before:
-                live.restart_search()
+        if stored is None:
+            live.log(EventKind.AP_ADDED, "It posted its first topology.", topology.name)
+        else:
+            topology = steadied(topology, stored.topology)
+        silence.hear_from(live, topology.name)
+        if (announcement := dated(topology, live.announcements)) != stored:
+            _replace(live, topology.name, announcement)
         return live.allocation(topology.name)
 
 
-def _steadied(new: AccessPoint, old: AccessPoint) -> AccessPoint:
-    """Stations that have barely changed keep their stored form, so slow drift still adds up."""
-    known = {station.id: station for station in old.stations}
-    stations = (
-        known[s.id] if s.id in known and _alike(s, known[s.id]) else s for s in new.stations
-    )
-    return replace(new, stations=tuple(stations))
+def remove_ap(coordinator: Coordinator, name: str, ap: str) -> None:
+    with coordinator.changing(name) as live:
+        live.require_ap(ap)
+        live.log(EventKind.AP_REMOVED, "The operator removed it.", ap)
+        _replace(live, ap, None)
 
 
-def _alike(new: Station, old: Station) -> bool:
-    moved_m = new.position.distance_m(old.position) if new.position and old.position else 0.0
-    return (
-        (new.unrestricted, new.link_sets) == (old.unrestricted, old.link_sets)
-        and moved_m <= POSITION_TOLERANCE_M
-        and all(_links_alike(link, old.link(link.id)) for link in new.links)
-    )
+def _replace(live: LiveNetwork, ap: str, announcement: Announcement | None) -> None:
+    with live.reshaping():
+        before = live.announced
+        live.replace_announcement(ap, announcement)
+        for station, kind, message in _differences(before, live.announced):
+            live.log(kind, message, station.id)
+            rule = live.record.rules.get(station.id) if kind is not EventKind.STATION_LEFT else None
+            if rule and (obstacle := rules.obstacle(rule, station)):
+                live.log(EventKind.RULE_SUSPENDED, f"Its rule waits: {obstacle}.", station.id)
+        _forget_the_departed(live)
 
 
-def _links_alike(new: StationLink, old: StationLink) -> bool:
-    # An idle link has no signal reading, and our own restrictions idle links. So a reading
-    # that comes or goes is not a change.
-    same_signal = (
-        new.rssi_dbm is None
-        or old.rssi_dbm is None
-        or abs(new.rssi_dbm - old.rssi_dbm) <= RSSI_TOLERANCE_DB
-    )
-    same_conflicts = new.conflicts is None or new.conflicts == old.conflicts
-    return new.channel == old.channel and same_signal and same_conflicts
+def _differences(old: Network, new: Network) -> Iterator[tuple[Station, EventKind, str]]:
+    earlier = old.by_id(old.stations)
+    for station in new.stations:
+        was = earlier.pop(station.id, None)
+        if was is None:
+            yield station, EventKind.STATION_JOINED, f"It joined {station.ap}."
+        elif was.ap != station.ap:
+            yield station, EventKind.STATION_ROAMED, f"It roamed from {was.ap} to {station.ap}."
+        elif change := _change(was, station):
+            yield station, EventKind.STATION_CHANGED, change
+    for station in earlier.values():
+        yield station, EventKind.STATION_LEFT, f"It left {station.ap}."
+
+
+def _change(old: Station, new: Station) -> str | None:
+    if [(x.id, x.channel) for x in old.links] != [(x.id, x.channel) for x in new.links]:
+        return "Its links or their channels changed."
+    if old.link_sets != new.link_sets:
+        return "The link sets that it can be given changed."
+    if old.identity != new.identity:
+        return "Its signal or position shows that it has moved."
+    return "Its conflicts changed." if old.links != new.links else None
+
+
+def _forget_the_departed(live: LiveNetwork) -> None:
+    """Rules stay, for a station that comes back."""
+    conditions, stations = live.record.conditions, live.announced.stations
+    ids, aps = {one.id for one in stations}, {one.ap for one in stations}
+    conditions.attendance = {k: v for k, v in conditions.attendance.items() if k in ids}
+    conditions.refusals = {k: v for k, v in conditions.refusals.items() if k in ids}
+    conditions.missed_rounds = {k: v for k, v in conditions.missed_rounds.items() if k in aps}

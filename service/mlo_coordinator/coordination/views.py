@@ -1,6 +1,6 @@
 """What the use cases return. The API serves these as they are."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -8,13 +8,16 @@ from typing import Generic, TypeVar
 
 from mlo_coordinator.search.objectives import Objective
 from mlo_coordinator.search.settings import Strategy
+from mlo_coordinator.storage.events import EventKind
 from mlo_coordinator.storage.records import (
     AssignedLink,
     Assignment,
     Ending,
+    Mode,
     NetworkSettings,
     Phase,
     SeedSource,
+    SeedState,
     SeedStation,
 )
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
@@ -61,29 +64,28 @@ class Receipt:
 
 
 @dataclass(frozen=True)
-class Best:
-    """The recommendation. Its throughput is the mean of the rounds that ran exactly this.
+class Readiness:
+    """The open round, and the APs that have yet to apply its allocation."""
 
-    The prediction is the guided search's model's.
-    """
-
-    stations: tuple[Assignment, ...]
-    throughput_mbps: float | None
-    predicted_throughput_mbps: float | None
+    round: int
+    waiting_for: list[str]
 
 
 @dataclass(frozen=True)
-class Baseline:
-    """Every station unrestricted."""
+class Measured:
+    """From the stations' means over the rounds that ran exactly one allocation."""
 
     throughput_mbps: float | None
+    worst_station_mbps: float | None
+    jain_index: float | None
 
 
-class SeedState(StrEnum):
-    NOTHING_HELD = "nothing-held"
-    HELD = "held"
-    RELEASED_BY_OPERATOR = "released-by-operator"
-    RELEASED_BY_MEASUREMENT = "released-by-measurement"
+@dataclass(frozen=True)
+class Best(Measured):
+    """The recommendation. The prediction is the guided search's model's."""
+
+    predicted_throughput_mbps: float | None
+    stations: tuple[Assignment, ...]
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,7 @@ class SessionView:
     """`gain` is the best throughput over the baseline's, less one."""
 
     phase: Phase
+    mode: Mode
     strategy: Strategy
     objective: Objective
     round: int
@@ -114,8 +117,11 @@ class SessionView:
     layers: int
     converged_layers: int
     waiting_for: list[str]
+    silent_aps: list[str]
+    refusing_stations: list[str]
+    left_out_stations: list[str]
     best: Best
-    baseline: Baseline
+    baseline: Measured
     gain: float | None
     seed: SeedView | None
 
@@ -129,7 +135,7 @@ class RoundStation:
 
 @dataclass(frozen=True)
 class RoundView:
-    """A closed round. Only one that ended as `measured` has a total."""
+    """A closed round. It has a total if it measured its allocation at every searched station."""
 
     round: int
     opened_at: datetime
@@ -137,6 +143,25 @@ class RoundView:
     ending: Ending
     throughput_mbps: float | None
     stations: list[RoundStation]
+
+
+@dataclass(frozen=True)
+class EventView:
+    """`subject` is the AP or station concerned, and `round` the one that was open."""
+
+    id: int
+    at: datetime
+    round: int
+    kind: EventKind
+    subject: str | None
+    message: str
+
+
+def page_after(
+    items: Iterable[Item], after: str | None, limit: int, name: Callable[[Item], str]
+) -> Page[Item]:
+    following = (item for item in items if after is None or name(item) > after)
+    return paged(sorted(following, key=name), limit, name)
 
 
 def paged(found: Sequence[Item], limit: int, cursor: Callable[[Item], str | int]) -> Page[Item]:

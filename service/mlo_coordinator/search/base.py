@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -19,18 +18,6 @@ from mlo_coordinator.wifi.network import Allocation, Measurement, Network, Stati
 NOISE_FLOOR = 0.005
 # A change must lead the baseline by this share of ε: a tie is no reason to restrict anybody.
 BASELINE_HEAD_START = 0.25
-
-
-@dataclass(frozen=True)
-class Standing:
-    """What the search would recommend if it stopped now."""
-
-    best: Allocation
-    best_mbps: list[float] | None
-    """Each station's measured mean, if there is one. Likewise for the baseline."""
-    baseline_mbps: list[float] | None
-    layers: int
-    converged_layers: int
 
 
 class Search(ABC):
@@ -64,8 +51,10 @@ class Search(ABC):
         """The allocation to measure. It stays the same until its measurement is told."""
         progress = self.progress
         self._keep_to_budget()
-        if progress.trial is None:
-            progress.trial = progress.verdict or self._review_trial() or self._choose()
+        if progress.verdict is not None:
+            progress.trial = progress.verdict
+        elif progress.trial is None:
+            progress.trial = self._review_trial() or self._choose()
         return progress.trial
 
     def tell(self, measurement: Measurement, allocation: Allocation | None = None) -> None:
@@ -74,34 +63,30 @@ class Search(ABC):
         allocation = allocation or progress.trial
         if allocation is None:
             raise RuntimeError("tell() needs an ask() before it")
-        leaf, totals = self._leaf(allocation), [station.total_mbps for station in measurement]
-        busy = progress.demand.classify(measurement, leaf.station_mbps)
-        if all(busy) and self._has_drifted(leaf, totals):
-            self._forget()
-            return
-        utility = self._utility(totals)
-        self._record(leaf, measurement, busy, utility)
-        if self.converged:
-            self._fall_back_if_worse()
-        else:
-            self._learn(allocation, utility)
-            self._review_hold()
-        if allocation == progress.trial:
-            progress.trial = progress.trial_path = None
+        progress.shortlist.delivered += self._utility([one.total_mbps for one in measurement])
+        self._take_in(measurement, allocation)
+
+    def observe(self, measurement: Measurement, allocation: Allocation) -> None:
+        """Take in a round that the search had no say in. The tree gets no older by it."""
+        self.progress.planted += 1
+        self._take_in(measurement, allocation)
 
     def recommendation(self) -> Allocation:
+        """What the search would choose if it stopped now."""
         return self.progress.verdict or self._recommend()
 
-    def standing(self) -> Standing:
-        best, layers = self.recommendation(), len(self.space.layers)
+    def proposal(self) -> Allocation:
+        """The recommendation, or a model's best guess where no trial has beaten the baseline."""
+        return self.recommendation()
+
+    def measured_mbps(self, allocation: Allocation) -> list[float] | None:
+        """Each station's mean over the rounds that ran exactly this, if any has."""
+        return self._leaf(allocation).station_mbps or None
+
+    @property
+    def converged_layers(self) -> int:
         identified = self.converged and self.progress.spent is None
-        return Standing(
-            best=best,
-            best_mbps=self._leaf(best).station_mbps or None,
-            baseline_mbps=self._leaf(self.network.baseline).station_mbps or None,
-            layers=layers,
-            converged_layers=layers if identified else self._converged_layers(),
-        )
+        return len(self.space.layers) if identified else self._converged_layers()
 
     def predicted_mbps(self, allocation: Allocation) -> list[float] | None:
         """Each station's throughput according to a model, if the strategy has one."""
@@ -164,6 +149,23 @@ class Search(ABC):
         """The utility by which candidates are ranked."""
         head_start = BASELINE_HEAD_START * self.settings.epsilon
         return utility * (1 + head_start) if allocation == self.network.baseline else utility
+
+    def _take_in(self, measurement: Measurement, allocation: Allocation) -> None:
+        progress = self.progress
+        leaf, totals = self._leaf(allocation), [station.total_mbps for station in measurement]
+        busy = progress.demand.classify(measurement, leaf.station_mbps)
+        if all(busy) and self._has_drifted(leaf, totals):
+            self._forget()
+            return
+        utility = self._utility(totals)
+        self._record(leaf, measurement, busy, utility)
+        if self.converged:
+            self._fall_back_if_worse()
+        else:
+            self._learn(allocation, utility)
+            self._review_hold()
+        if allocation == progress.trial:
+            progress.trial = progress.trial_path = None
 
     def _shape_space(self) -> None:
         self.space = Space(self.network, self.progress.hold.link_ids if self.progress.hold else {})

@@ -14,7 +14,7 @@ from mlo_coordinator.search.base import Search
 from mlo_coordinator.search.memory import Leaf, Memory, clear, leaf_key
 from mlo_coordinator.search.model import guide
 from mlo_coordinator.search.model.layout import MAX_WHOLE_GROUP
-from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
+from mlo_coordinator.wifi.network import LinkSet, Network, Station
 
 T = TypeVar("T")
 
@@ -22,22 +22,23 @@ _LEAST_DEPARTED = 4
 
 
 def carry_over(search: Search, network: Network) -> Search:
-    """The same search on `network`, which has stations. The old instance is spent."""
+    """The same search on `network`. The old instance is spent."""
     memory, progress, old = search.memory, search.progress, search.network
     ids = [station.id for station in old.stations]
     best = search.recommendation()
-    given = {} if best == old.baseline else dict(zip(ids, best, strict=True))
+    given = {} if best == old.baseline else old.by_id(best)
     places = _places(ids, [station.id for station in network.stations])
-    if progress.demand.rounds:
-        progress.demand.busy_share = _picked(progress.demand.busy_share, places, 1.0)
-        progress.demand.busy_mbps = _picked(progress.demand.busy_mbps, places, 0.0)
+    if (demand := progress.demand).rounds:
+        demand.busy_share = _picked(demand.busy_share, places, 1.0)
+        demand.busy_mbps = _picked(demand.busy_mbps, places, 0.0)
+        demand.quiet_rounds = _picked(demand.quiet_rounds, places, 0)
     if hold := progress.hold:
         hold.link_ids = _still_legal({ids[i]: x for i, x in hold.link_ids.items()}, network)
         progress.hold = hold if hold.link_ids else None
     _carry_evidence(memory, old, network)
 
     successor = type(search)(network, search.settings, memory)
-    successor.start_from(_projected(given, network))
+    successor.start_from(network.projected(given))
     return successor
 
 
@@ -49,6 +50,9 @@ def _carry_evidence(memory: Memory, old: Network, new: Network) -> None:
         return
     old = replace(old, departed=guide.departed(memory))
     new = replace(new, departed=_departed(old, new, leaves))
+    if not new.cast:
+        clear(memory.beliefs)
+        return
     places = _places([s.identity for s in old.cast], [s.identity for s in new.cast])
     for leaf in leaves:
         if set(places) >= {index for index, ids in enumerate(leaf.allocation) if ids}:
@@ -78,11 +82,6 @@ def _moved(leaf: Leaf, places: list[int | None], present: int) -> Leaf:
         station_mbps=_picked(leaf.station_mbps, places[:length], 0.0),
         link_mbps=_picked(leaf.link_mbps, places[:length], None),
     )
-
-
-def _projected(given: Mapping[str, LinkSet], network: Network) -> Allocation:
-    kept = _still_legal(given, network)
-    return tuple(kept.get(index, default) for index, default in enumerate(network.baseline))
 
 
 def _still_legal(given: Mapping[str, LinkSet], network: Network) -> dict[int, LinkSet]:

@@ -10,6 +10,8 @@ _MEMORY_ROUNDS = 50
 # No fading moves a station's throughput this many times under one allocation; its traffic does.
 _BURST_RATIO = 12.0
 _IDLE_SHARE = 0.08
+# An unflagged silence that lasts longer is taken at face value, so that drift can be seen in it.
+_LONGEST_PAUSE_ROUNDS = 40
 
 
 @dataclass
@@ -18,6 +20,8 @@ class Demand:
     """By station: of its recent rounds, those in which it was backlogged."""
     busy_mbps: list[float] = field(default_factory=list)
     """Its recent mean in those."""
+    quiet_rounds: list[int] = field(default_factory=list)
+    """For how long it has been far below that."""
     rounds: int = 0
     bursty_until: int = 0
 
@@ -36,8 +40,11 @@ class Demand:
             low, high = np.sort([mbps, earlier_mbps], axis=0)
             if ((high > _BURST_RATIO * low) & (high > high.mean() / 3)).any():
                 self.bursty_until = self.rounds + _MEMORY_ROUNDS
+        quiet = mbps <= _IDLE_SHARE * np.where(usual_mbps > 0, usual_mbps, mbps.mean())
+        quiet_rounds = quiet * (np.array(self.quiet_rounds or 0) + 1)
+        self.quiet_rounds = quiet_rounds.tolist()
         if self.rounds <= self.bursty_until:
-            busy &= mbps > _IDLE_SHARE * np.where(usual_mbps > 0, usual_mbps, mbps.mean())
+            busy &= ~quiet | (quiet_rounds > _LONGEST_PAUSE_ROUNDS)
         weight = 1 / min(self.rounds + 1, _MEMORY_ROUNDS)
         self.busy_share = (share + weight * (busy - share)).tolist()
         self.busy_mbps = (usual_mbps + busy * (mbps - usual_mbps) / 4).tolist()

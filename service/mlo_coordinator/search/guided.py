@@ -8,6 +8,8 @@ test on measurements alone.
 
 from functools import cached_property
 
+import numpy as np
+
 from mlo_coordinator.search import ebtc, pruning
 from mlo_coordinator.search.base import NOISE_FLOOR, Search
 from mlo_coordinator.search.ebtc import Tally
@@ -22,10 +24,11 @@ _ROUNDS_PER_FAVOURITE = 3
 # and by how much it must lead a survivor to take its place.
 _WORTH_EXPLORING, _WORTH_TRYING, _WORTH_DISPLACING = 1 / 2, 1 / 8, 1 / 4
 # Doubt is a running mean over about this many plausible models.
-_DOUBT_ROUNDS = 20
+_DOUBT_DRAWS, _DOUBT_TO_STOP = 30, 0.3
+_MOST_DRAWS, _LAYER_DRAWS = 3, 24
 # Plausible models stray less after this many rounds. Some doubts cost more to settle than they
 # could repay, and without this the search would never stop.
-_BOLD_ROUNDS, _BOLD_ROUNDS_PER_LAYER = 100, 15
+_BOLD_ROUNDS, _BOLD_ROUNDS_PER_LAYER = 80, 10
 _ROUNDS_PER_EXPANSION_IN_DEBT = 4
 _ROUNDS_TO_JUDGE, _LEAST_VERDICT_ROUNDS = 3, 8
 
@@ -61,10 +64,24 @@ class GuidedBaiMcts(Search):
         return self._leaf(self.network.baseline).utility.count ** 3 < max(1, self.age - head_start)
 
     def _expansion(self) -> Allocation | None:
+        favourite, rng = self.progress.shortlist.favourite, self._rng()
+        is_favourites_turn = self.progress.rounds % _ROUNDS_PER_FAVOURITE == 0
+        if favourite and is_favourites_turn:
+            return favourite
+        for _ in range(1 if favourite or is_favourites_turn else self._draws()):
+            if leaf := self._promising_leaf(rng):
+                return leaf if self._can_afford(leaf) else favourite
+        return favourite
+
+    def _draws(self) -> int:
+        """Late on, few models find anything. Drawing again spends computing in place of rounds."""
+        if self.age < _BOLD_ROUNDS:
+            return 1
+        return max(1, min(_MOST_DRAWS, _LAYER_DRAWS // max(1, len(self.space.layers))))
+
+    def _promising_leaf(self, rng: np.random.Generator) -> Allocation | None:
+        """The best leaf of one plausible model, if it is well ahead of the survivors there."""
         shortlist, epsilon = self.progress.shortlist, self.settings.epsilon
-        if shortlist.favourite and self.progress.rounds % _ROUNDS_PER_FAVOURITE == 0:
-            return shortlist.favourite
-        rng = self._rng()
         bold_rounds = _BOLD_ROUNDS + _BOLD_ROUNDS_PER_LAYER * len(self.space.layers)
         imagined = self.guide.plausible(self.space, rng, bold_rounds / max(self.age, bold_rounds))
         in_tree = [one for one in shortlist.survivors if one in self.space]
@@ -72,10 +89,8 @@ class GuidedBaiMcts(Search):
         known = max(imagined.utility(list(filter(self.guide.describes, shortlist.survivors))))
         is_news = utility > known and self._leaf(leaf).utility.count < _ROUNDS_TO_JUDGE
         promise = 1 - known / utility if is_news else 0.0
-        shortlist.doubt += (min(promise / epsilon, 2.0) - shortlist.doubt) / _DOUBT_ROUNDS
-        if promise > _WORTH_EXPLORING * epsilon and self._can_afford(leaf):
-            return leaf
-        return shortlist.favourite
+        shortlist.doubt += (min(promise / epsilon, 2.0) - shortlist.doubt) / _DOUBT_DRAWS
+        return leaf if promise > _WORTH_EXPLORING * epsilon else None
 
     def _can_afford(self, leaf: Allocation) -> bool:
         """While the search has delivered less than the baseline would, the leader pays it back.
@@ -103,7 +118,6 @@ class GuidedBaiMcts(Search):
 
     def _learn(self, allocation: Allocation, utility: float) -> None:
         progress = self.progress
-        progress.shortlist.delivered += utility
         reviewed = progress.hold.under_review if progress.hold else None
         needed = [*progress.shortlist.survivors, *self._fallbacks, progress.suggestion, reviewed]
         leaves = pruning.remembered(self.memory.leaves, [self.network.baseline, *needed])
@@ -159,7 +173,7 @@ class GuidedBaiMcts(Search):
     def _stop_if_identified(self) -> None:
         shortlist, arms = self.progress.shortlist, self._arms()
         shortlist.agreed_layers = 0
-        if shortlist.favourite or shortlist.doubt > _WORTH_EXPLORING:
+        if shortlist.favourite or shortlist.doubt > _DOUBT_TO_STOP:
             return
         if not arms or any(arm.count == 0 for arm in arms):
             return
@@ -202,8 +216,13 @@ class GuidedBaiMcts(Search):
     def _converged_layers(self) -> int:
         return self.progress.shortlist.agreed_layers
 
+    def proposal(self) -> Allocation:
+        best = self.recommendation()
+        is_open = best == self.network.baseline and not self.converged
+        return (self.progress.shortlist.favourite or best) if is_open else best
+
     def predicted_mbps(self, allocation: Allocation) -> list[float] | None:
-        if not (self.guide.is_ready and self.guide.describes(allocation)):
+        if not (allocation and self.guide.is_ready and self.guide.describes(allocation)):
             return None
         return self.guide.most_likely(self.space).station_mbps(allocation)
 

@@ -3,6 +3,7 @@
 Every utility is in Mbit/s and scales with the throughputs, so ε is a share under all of them.
 """
 
+from collections.abc import Sequence
 from enum import StrEnum
 
 import numpy as np
@@ -27,3 +28,9 @@ class Objective(StrEnum):
         floor = _STARVATION_SHARE * station_mbps.mean(axis=-1, keepdims=True)
         with np.errstate(divide="ignore"):
             return np.asarray(np.exp(np.log(np.maximum(station_mbps, floor)).mean(axis=-1)))
+
+
+def jain_index(station_mbps: Sequence[float]) -> float | None:
+    """One when all get the same, and 1/n when one gets everything."""
+    squares = sum(mbps**2 for mbps in station_mbps)
+    return sum(station_mbps) ** 2 / (len(station_mbps) * squares) if squares else None

@@ -1,7 +1,11 @@
 """Queries on networks, their APs, rounds and reports."""
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from collections.abc import Sequence
+from dataclasses import dataclass
 
+from sqlalchemy import Column, Connection, bindparam, delete, insert, select, update
+
+from mlo_coordinator.storage.events import Event
 from mlo_coordinator.storage.records import (
     Announcement,
     ClosedRound,
@@ -11,8 +15,8 @@ from mlo_coordinator.storage.records import (
     Report,
     Seed,
 )
-from mlo_coordinator.storage.rows import dialect_insert, from_row, to_row, upsert
-from mlo_coordinator.storage.tables import access_points, networks, reports, rounds, seeds
+from mlo_coordinator.storage.rows import R, dialect_insert, from_row, to_row, upsert
+from mlo_coordinator.storage.tables import access_points, events, networks, reports, rounds, seeds
 
 # Built once: on the path of every report, building a statement costs more than running it.
 _NETWORK = select(networks).where(networks.c.name == bindparam("name"))
@@ -25,15 +29,19 @@ _REPORTS = select(reports).where(
 )
 
 
+@dataclass(frozen=True)
+class Window:
+    """A page of a numbered history. `after` is the last number of the page before."""
+
+    limit: int
+    after: int | None = None
+    newest_first: bool = False
+
+
 def create_if_absent(connection: Connection, name: str, now: float) -> None:
-    new = dialect_insert(connection.dialect.name, networks).values(
-        name=name,
-        settings=to_row(NetworkSettings()),
-        round=0,
-        opened_at=now,
-        phase=Phase.WAITING,
-        assignments=[],
-    )
+    row = to_row(NetworkRecord(0, name, NetworkSettings(), 0, now, Phase.WAITING, ()))
+    del row["id"]
+    new = dialect_insert(connection.dialect.name, networks).values(row)
     connection.execute(new.on_conflict_do_nothing(index_elements=["name"]))
 
 
@@ -76,6 +84,10 @@ class NetworkRows:
         row = to_row(announcement, network_id=self._id, name=announcement.topology.name)
         upsert(self._connection, access_points, row)
 
+    def delete_announcement(self, ap: str) -> None:
+        own = access_points.c.network_id == self._id
+        self._connection.execute(delete(access_points).where(own, access_points.c.name == ap))
+
     def reports(self, round_number: int) -> dict[str, Report]:
         found = self._connection.execute(_REPORTS, {"network_id": self._id, "round": round_number})
         return {row["ap"]: from_row(Report, row) for row in found.mappings()}
@@ -87,14 +99,17 @@ class NetworkRows:
     def add_round(self, closed: ClosedRound) -> None:
         self._connection.execute(insert(rounds), to_row(closed, network_id=self._id))
 
-    def rounds(self, after: int | None, limit: int) -> list[ClosedRound]:
-        query = (
-            select(rounds)
-            .where(rounds.c.network_id == self._id, rounds.c.round > (after or 0))
-            .order_by(rounds.c.round)
-            .limit(limit)
-        )
-        return [from_row(ClosedRound, row) for row in self._connection.execute(query).mappings()]
+    def rounds(self, window: Window) -> list[ClosedRound]:
+        return self._history(ClosedRound, rounds.c.round, window)
+
+    def add_events(self, happened: Sequence[Event]) -> None:
+        if happened:
+            self._connection.execute(
+                insert(events), [to_row(event, network_id=self._id) for event in happened]
+            )
+
+    def events(self, window: Window) -> list[Event]:
+        return self._history(Event, events.c.id, window)
 
     def seed(self) -> Seed | None:
         query = select(seeds).where(seeds.c.network_id == self._id)
@@ -103,3 +118,12 @@ class NetworkRows:
 
     def save_seed(self, seed: Seed) -> None:
         upsert(self._connection, seeds, to_row(seed, network_id=self._id))
+
+    def _history(self, record_type: type[R], number: Column[int], window: Window) -> list[R]:
+        """One more than the window's limit, which shows whether a page follows."""
+        query = select(number.table).where(number.table.c.network_id == self._id)
+        if (after := window.after) is not None:
+            query = query.where(number < after if window.newest_first else number > after)
+        query = query.order_by(number.desc() if window.newest_first else number)
+        found = self._connection.execute(query.limit(window.limit + 1))
+        return [from_row(record_type, row) for row in found.mappings()]

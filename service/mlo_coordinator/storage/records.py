@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from mlo_coordinator.search.settings import SearchSettings
+from mlo_coordinator.storage.conditions import Conditions, Rule
 from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import AccessPoint, LinkSet
 
@@ -23,12 +24,31 @@ class Ending(StrEnum):
     INCOMPLETE = "incomplete"
     NOT_APPLIED = "not-applied"
     IDLE = "idle"
+    PAUSED = "paused"
     SUPERSEDED = "superseded"
+
+
+class Mode(StrEnum):
+    """Why the open round has the allocation that it has."""
+
+    TRIAL = "trial"
+    CHOSEN = "chosen"
+    BUDGET_SPENT = "budget-spent"
+    PAUSED = "paused"
+    OBSERVING = "observing"
+    IDLE = "idle"
+    SILENT = "silent"
+
+
+# More stations than a network can have.
+NO_CHANGE_CAP = 10_000
 
 
 @dataclass(frozen=True)
 class NetworkSettings(SearchSettings):
     round_timeout_s: float = 120.0
+    observe_only: bool = False
+    max_changes_per_round: int = NO_CHANGE_CAP
 
 
 @dataclass(frozen=True)
@@ -60,6 +80,14 @@ class NetworkRecord:
     opened_at: float
     phase: Phase
     assignments: tuple[Assignment, ...]
+    mode: Mode = Mode.TRIAL
+    ready: list[str] = field(default_factory=list)
+    """The APs that have said that they applied the open round's allocation."""
+    paused_on: dict[str, LinkSet] | None = None
+    """The allocation that is held while the search is paused."""
+    rules: dict[str, Rule] = field(default_factory=dict)
+    conditions: Conditions = field(default_factory=Conditions)
+    event_count: int = 0
 
 
 @dataclass(frozen=True)
@@ -97,11 +125,23 @@ class ClosedRound:
     link_ids: dict[str, LinkSet]
     station_mbps: dict[str, float]
     """Of the stations that were reported."""
+    throughput_mbps: float | None
+    """Their sum, if the round gave a reading for every station being searched."""
 
 
 class SeedSource(StrEnum):
     LLM = "llm"
     MANUAL = "manual"
+
+
+class SeedState(StrEnum):
+    """What has become of a seed's held stations."""
+
+    NOTHING_HELD = "nothing-held"
+    HELD = "held"
+    RELEASED_BY_OPERATOR = "released-by-operator"
+    RELEASED_BY_MEASUREMENT = "released-by-measurement"
+    RELEASED_BY_CHANGE = "released-by-change"
 
 
 @dataclass(frozen=True)
@@ -120,6 +160,7 @@ class Seed:
     """The seed that the current search was last given."""
 
     source: SeedSource
+    state: SeedState
     round: int
     """The first round of the seeded search."""
     auto_release: bool
@@ -129,4 +170,3 @@ class Seed:
     prompt_tokens: int | None = None
     completion_tokens: int | None = None
     reasoning: str | None = None
-    released_by_operator: bool = False

@@ -42,6 +42,12 @@ networks = Table(
     Column("opened_at", Double, nullable=False),
     Column("phase", Text, nullable=False),
     Column("assignments", JSON, nullable=False),
+    Column("mode", Text, nullable=False),
+    Column("ready", JSON, nullable=False),
+    Column("paused_on", JSON, nullable=False),
+    Column("rules", JSON, nullable=False),
+    Column("conditions", JSON, nullable=False),
+    Column("event_count", BigInteger, nullable=False),
 )
 
 access_points = Table(
@@ -63,6 +69,19 @@ rounds = Table(
     Column("ending", Text, nullable=False),
     Column("link_ids", JSON, nullable=False),
     Column("station_mbps", JSON, nullable=False),
+    Column("throughput_mbps", Double),
+)
+
+events = Table(
+    "events",
+    metadata,
+    _network_id(),
+    Column("id", BigInteger, primary_key=True),
+    Column("at", Double, nullable=False),
+    Column("round", BigInteger, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("subject", Text),
+    Column("message", Text, nullable=False),
 )
 
 reports = Table(
@@ -137,6 +156,7 @@ seeds = Table(
     metadata,
     _network_id(),
     Column("source", Text, nullable=False),
+    Column("state", Text, nullable=False),
     Column("round", BigInteger, nullable=False),
     Column("auto_release", Boolean, nullable=False),
     Column("stations", JSON, nullable=False),
@@ -144,5 +164,4 @@ seeds = Table(
     Column("prompt_tokens", BigInteger),
     Column("completion_tokens", BigInteger),
     Column("reasoning", Text),
-    Column("released_by_operator", Boolean, nullable=False),
 )

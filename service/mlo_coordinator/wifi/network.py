@@ -1,14 +1,17 @@
 """Access points, their stations, the link sets a station may use, and what a round measures."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import combinations
+from typing import TypeVar
 
 from pydantic_core import to_json
 
 from mlo_coordinator.wifi.channels import Channel
+
+T = TypeVar("T")
 
 LinkSet = tuple[int, ...]
 """Link ids in ascending order. The set of all a station's links means "unrestricted"."""
@@ -141,6 +144,25 @@ class Network:
 
     def ap(self, name: str) -> AccessPoint:
         return next(ap for ap in self.aps if ap.name == name)
+
+    def by_id(self, values: Iterable[T]) -> dict[str, T]:
+        """Values in the order of the stations, keyed by station."""
+        return dict(zip((station.id for station in self.stations), values, strict=True))
+
+    def projected(self, given: Mapping[str, LinkSet]) -> Allocation:
+        """The given links wherever they are open to a station, and its default elsewhere."""
+        return tuple(
+            given[one.id] if given.get(one.id) in one.link_sets else one.default
+            for one in self.stations
+        )
+
+    def without(self, ids: Container[str]) -> "Network":
+        return Network(
+            tuple(
+                replace(ap, stations=tuple(one for one in ap.stations if one.id not in ids))
+                for ap in self.aps
+            )
+        )
 
     def with_stations(self, change: Callable[[Station], Station]) -> "Network":
         return Network(

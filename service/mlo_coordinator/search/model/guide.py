@@ -21,6 +21,9 @@ FORM = "csma-1"
 # Information is kept for each effect alone, as if the others were known. Effects stand in for one
 # another, so that overstates it; undiscounted, the search stops exploring early.
 _INFORMATION_DISCOUNT = 8
+# A fit leaves real edges at probabilities such as 0.8, under which a group that all sense each
+# other looks worse than it is and never gets tried. So plausible models have crisper graphs.
+_MOST_CRISPENING = 3.0
 _LEAST_UNIT_MBPS = 1e-9
 
 
@@ -62,11 +65,11 @@ class Guide:
         belief = self._memory.beliefs[FORM]
         information = np.array(belief.information) / _INFORMATION_DISCOUNT
         effects = rng.normal(belief.effects, boldness / np.sqrt(1 + information))
-        return self._outlook(space, effects)
+        return self._outlook(space, effects, 1 + _MOST_CRISPENING * boldness * rng.random())
 
-    def _outlook(self, space: Space, effects: Floats) -> "Outlook":
+    def _outlook(self, space: Space, effects: Floats, crispness: float = 1.0) -> "Outlook":
         demand = np.array(self._memory.progress.demand.busy_share)
-        climber = Climber(space, self._model.airtime(effects), self._objective, demand)
+        climber = Climber(space, self._model.airtime(effects, crispness), self._objective, demand)
         return Outlook(climber, self._objective, self._memory.beliefs[FORM].unit_mbps)
 
     @cached_property

@@ -33,9 +33,10 @@ class Model:
     layout: Layout
     prior: Prior
 
-    def airtime(self, effects: Floats) -> Airtime:
-        vector = self.prior.expected + self.prior.design @ effects
-        return Airtime(self.layout, traits.from_vector(vector, self.layout))
+    def airtime(self, effects: Floats, crispness: float = 1.0) -> Airtime:
+        """`crispness` above one pushes each doubtful edge of the graph towards its likelier end."""
+        found = traits.from_vector(self.prior.expected + self.prior.design @ effects, self.layout)
+        return Airtime(self.layout, found._replace(apart=crispness * found.apart))
 
 
 @lru_cache(maxsize=256)

@@ -1,5 +1,6 @@
 """A small typed client for the HTTP API."""
 
+from types import NoneType
 from typing import Self, TypeVar
 from urllib.parse import quote
 
@@ -72,6 +73,15 @@ class Client:
     def reset(self) -> SessionView:
         return self._call(SessionView, "POST", "session", "reset")
 
+    def pause(self) -> SessionView:
+        return self._call(SessionView, "POST", "session", "pause")
+
+    def resume(self) -> SessionView:
+        return self._call(SessionView, "POST", "session", "resume")
+
+    def remove_ap(self, ap: str) -> None:
+        self._call(NoneType, "DELETE", "aps", ap)
+
     def _call(
         self, reply_type: type[Reply], method: str, *path: str, body: BaseModel | None = None
     ) -> Reply:
@@ -85,7 +95,7 @@ class Client:
         try:
             if not response.is_success:
                 raise ApiError(response.json()["detail"], response.status_code)
-            return adapter(reply_type).validate_json(response.content)
+            return adapter(reply_type).validate_json(response.content or b"null")
         except (ValueError, LookupError, TypeError) as error:
             message = f"{self.url} answered {response.status_code}, and not as a coordinator does"
             raise ApiError(message, response.status_code) from error

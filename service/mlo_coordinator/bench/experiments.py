@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pydantic_core import to_json
 
-from mlo_coordinator.bench import comparison, packets, seeds, speed, targets, theory
+from mlo_coordinator.bench import comparison, live, packets, seeds, speed, targets, theory
 from mlo_coordinator.bench.ns3.loop import ns3
 from mlo_coordinator.bench.session import Bench, Table
 
@@ -22,6 +22,11 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
         packets.latency,
         seeds.seeding,
         speed.speed,
+        live.churn,
+        live.drift,
+        live.faults,
+        live.controls,
+        live.objectives,
         ns3,
     )
 }

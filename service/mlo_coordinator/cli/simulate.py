@@ -2,6 +2,9 @@
 
 import argparse
 import secrets
+import time
+from functools import partial
+from itertools import repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -19,12 +22,13 @@ from mlo_coordinator.errors import SetupError
 from mlo_coordinator.search.settings import Strategy
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.simulation import scenarios, topology_file
-from mlo_coordinator.simulation.aps import SimulatedAps, allocation_of
+from mlo_coordinator.simulation.aps import SimulatedAps, in_force
 from mlo_coordinator.simulation.reporting import REPORTING
-from mlo_coordinator.simulation.world import AnalyticWorld
+from mlo_coordinator.simulation.troubles import TROUBLES, Script, Situation
 from mlo_coordinator.storage.records import Phase
 
 _ROUNDS_PER_REFRESH = 5
+_SILENT_AP_TIMEOUT_S = 3.0
 
 
 def add_commands(commands: Commands) -> None:
@@ -58,6 +62,9 @@ def _add_world_options(parser: argparse.ArgumentParser) -> None:
     source.add_argument(
         "--topology", type=Path, metavar="FILE", help="the APs' topologies, as JSON"
     )
+    source.add_argument(
+        "--trouble", choices=TROUBLES, help="the paper scenario, with something going wrong"
+    )
     parser.add_argument("--stations", type=whole_number(1, 1000), default=6, help=default)
     parser.add_argument("--reporting", choices=REPORTING, default="everything", help=default)
     parser.add_argument("--strategy", choices=[s.value for s in Strategy])
@@ -69,22 +76,33 @@ def _add_world_options(parser: argparse.ArgumentParser) -> None:
 
 def _play(client: Client, arguments: argparse.Namespace) -> None:
     rng = np.random.default_rng(arguments.seed)
-    if arguments.topology:
-        world = scenarios.from_topology(topology_file.load(arguments.topology))
-    else:
-        world = scenarios.SCENARIOS[arguments.scenario](arguments.stations, rng)
+    script = _script(arguments, rng)
+    situation = next(script)
     _require_unused(client)
-    client.configure(SettingsChange(strategy=arguments.strategy, seed=arguments.seed))
-    aps = SimulatedAps(client, world, REPORTING[arguments.reporting], rng)
-    aps.announce()
-    print(f"Simulating {len(world.network.stations)} stations as {client.network} at {client.url}")
+    timeout_s = _SILENT_AP_TIMEOUT_S if arguments.trouble == "silent-ap" else None
+    client.configure(
+        SettingsChange(strategy=arguments.strategy, seed=arguments.seed, round_timeout_s=timeout_s)
+    )
+    wait = partial(time.sleep, _SILENT_AP_TIMEOUT_S)
+    aps = SimulatedAps(client, REPORTING[arguments.reporting], rng, wait)
+    count = len(situation.world.network.stations)
+    print(f"Simulating {count} stations as {client.network} at {client.url}")
     with tqdm(range(1, arguments.rounds + 1), unit="round", mininterval=0.2) as progress:
         for played in progress:
-            if aps.play_round().phase is Phase.CONVERGED:
+            situation = situation if played == 1 else next(script)
+            if aps.play_round(situation).phase is Phase.CONVERGED and not arguments.trouble:
                 break
             if played % _ROUNDS_PER_REFRESH == 0 and (gain := client.session().gain) is not None:
                 progress.set_postfix_str(f"measured gain {gain:+.1%}", refresh=False)
-    print(_summary(world, client.session()))
+    print(_summary(situation, client.session()))
+
+
+def _script(arguments: argparse.Namespace, rng: np.random.Generator) -> Script:
+    if arguments.trouble:
+        return TROUBLES[arguments.trouble](arguments.stations, rng)
+    if arguments.topology:
+        return repeat(Situation(scenarios.from_topology(topology_file.load(arguments.topology))))
+    return repeat(Situation(scenarios.SCENARIOS[arguments.scenario](arguments.stations, rng)))
 
 
 def _require_unused(client: Client) -> None:
@@ -101,9 +119,10 @@ def _require_unused(client: Client) -> None:
         )
 
 
-def _summary(world: AnalyticWorld, session: SessionView) -> str:
+def _summary(situation: Situation, session: SessionView) -> str:
+    world = situation.world
     before = world.mean_mbps(world.network.baseline)
-    after = world.mean_mbps(allocation_of(world.network, session.best.stations))
+    after = world.mean_mbps(tuple(in_force(situation, session.best.stations).values()))
     rows = [("station", "AP", "links", "baseline", "best")]
     for station, old, new in zip(session.best.stations, before, after, strict=True):
         links = " + ".join(f"{link.band} GHz" for link in station.links)

@@ -43,8 +43,19 @@ _Power = Callable[[Station, Station | AccessPoint, Band], float]
 
 def paper(stations: int, rng: np.random.Generator) -> AnalyticWorld:
     """Section VII: three APs on the same three channels, stations uniform in a 10 m square."""
-    aps = [_ap(index, at, PAPER_CHANNELS) for index, at in enumerate(PAPER_APS)]
-    network = _populate(aps, rng.uniform(0, PAPER_ROOM_M, (stations, 2)).tolist(), [3] * stations)
+    return paper_room(paper_places(stations, rng))
+
+
+def paper_places(stations: int, rng: np.random.Generator) -> list[list[float]]:
+    return list(rng.uniform(0, PAPER_ROOM_M, (stations, 2)).tolist())
+
+
+def paper_room(
+    places: list[list[float]], channels: Sequence[Sequence[Channel]] = (PAPER_CHANNELS,) * 3
+) -> AnalyticWorld:
+    """With a station at each place, and each AP on its own `channels`."""
+    aps = [_ap(index, at, channels[index]) for index, at in enumerate(PAPER_APS)]
+    network = _populate(aps, places, [3] * len(places))
     return from_topology(_surveyed(network, _paper_power, radio.CARRIER_SENSE_DBM))
 
 

@@ -1,0 +1,105 @@
+"""Playing a script of troubles against the real service, over HTTP, and judging by the truth."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from mlo_coordinator.api.app import create_app
+from mlo_coordinator.api.settings_body import SettingsChange
+from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.client import Client
+from mlo_coordinator.coordination.views import AllocationView
+from mlo_coordinator.settings import Settings
+from mlo_coordinator.simulation import optimum
+from mlo_coordinator.simulation.aps import SimulatedAps, in_force
+from mlo_coordinator.simulation.reporting import REPORTING
+from mlo_coordinator.simulation.troubles import TROUBLES, Situation, steady
+from mlo_coordinator.simulation.world import AnalyticWorld
+from mlo_coordinator.storage.records import Assignment, NetworkSettings
+from mlo_coordinator.wifi.network import Allocation
+
+
+@dataclass
+class _Clock:
+    """Stands still, except that a silent AP's round can be made to time out at once."""
+
+    now: float = 0.0
+
+    def time_out(self) -> None:
+        self.now += 2 * NetworkSettings().round_timeout_s
+
+
+class Run:
+    def __init__(self, client: Client, aps: SimulatedAps, script: Iterator[Situation]) -> None:
+        self.client, self._aps, self._script = client, aps, script
+        self.played: list[tuple[Situation, AllocationView]] = []
+
+    def until(self, rounds: int) -> None:
+        while len(self.played) < rounds:
+            situation = next(self._script)
+            self.played.append((situation, self._aps.play_round(situation)))
+
+    @property
+    def situation(self) -> Situation:
+        return self.played[-1][0]
+
+    def share(self) -> float:
+        """The recommendation over the best known, with every station busy."""
+        busy = replace(self.situation, idle=set())
+        best_mbps = _best_mbps(busy.world, frozenset(busy.refusing))
+        return _mbps(busy, self.client.session().best.stations) / best_mbps
+
+    def gain(self, recent_rounds: int = 1) -> float:
+        """The recommendation over the baseline, under the traffic of the latest rounds."""
+        best = self.client.session().best.stations
+        recent = [situation for situation, _ in self.played[-recent_rounds:]]
+        return sum(_mbps(one, best) for one in recent) / sum(_mbps(one, ()) for one in recent)
+
+    def delivered(self) -> float:
+        """What users got in all rounds so far, over what the baseline would have given them."""
+        got = sum(_mbps(situation, asked.stations) for situation, asked in self.played)
+        return got / sum(_mbps(situation, ()) for situation, _ in self.played)
+
+    def changes(self) -> list[int]:
+        """For each round but the first, how many stations were told to use new links."""
+        links = [{s.id: s.link_ids for s in asked.stations} for _, asked in self.played]
+        return [len(new.items() - old.items()) for old, new in pairwise(links)]
+
+
+@contextmanager
+def running(
+    trouble: str | None, stations: int, reporting: str, seed: int, **settings: object
+) -> Iterator[Run]:
+    clock, script = _Clock(), TROUBLES[trouble] if trouble else steady
+    with TemporaryDirectory() as folder:
+        own = Settings(database_url=f"sqlite:///{folder}/bench.db", operator_token=None)
+        app = create_app(own, clock=lambda: clock.now)
+        with local_service(app) as url, Client(url, "bench") as client:
+            client.configure(SettingsChange.model_validate({"seed": seed, **settings}))
+            rng = np.random.default_rng([seed, 1])
+            aps = SimulatedAps(client, REPORTING[reporting], rng, clock.time_out)
+            yield Run(client, aps, script(stations, np.random.default_rng(seed)))
+
+
+def _mbps(situation: Situation, assignments: Iterable[Assignment]) -> float:
+    links = in_force(situation, assignments)
+    return _total_mbps(
+        situation.world, tuple(() if s in situation.idle else links[s] for s in links)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _total_mbps(world: AnalyticWorld, allocation: Allocation) -> float:
+    return float(world.mean_mbps(allocation).sum())
+
+
+@lru_cache(maxsize=16)
+def _best_mbps(world: AnalyticWorld, refusing: frozenset[str]) -> float:
+    network = world.network.with_stations(lambda s: replace(s, steerable=s.id not in refusing))
+    world = replace(world, network=network)
+    return _total_mbps(world, optimum.best_known(world, np.random.default_rng(0)))

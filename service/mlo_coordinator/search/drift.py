@@ -21,6 +21,7 @@ _MAX_REFERENCE_ROUNDS = 200
 # Of a station's throughput. A smaller change is not worth a search.
 _LEAST_SHIFT = 0.12
 _LEAST_NOISE = 0.03
+_OUTLIER_RATIO = 6.0
 
 
 @dataclass
@@ -31,17 +32,21 @@ class Watch:
     window: list[list[float]] = field(default_factory=list)
 
     def add(self, station_mbps: list[float]) -> None:
-        self.window.append(station_mbps)
-        if len(self.window) > _WINDOW_ROUNDS:
-            oldest = np.array(self.window.pop(0))
-            if self.reference_rounds < _MAX_REFERENCE_ROUNDS:
-                self.reference_rounds += 1
-                mean = np.array(self.reference_mbps)
-                self.reference_mbps = (mean + (oldest - mean) / self.reference_rounds).tolist()
+        surprise = np.subtract(station_mbps, self.reference_mbps)
+        if self.reference_rounds >= _MIN_REFERENCE_ROUNDS:
+            self.window.append(station_mbps)
+            if len(self.window) <= _WINDOW_ROUNDS:
+                return
+            surprise = np.subtract(self.window.pop(0), self.reference_mbps)
+            # Unclipped, a brief disturbance would bend the reference and pass for a change later.
+            usual = np.median(np.abs(np.subtract(self.window, self.reference_mbps)), axis=0)
+            limit = np.maximum(_OUTLIER_RATIO * usual, _LEAST_SHIFT * np.mean(self.reference_mbps))
+            surprise = np.clip(surprise, -limit, limit)
+        if self.reference_rounds < _MAX_REFERENCE_ROUNDS:
+            self.reference_rounds += 1
+            self.reference_mbps = (self.reference_mbps + surprise / self.reference_rounds).tolist()
 
     def has_drifted(self) -> bool:
-        if self.reference_rounds < _MIN_REFERENCE_ROUNDS:
-            return False
         window = np.array(self.window)
         return any(
             self._departs(window[-2 * half :].reshape(2, half, -1), errors)

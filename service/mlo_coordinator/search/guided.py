@@ -19,7 +19,7 @@ from mlo_coordinator.wifi.network import Allocation
 
 _SURVIVORS = 3
 _EXPANSION_CLIMBS, _FAVOURITE_CLIMBS = 4, 2
-_ROUNDS_PER_FAVOURITE = 3
+_ROUNDS_PER_FAVOURITE, _ROUNDS_PER_AUDIT = 3, 7
 # Shares of ε: what a leaf must promise under a plausible model, what under the most likely one,
 # and by how much it must lead a survivor to take its place.
 _WORTH_EXPLORING, _WORTH_TRYING, _WORTH_DISPLACING = 1 / 2, 1 / 8, 1 / 4
@@ -45,7 +45,7 @@ class GuidedBaiMcts(Search):
         vars(self).pop("guide", None)
 
     def _choose(self) -> Allocation:
-        return self._opening() or self._expansion() or self._race()
+        return self._opening() or self._expansion() or self._audit() or self._race()
 
     def _opening(self) -> Allocation | None:
         """A suggestion, the baseline and round-robin are measured before any guess."""
@@ -103,6 +103,15 @@ class GuidedBaiMcts(Search):
             return True
         is_due = self.age % _ROUNDS_PER_EXPANSION_IN_DEBT == 0
         return is_due or self.guide.most_likely(self.space).utility([leaf])[0] >= par
+
+    def _audit(self) -> Allocation | None:
+        """An untried neighbour of the best leaf, in case the model is wrong in form."""
+        best = self._best_in_tree()
+        if best is None or self.age % _ROUNDS_PER_AUDIT != _ROUNDS_PER_AUDIT - 1:
+            return None
+        nearby = self.guide.most_likely(self.space).climber.neighbours(best)
+        leaf = next((one for one in nearby if not self._measured(one)), None)
+        return leaf if leaf and self._can_afford(leaf) else None
 
     def _race(self) -> Allocation:
         """EB-TC among the survivors."""

@@ -1,6 +1,6 @@
 """Rollouts in the model: leave a known leaf by a random branch, and climb from there."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +62,14 @@ class Climber:
         starts += [self._branch(starts[0], rng) for _ in range(count - len(starts))]
         positions, utility = self._climb(np.array(starts))
         return tuple(self._options[o] for o in positions[utility.argmax()]), float(utility.max())
+
+    def neighbours(self, leaf: Allocation) -> Iterator[Allocation]:
+        """The leaves that differ from this in one station, most promising first."""
+        _, gains = self._look_around(self._position(leaf)[None])
+        for option in np.argsort(-gains[0], kind="stable"):
+            station = self._owner[option]
+            if self._options[option] != leaf[station]:
+                yield (*leaf[:station], self._options[option], *leaf[station + 1 :])
 
     def _position(self, allocation: Allocation) -> Ints:
         pairs = zip(self._space.options, allocation, strict=True)

@@ -29,7 +29,10 @@ _MOST_DRAWS, _LAYER_DRAWS = 3, 24
 # Plausible models stray less after this many rounds. Some doubts cost more to settle than they
 # could repay, and without this the search would never stop.
 _BOLD_ROUNDS, _BOLD_ROUNDS_PER_LAYER = 80, 10
-_ROUNDS_PER_EXPANSION_IN_DEBT = 4
+# Par is just above the baseline. Early on, when the baseline's own worth is least certain, it also
+# includes a share of the gain found so far.
+_THRIFTY_ROUNDS, _SHARE_OF_GAIN_KEPT = 100, 0.4
+_ROUNDS_PER_EXPANSION_IN_DEBT = 5
 _ROUNDS_TO_JUDGE, _LEAST_VERDICT_ROUNDS = 3, 8
 
 
@@ -93,12 +96,14 @@ class GuidedBaiMcts(Search):
         return leaf if promise > _WORTH_EXPLORING * epsilon else None
 
     def _can_afford(self, leaf: Allocation) -> bool:
-        """While the search has delivered less than the baseline would, the leader pays it back.
+        """While the search has delivered less than par, the leader pays it back.
 
         Exploring only slows, so a network whose baseline is best still finds that out.
         """
         shortlist, epsilon = self.progress.shortlist, self.settings.epsilon
         par = shortlist.baseline_worth * (1 + epsilon / 2)
+        if self.age < _THRIFTY_ROUNDS:
+            par += _SHARE_OF_GAIN_KEPT * max(0.0, shortlist.leader_worth - par)
         if shortlist.delivered >= self.age * par or shortlist.leader_worth <= par:
             return True
         is_due = self.age % _ROUNDS_PER_EXPANSION_IN_DEBT == 0

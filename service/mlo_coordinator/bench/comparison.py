@@ -2,78 +2,113 @@
 
 from functools import partial
 
-from mlo_coordinator.bench import plots, rivals
-from mlo_coordinator.bench.estimates import Estimate
-from mlo_coordinator.bench.runs import METHODS, Case, Maker, Trace, recommended_at, trace, traces
-from mlo_coordinator.bench.session import Bench, Table
+import numpy as np
 
+from mlo_coordinator.bench import plots, rivals
+from mlo_coordinator.bench.estimates import Estimate, first_reaching
+from mlo_coordinator.bench.runs import (
+    GUIDED,
+    METHODS,
+    UNGUIDED,
+    Case,
+    Maker,
+    Trace,
+    final,
+    in_force,
+    recommended,
+    trace,
+    traces,
+)
+from mlo_coordinator.bench.session import FIRST_UNTUNED_SEED, Bench, Table
+from mlo_coordinator.simulation import optimum
+
+_SMALL, _LARGE = Case("paper", 6), Case("paper", 24)
+_LAYOUTS = {_SMALL: 40, _LARGE: 10}
+_ROUNDS, _COSTLY_ROUNDS = 2000, 300
 _NEAR = 0.98
-_COSTLY = {"guided-bai-mcts", "TPE"}
-_COSTLY_ROUNDS = 300
+
+# (method, setting, how to make it)
+_GRID: tuple[tuple[str, str, Maker], ...] = (
+    *(
+        ("UCT", f"exploration {c}", partial(rivals.Uct, exploration=c))
+        for c in (0.02, 0.05, 0.1, 0.2)
+    ),
+    *(
+        ("DNG-MCTS", f"prior deviation {s}", partial(rivals.DngMcts, prior_deviation=s))
+        for s in (0.03, 0.1, 0.2, 0.4)
+    ),
+    *(
+        ("TPE", name, partial(rivals.Tpe, multivariate=joint, startup_rounds=startup))
+        for name, joint, startup in (
+            ("multivariate", True, 10),
+            ("independent", False, 10),
+            ("multivariate, 40 random first", True, 40),
+        )
+    ),
+)
 
 
 def convergence(bench: Bench) -> list[Table]:
     """Convergence curves at 6 and 24 stations."""
-    tables, panels = [], []
-    for case, rounds, layouts, costly_layouts in (
-        (Case("paper", 6), 2000, 100, 30),
-        (Case("paper", 24), 2000, 10, 10),
-    ):
-        results = {
-            method: traces(bench, case, method, _COSTLY_ROUNDS, costly_layouts)
-            if method in _COSTLY
-            else traces(bench, case, method, rounds, layouts)
-            for method in METHODS
-        }
+    tables, chosen, applied = [], [], []
+    for case, layouts in _LAYOUTS.items():
+        results = {m: traces(bench, case, m, _rounds(m, case), layouts) for m in METHODS}
         rows = [{"Method": method, **_summary(runs)} for method, runs in results.items()]
-        tables.append(Table(f"The recommendation as a share of the best known: {case}", rows))
-        curves = {method: _curve(runs) for method, runs in results.items()}
-        checkpoints = list(results["bai-mcts"][0].recommended)
-        panels.append(plots.Panel(f"{case.stations} stations", checkpoints, curves))
-    y_label = "recommendation / best known"
-    plots.curves(bench.folder / "convergence.png", panels, "round", y_label, log=True)
-    return tables
+        tables.append(
+            Table(f"Share of the best known: {case}, {len(results[GUIDED])} layouts", rows)
+        )
+        title = f"{case.stations} stations"
+        chosen.append(plots.Panel(title, {m: recommended(runs) for m, runs in results.items()}))
+        applied.append(plots.Panel(title, {m: in_force(runs) for m, runs in results.items()}))
+    plots.convergence(bench.folder / "convergence.png", chosen, "recommendation / best known")
+    plots.convergence(bench.folder / "in-force.png", applied, "allocation in force / best known")
+    runs = traces(bench, _SMALL, UNGUIDED, _ROUNDS, 100)
+    row = {"Layouts": len(runs), "Round": bench.rounds(_ROUNDS), "Recommendation": final(runs)}
+    return [*tables, Table(f"{UNGUIDED} on more layouts: {_SMALL}", [row])]
 
 
-def _curve(runs: list[Trace]) -> list[Estimate]:
-    return [Estimate.of(run.recommended[n] for run in runs) for n in runs[0].recommended]
+def _rounds(method: str, case: Case) -> int:
+    """A guided round is costly too, but at six stations the search soon converges."""
+    is_costly = method == "TPE" or (method, case) == (GUIDED, _LARGE)
+    return _COSTLY_ROUNDS if is_costly else _ROUNDS
 
 
 def _summary(runs: list[Trace]) -> dict[str, object]:
-    rounds = list(runs[0].recommended)
-    in_force = [Estimate.of(run.in_force[n] for run in runs) for n in rounds]
-
-    def first_near(curve: list[Estimate]) -> int | None:
-        return next((n for n, one in zip(rounds, curve, strict=True) if one.mean >= _NEAR), None)
-
+    chosen, applied = recommended(runs), in_force(runs)
     return {
-        "Layouts": len(runs),
-        **{f"Round {n:,}": recommended_at(runs, n) for n in (40, 300, 2000)},
-        "Recommends 0.98 by": first_near(_curve(runs)),
-        "In force at the end": in_force[-1],
-        "0.98 in force by": first_near(in_force),
+        **{f"Round {n:,}": chosen.get(n) for n in (40, 300, 2000)},
+        f"Recommends {_NEAR} by": first_reaching(chosen, _NEAR),
+        **{f"In force at {n:,}": applied.get(n) for n in (1500, 2000)},
+        f"{_NEAR} in force by": first_reaching(applied, _NEAR),
     }
 
 
 def tuning(bench: Bench) -> list[Table]:
-    """The rivals' parameters, tried on layouts that no other experiment uses."""
-    grid: list[tuple[str, Maker, int]] = [
-        *(
-            (f"UCT, exploration {c}", partial(rivals.Uct, exploration=c), 2000)
-            for c in (0.02, 0.05, 0.1, 0.2, 1.0)
-        ),
-        *(
-            (f"DNG-MCTS, prior deviation {s}", partial(rivals.DngMcts, prior_deviation=s), 2000)
-            for s in (0.03, 0.1, 0.2, 0.4)
-        ),
-        ("TPE, multivariate", partial(rivals.Tpe, multivariate=True), _COSTLY_ROUNDS),
-        ("TPE, independent", partial(rivals.Tpe, multivariate=False), _COSTLY_ROUNDS),
-        ("TPE, 40 random first", partial(rivals.Tpe, startup_rounds=40), _COSTLY_ROUNDS),
-    ]
+    """The rivals' parameters and the annealer's effort, on layouts that nothing else uses."""
     rows = []
-    for name, make, rounds in grid:
-        run = partial(trace, Case("paper", 6), make, bench.rounds(rounds))
-        runs = bench.map(name, run, range(bench.layouts or 20))
-        final = Estimate.of(one.final for one in runs)
-        rows.append({"Method": name, "Round 300": recommended_at(runs, 300), "Final": final})
-    return [Table("Tuning at 6 stations", rows)]
+    for method, setting, make in _GRID:
+        row: dict[str, object] = {"Method": method, "Setting": setting}
+        for case, rounds, layouts in ((_SMALL, _ROUNDS, 12), (_LARGE, _ROUNDS // 2, 4)):
+            run = partial(trace, case, make, bench.rounds(min(rounds, _rounds(method, case))))
+            runs = bench.map(f"{method}, {setting}", run, _tuning_seeds(bench, layouts))
+            row[f"{case.stations} stations, round 300"] = recommended(runs).get(300)
+            row[f"{case.stations} stations, last round"] = final(runs)
+        rows.append(row)
+    return [Table("The recommendation, as a share of the best known", rows), _annealing(bench)]
+
+
+def _annealing(bench: Bench) -> Table:
+    rows = []
+    for case in (Case("office", 12), _LARGE):
+        shares = bench.map("annealing", partial(_longer, case), _tuning_seeds(bench, 6))
+        rows.append({"Case": str(case), "Mean": Estimate.of(shares), "Most": max(shares)})
+    return Table("Annealing five times as long, as a share of the best known", rows)
+
+
+def _longer(case: Case, seed: int) -> float:
+    rng = np.random.default_rng([seed, 5])
+    return case.judge(seed)(optimum.annealed(case.world(seed), rng, restarts=10, sweeps=120))
+
+
+def _tuning_seeds(bench: Bench, count: int) -> range:
+    return range(min(bench.layouts or count, FIRST_UNTUNED_SEED))

@@ -1,12 +1,12 @@
 """Means over layouts, with their uncertainty."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 
 @dataclass(frozen=True)
@@ -21,12 +21,20 @@ class Estimate:
         if len(sample) < 2:
             return cls(float(sample.mean()), None)
         error = sample.std(ddof=1) / math.sqrt(len(sample))
-        return cls(float(sample.mean()), float(stats.t.ppf(0.975, len(sample) - 1) * error))
+        return cls(float(sample.mean()), float(stdtrit(len(sample) - 1, 0.975) * error))
 
     def __str__(self) -> str:
         digits = 3 if abs(self.mean) < 10 else 0
         margin = "" if self.margin is None else f" ± {self.margin:.{digits}f}"
         return f"{self.mean:.{digits}f}{margin}"
+
+
+Curve = Mapping[int, Estimate]
+"""By round, or by whatever else is on the horizontal axis."""
+
+
+def first_reaching(curve: Curve, level: float) -> int | None:
+    return next((x for x, point in curve.items() if point.mean >= level), None)
 
 
 def median_round(rounds: Iterable[int | None]) -> float | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pydantic_core import to_json
 
-from mlo_coordinator.bench import comparison, live, packets, seeds, speed, targets, theory
+from mlo_coordinator.bench import comparison, live, modes, packets, seeds, speed, targets, theory
 from mlo_coordinator.bench.ns3.loop import ns3
 from mlo_coordinator.bench.session import Bench, Table
 
@@ -18,8 +18,8 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
         theory.theorem,
         theory.selections,
         packets.packets,
-        packets.modes,
-        packets.latency,
+        modes.modes,
+        modes.latency,
         seeds.seeding,
         speed.speed,
         live.churn,

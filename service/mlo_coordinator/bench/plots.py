@@ -6,43 +6,44 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import StrMethodFormatter
+from pydantic_core import to_json
 
 from mlo_coordinator.arrays import Floats
-from mlo_coordinator.bench.estimates import Estimate
+from mlo_coordinator.bench.estimates import Curve
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#999999")
-_DASHES = ("-", "--", "-.", ":")
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#999999")
+_DASHES = ("-", "-", "--", "-.", "--", "-.", ":", ":")
+_DPI = 120
 
 
 @dataclass(frozen=True)
 class Panel:
     title: str
-    x: Sequence[int]
-    curves: Mapping[str, Sequence[Estimate]]
-    """A curve may end before `x` does."""
+    curves: Mapping[str, Curve]
 
 
-def curves(path: Path, panels: Sequence[Panel], x_label: str, y_label: str, *, log: bool) -> None:
-    """Means with their 95% confidence bands."""
-    figure = Figure((4.6 * len(panels) + 1.8, 3.8), layout="constrained")
-    row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+def convergence(path: Path, panels: Sequence[Panel], y_label: str) -> None:
+    """Shares of the best known by round."""
+    figure, row = _drawn(panels, "round", y_label)
+    for axes in row:
+        axes.axhline(1, color="black", linewidth=0.8, label="best known")
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axes.margins(x=0)
+        axes.set_ylim(top=1.01)
+    _save(path, figure, panels)
+
+
+def curves(path: Path, panels: Sequence[Panel], x_label: str, y_label: str) -> None:
+    """A quantity at a few settings."""
+    figure, row = _drawn(panels, x_label, y_label, marker="o")
     for axes, panel in zip(row, panels, strict=True):
-        styles = zip(cycle(_COLOURS), cycle(_DASHES))
-        for (name, points), (colour, dashes) in zip(panel.curves.items(), styles, strict=False):
-            x = panel.x[: len(points)]
-            mean, margin = np.array([(one.mean, one.margin or 0) for one in points]).T
-            axes.plot(x, mean, dashes, color=colour, label=name, linewidth=1.7)
-            axes.fill_between(x, mean - margin, mean + margin, color=colour, alpha=0.13, lw=0)
-        axes.set(title=panel.title, xlabel=x_label, xscale="log" if log else "linear")
-        axes.xaxis.set_major_formatter(ScalarFormatter())
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(alpha=0.25)
-    row[0].set_ylabel(y_label)
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
-    figure.savefig(path, dpi=110)
+        axes.set_xticks(sorted(set().union(*panel.curves.values())))
+    _save(path, figure, panels)
 
 
 def shares(
@@ -58,4 +59,35 @@ def shares(
             axes.text(option, station, f"{share:.0%}", ha="center", va="center", bbox=box)
         axes.set(title=name, xlabel="bands, GHz (the optimum is boxed)", ylabel="station")
         axes.set_xticks(range(len(options)), options, fontsize=8)
-    figure.savefig(path, dpi=110)
+        axes.set_yticks(range(len(grid)), [str(station + 1) for station in range(len(grid))])
+    figure.savefig(path, dpi=_DPI)
+
+
+def _drawn(
+    panels: Sequence[Panel], x_label: str, y_label: str, marker: str = ""
+) -> tuple[Figure, list[Axes]]:
+    """Means with their 95% confidence bands. A name keeps its style from panel to panel."""
+    figure = Figure((4.4 * len(panels) + 2.2, 4.0), layout="constrained")
+    row = list(figure.subplots(1, len(panels), sharey=True, squeeze=False)[0])
+    names = dict.fromkeys(name for panel in panels for name in panel.curves)
+    styles = dict(zip(names, cycle(zip(_COLOURS, _DASHES, strict=True))))
+    for axes, panel in zip(row, panels, strict=True):
+        for name, curve in panel.curves.items():
+            x, (colour, dashes) = list(curve), styles[name]
+            mean, margin = np.array([(one.mean, one.margin or 0) for one in curve.values()]).T
+            axes.plot(x, mean, marker + dashes, color=colour, label=name, lw=1.8, markersize=4)
+            axes.fill_between(x, mean - margin, mean + margin, color=colour, alpha=0.11, lw=0)
+        axes.set(title=panel.title, xlabel=x_label)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+    row[0].set_ylabel(y_label)
+    return figure, row
+
+
+def _save(path: Path, figure: Figure, panels: Sequence[Panel]) -> None:
+    """The picture, and its points beside it."""
+    lines = {str(line.get_label()): line for axes in figure.axes for line in axes.get_lines()}
+    names = sorted(lines, key="best known".__ne__)
+    figure.legend([lines[name] for name in names], names, loc="outside right center", frameon=False)
+    figure.savefig(path, dpi=_DPI)
+    path.with_suffix(".curves.json").write_bytes(to_json(panels))

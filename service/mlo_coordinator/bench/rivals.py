@@ -16,6 +16,8 @@ from mlo_coordinator.wifi.network import Allocation, Measurement, Network
 
 
 class Fixed:
+    converged = True
+
     def __init__(self, allocation: Allocation) -> None:
         self._allocation = allocation
 
@@ -112,7 +114,7 @@ class _TreeSearch(RandomSearch, ABC):
     def _learn(self, reward: float) -> None:
         self._unit = self._unit or reward
         for depth, option in enumerate(self._descent):
-            self._nodes[self._descent[:depth]][option].add(reward / self._unit)
+            self._nodes[self._descent[:depth]][option].add(reward / (self._unit or 1))
 
     def _best(self) -> Path:
         """The most visited child as far as the tree goes, then the best leaf seen below that."""

@@ -1,15 +1,18 @@
 """Running one method on one layout, and judging it by the simulator's truth."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
+from statistics import fmean
 from typing import Protocol
 
 import numpy as np
 
 from mlo_coordinator.bench import rivals
-from mlo_coordinator.bench.estimates import Estimate
+from mlo_coordinator.bench.estimates import Curve, Estimate
 from mlo_coordinator.bench.session import Bench
+from mlo_coordinator.bench.worlds import WORLDS
 from mlo_coordinator.search.base import Search
 from mlo_coordinator.search.objectives import Objective
 from mlo_coordinator.search.settings import SearchSettings, Strategy
@@ -17,15 +20,18 @@ from mlo_coordinator.search.space import Space
 from mlo_coordinator.search.strategies import open_search
 from mlo_coordinator.simulation import optimum
 from mlo_coordinator.simulation.reporting import REPORTING
-from mlo_coordinator.simulation.scenarios import SCENARIOS
 from mlo_coordinator.simulation.world import AnalyticWorld, World
 from mlo_coordinator.wifi.network import Allocation, Measurement, Network
 
 CHECKPOINTS = (
-    *(1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 60, 80, 100, 150, 200, 300, 400, 500, 600, 700, 850),
-    *(1000, 1200, 1400, 1700, 2000, 3000),
+    *(1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250),
+    *range(300, 2000, 100),
+    *range(2000, 3001, 250),
 )
+# What is in force changes every round, so a checkpoint averages its last tenth, up to this many.
+_MOST_AVERAGED_ROUNDS = 20
 EARLY_ROUNDS = 100
+GUIDED, UNGUIDED = Strategy.GUIDED_BAI_MCTS.value, Strategy.BAI_MCTS.value
 
 
 class Method(Protocol):
@@ -54,8 +60,8 @@ def _round_robin(network: Network, _: int) -> Method:
 
 
 METHODS: dict[str, Maker] = {
-    "guided-bai-mcts": partial(searcher, strategy=Strategy.GUIDED_BAI_MCTS),
-    "bai-mcts": partial(searcher, strategy=Strategy.BAI_MCTS),
+    GUIDED: partial(searcher, strategy=Strategy.GUIDED_BAI_MCTS),
+    UNGUIDED: partial(searcher, strategy=Strategy.BAI_MCTS),
     "UCT": rivals.Uct,
     "DNG-MCTS": rivals.DngMcts,
     "TPE": rivals.Tpe,
@@ -73,7 +79,7 @@ class Case:
     objective: Objective = Objective.THROUGHPUT
 
     def world(self, seed: int) -> AnalyticWorld:
-        return SCENARIOS[self.scenario](self.stations, np.random.default_rng(seed))
+        return _world(self.scenario, self.stations, seed)
 
     def best(self, seed: int) -> Allocation:
         return _best_known(Case(self.scenario, self.stations, objective=self.objective), seed)
@@ -86,6 +92,11 @@ class Case:
 
     def __str__(self) -> str:
         return f"{self.scenario}, {self.stations} stations, {self.reporting}"
+
+
+@lru_cache(maxsize=16)
+def _world(scenario: str, stations: int, seed: int) -> AnalyticWorld:
+    return WORLDS[scenario](stations, np.random.default_rng(seed))
 
 
 @lru_cache(maxsize=4096)
@@ -103,7 +114,7 @@ class Loop:
 
     @property
     def converged(self) -> bool:
-        return isinstance(self.method, Search) and self.method.converged
+        return isinstance(self.method, Search | rivals.Fixed) and self.method.converged
 
     def step(self) -> Allocation:
         """Play a round. A converged search would only repeat itself, so it is not measured."""
@@ -138,18 +149,17 @@ class Trace:
 def trace(case: Case, make: Maker, rounds: int, seed: int) -> Trace:
     world, share = case.world(seed), case.judge(seed)
     loop = Loop(world, make, seed, case.reporting)
-    recommended, in_force, early, converged_at = {}, {}, [], None
+    played, chosen, applied, converged_at = [], {}, {}, None
     for number in range(1, rounds + 1):
-        allocation = loop.step()
-        if number <= EARLY_ROUNDS:
-            early.append(share(allocation))
+        played.append(loop.step())
         if number in CHECKPOINTS or number == rounds:
-            recommended[number] = share(loop.method.recommendation())
-            in_force[number] = share(allocation)
+            chosen[number] = share(loop.method.recommendation())
+            recent = played[-min(math.ceil(number / 10), _MOST_AVERAGED_ROUNDS) :]
+            applied[number] = fmean(map(share, recent))
         if converged_at is None and loop.converged:
             converged_at = number
-    baseline = share(world.network.baseline)
-    return Trace(recommended, in_force, float(np.mean(early)), baseline, converged_at)
+    early_mean = fmean(map(share, played[:EARLY_ROUNDS]))
+    return Trace(chosen, applied, early_mean, share(world.network.baseline), converged_at)
 
 
 def traces(bench: Bench, case: Case, method: str, rounds: int, layouts: int) -> list[Trace]:
@@ -157,7 +167,13 @@ def traces(bench: Bench, case: Case, method: str, rounds: int, layouts: int) -> 
     return bench.map(f"{method}: {case}", run, bench.seeds(layouts))
 
 
-def recommended_at(runs: Sequence[Trace], number: int) -> Estimate | None:
-    if number not in runs[0].recommended:
-        return None
-    return Estimate.of(run.recommended[number] for run in runs)
+def recommended(runs: Sequence[Trace]) -> Curve:
+    return {n: Estimate.of(run.recommended[n] for run in runs) for n in runs[0].recommended}
+
+
+def in_force(runs: Sequence[Trace]) -> Curve:
+    return {n: Estimate.of(run.in_force[n] for run in runs) for n in runs[0].in_force}
+
+
+def final(runs: Sequence[Trace]) -> Estimate:
+    return Estimate.of(run.final for run in runs)

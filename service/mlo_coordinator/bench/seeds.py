@@ -2,12 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from mlo_coordinator.bench.estimates import Estimate
-from mlo_coordinator.bench.runs import METHODS, Case, Trace, searcher, trace, traces
+from mlo_coordinator.bench import plots
+from mlo_coordinator.bench.estimates import Estimate, first_reaching
+from mlo_coordinator.bench.runs import (
+    METHODS,
+    UNGUIDED,
+    Case,
+    Maker,
+    Trace,
+    final,
+    in_force,
+    searcher,
+    trace,
+    traces,
+)
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.errors import LlmError, SetupError
 from mlo_coordinator.llm.advisor import advise
@@ -17,10 +29,13 @@ from mlo_coordinator.settings import load_settings
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.wifi.network import Allocation, Network
 
-_HELD = (0, 8, 16, 24)
-_ROUNDS = {Strategy.BAI_MCTS: 600, Strategy.GUIDED_BAI_MCTS: 40}
+_STATIONS, _HELD = (12, 18, 24), (0, 8, 16, 24)
+_ROUNDS = {Strategy.BAI_MCTS: 500, Strategy.GUIDED_BAI_MCTS: 30}
 _LAYOUTS = 5
 _NEAR_OPTIMAL_ERRORS = 0.1
+# The paper's 63.32% is for 12 stations, of which the tree keeps 8, over 3,000 rounds.
+_RACE, _RACE_HELD, _RACE_ROUNDS, _RACE_LAYOUTS = Case("paper", 12), 4, 3000, 8
+_NEAR = 0.98
 
 
 @dataclass(frozen=True)
@@ -29,44 +44,79 @@ class Seed:
     surest_first: Sequence[int]
 
 
+_Source = Callable[[Case, int], Seed]
+
+
 def seeding(bench: Bench) -> list[Table]:
     """Seeded searches at 12, 18 and 24 stations, by the configured LLMs or by stand-ins."""
+    sources: dict[str, _Source] = {name: cache(source) for name, source in _sources(bench).items()}
+    return [_grid(bench, sources), _race(bench, sources), _escape(bench)]
+
+
+def _grid(bench: Bench, sources: dict[str, _Source]) -> Table:
     rows: list[dict[str, object]] = []
-    for case in (Case("paper", stations) for stations in (12, 18, 24)):
-        unseeded = {
-            s.value: _final(traces(bench, case, s, n, _LAYOUTS)) for s, n in _ROUNDS.items()
-        }
-        rows.append({"Stations": case.stations, "Seed": "none", "Held": None, **unseeded})
-        for name, source in _sources(bench).items():
+    for case in (Case("paper", stations) for stations in _STATIONS):
+        unseeded = {s: final(traces(bench, case, s, n, _LAYOUTS)) for s, n in _ROUNDS.items()}
+        rows.append(_row(case, "none", None, None, unseeded))
+        for name, source in sources.items():
             seeds = {layout: source(case, layout) for layout in bench.seeds(_LAYOUTS)}
             alone = Estimate.of(case.judge(k)(seed.allocation) for k, seed in seeds.items())
             for held in (count for count in _HELD if count <= case.stations):
-                found = {s.value: _searched(bench, case, seeds, held, s, False) for s in _ROUNDS}
-                row = {"Stations": case.stations, "Seed": name, "Held": held, **found}
-                rows.append({**row, "The seed alone": alone})
-    title = "Share of the best known after 600 rounds of bai-mcts or 40 guided, with holds kept"
-    return [Table(title, rows), _escape(bench)]
+                found = {
+                    s: final(_searched(bench, case, partial(_seeded, seeds, held, s, False), n))
+                    for s, n in _ROUNDS.items()
+                }
+                rows.append(_row(case, name, alone, held, found))
+    return Table("The recommendation as a share of the best known, with holds kept", rows)
+
+
+def _row(
+    case: Case, seed: str, alone: Estimate | None, held: int | None, found: dict[Strategy, Estimate]
+) -> dict[str, object]:
+    row = {"Stations": case.stations, "Seed": seed, "The seed alone": alone, "Held": held}
+    return row | _by_strategy(found)
+
+
+def _by_strategy(found: dict[Strategy, Estimate]) -> dict[str, object]:
+    return {f"{strategy}, round {_ROUNDS[strategy]}": one for strategy, one in found.items()}
+
+
+def _race(bench: Bench, sources: dict[str, _Source]) -> Table:
+    curves = {"none": in_force(traces(bench, _RACE, UNGUIDED, _RACE_ROUNDS, _RACE_LAYOUTS))}
+    for name, source in sources.items():
+        seeds = {layout: source(_RACE, layout) for layout in bench.seeds(_RACE_LAYOUTS)}
+        make = partial(_seeded, seeds, _RACE_HELD, Strategy.BAI_MCTS, False)
+        curves[name] = in_force(_searched(bench, _RACE, make, _RACE_ROUNDS, _RACE_LAYOUTS))
+    panel = plots.Panel(f"{UNGUIDED}, {_RACE_HELD} of {_RACE.stations} stations held", curves)
+    plots.convergence(bench.folder / "seeding.png", [panel], "allocation in force / best known")
+    last = max(curves["none"])
+    level = _NEAR * curves["none"][last].mean
+    rows = [
+        {
+            "Seed": name,
+            f"In force at {last:,}": curve[last],
+            f"Reaches {_NEAR} of the unseeded end by": first_reaching(curve, level),
+        }
+        for name, curve in curves.items()
+    ]
+    return Table(panel.title, rows)
 
 
 def _escape(bench: Bench) -> Table:
-    case = Case("paper", 12)
-    seeds = {layout: _worst(case, layout) for layout in bench.seeds(_LAYOUTS)}
-    rows = [
-        {
-            "Automatic release": "on" if release else "off",
-            **{s: _searched(bench, case, seeds, 12, s, release) for s in _ROUNDS},
-        }
-        for release in (False, True)
-    ]
-    return Table("A bad seed that holds all 12 stations on 2.4 GHz", rows)
+    seeds = {layout: _worst(_RACE, layout) for layout in bench.seeds(_LAYOUTS)}
+    rows = []
+    for release in (False, True):
+        makers = {s: partial(_seeded, seeds, _RACE.stations, s, release) for s in _ROUNDS}
+        found = {s: final(_searched(bench, _RACE, makers[s], n)) for s, n in _ROUNDS.items()}
+        rows.append({"Automatic release": "on" if release else "off", **_by_strategy(found)})
+    return Table(f"A bad seed that holds all {_RACE.stations} stations on 2.4 GHz", rows)
 
 
 def _searched(
-    bench: Bench, case: Case, seeds: dict[int, Seed], held: int, strategy: Strategy, release: bool
-) -> Estimate:
-    make = partial(_seeded, seeds, held, strategy, release)
-    run = partial(trace, case, make, bench.rounds(_ROUNDS[strategy]))
-    return _final(bench.map(f"{strategy}: {case}, {held} held", run, list(seeds)))
+    bench: Bench, case: Case, make: Maker, rounds: int, layouts: int = _LAYOUTS
+) -> list[Trace]:
+    run = partial(trace, case, make, bench.rounds(rounds))
+    return bench.map(f"seeded: {case}", run, bench.seeds(layouts))
 
 
 def _seeded(
@@ -77,11 +127,7 @@ def _seeded(
     return search
 
 
-def _final(runs: list[Trace]) -> Estimate:
-    return Estimate.of(run.final for run in runs)
-
-
-def _sources(bench: Bench) -> dict[str, Callable[[Case, int], Seed]]:
+def _sources(bench: Bench) -> dict[str, _Source]:
     if models := bench.models or list(filter(None, [load_settings().llm.model])):
         return {f"LLM {model}": partial(_advised, model) for model in models}
     return {

@@ -61,4 +61,4 @@ def _collected(label: str, results: Iterable[T], total: int) -> list[T]:
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-    return "" if value is None else str(value)
+    return "-" if value is None else str(value)

@@ -1,18 +1,22 @@
-"""What a guided round costs to compute, beside a round of TPE in the same process."""
+"""What a guided round costs to compute."""
 
 import time
 import tracemalloc
 
 import numpy as np
 
-from mlo_coordinator.bench.runs import METHODS, Case, Method
+from mlo_coordinator.bench.runs import Case, searcher
 from mlo_coordinator.bench.session import Bench, Table
+from mlo_coordinator.search.base import Search
+from mlo_coordinator.search.model.learning import model_of
+from mlo_coordinator.search.settings import Strategy
+from mlo_coordinator.search.strategies import open_search
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.simulation.world import World
+from mlo_coordinator.wifi.network import Measurement
 
-# Enough to fill the model's memory, so that the last rounds are as costly as any.
-_ROUNDS = 200
-_TIMED_ROUNDS = 30
+# A round costs more as the model's memory of allocations fills, so the last are timed apart.
+_ROUNDS, _LAST_ROUNDS = 200, 30
 
 
 def speed(bench: Bench) -> list[Table]:
@@ -21,38 +25,42 @@ def speed(bench: Bench) -> list[Table]:
     for case in (Case("paper", 6), Case("paper", 24), Case("campus", 250)):
         world, rng = case.world(bench.first_seed), np.random.default_rng(bench.first_seed)
         network = REPORTING[case.reporting].topology(world.network, rng)
-        guided, tpe = (METHODS[name](network, 0) for name in ("guided-bai-mcts", "TPE"))
-        rounds = range(bench.rounds(_ROUNDS))
-        pairs = np.array([[_round_ms(one, world, rng) for one in (guided, tpe)] for _ in rounds])
-        guided_ms, tpe_ms = np.median(pairs[-_TIMED_ROUNDS:], axis=0).tolist()
+        search = searcher(network, bench.first_seed, Strategy.GUIDED_BAI_MCTS)
+        rounds_ms: list[float] = []
+        while len(rounds_ms) < bench.rounds(_ROUNDS) and not search.converged:
+            rounds_ms.append(_round_ms(search, _measured(search, world, rng)))
         rows.append(
             {
-                "Case": str(case),
-                "Median, ms": guided_ms,
-                "Slowest, ms": float(pairs[:, 0].max()),
-                "Median over TPE's": guided_ms / tpe_ms,
-                "Peak allocation, MB": _peak_mb(guided, world, rng),
+                "Case": f"{case}, {len(network.aps)} APs",
+                "Rounds": len(rounds_ms),
+                "Median, ms": float(np.median(rounds_ms)),
+                f"Median of the last {_LAST_ROUNDS}": float(np.median(rounds_ms[-_LAST_ROUNDS:])),
+                "Slowest": max(rounds_ms),
+                "Peak allocation, MB": _peak_mb(search, _measured(search, world, rng)),
             }
         )
     return [Table("Processor time of a round of guided-bai-mcts", rows)]
 
 
-def _round_ms(method: Method, world: World, rng: np.random.Generator) -> float:
-    start = time.process_time()
-    allocation = method.ask()
-    asking_s = time.process_time() - start
-    measurement = REPORTING["totals"].measurement(world.measure(allocation, rng))
-    start = time.process_time()
-    method.tell(measurement)
-    return 1000 * (asking_s + time.process_time() - start)
+def _measured(search: Search, world: World, rng: np.random.Generator) -> Measurement:
+    return REPORTING["totals"].measurement(world.measure(search.ask(), rng))
 
 
-def _peak_mb(method: Method, world: World, rng: np.random.Generator) -> float:
-    measurement = REPORTING["totals"].measurement(world.measure(method.ask(), rng))
+def _round_ms(search: Search, measurement: Measurement) -> float:
+    """The search is opened afresh from its memory, as the service does for each round."""
+    start = time.process_time()
+    reopened = open_search(search.network, search.settings, search.memory)
+    reopened.tell(measurement)
+    reopened.ask()
+    return 1000 * (time.process_time() - start)
+
+
+def _peak_mb(search: Search, measurement: Measurement) -> float:
+    """Of a round that also has to build the model, as the first after a restart does."""
+    model_of.cache_clear()
     tracemalloc.start()
     try:
-        method.tell(measurement)
-        method.ask()
+        _round_ms(search, measurement)
         return tracemalloc.get_traced_memory()[1] / 1e6
     finally:
         tracemalloc.stop()

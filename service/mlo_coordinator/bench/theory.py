@@ -4,81 +4,100 @@ import math
 from functools import partial
 
 import numpy as np
-from scipy.optimize import brentq
 
 from mlo_coordinator.arrays import Floats
 from mlo_coordinator.bench import plots
-from mlo_coordinator.bench.runs import METHODS, Case, Loop
+from mlo_coordinator.bench.estimates import Estimate
+from mlo_coordinator.bench.runs import GUIDED, METHODS, UNGUIDED, Case, Loop, traces
 from mlo_coordinator.bench.session import Bench, Table
+from mlo_coordinator.bench.targets import UNGUIDED_STOPPING
 from mlo_coordinator.search.settings import SearchSettings
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.simulation import optimum
 
 _CASE = Case("paper", 6)
 _NOISE_ROUNDS = 200
+_BISECTIONS = 40
 
 
-def characteristic_time(means: Floats, epsilon: float) -> float:
-    """T_ε(μ) for Gaussian arms of unit variance (appendix A).
+def characteristic_time(means: Floats, epsilon: float) -> Floats:
+    """T_ε(μ) for Gaussian arms of unit variance, along the last axis (appendix A).
 
     The appendix divides by the last factor. Multiplying gives the known 8/Δ² for two arms.
     """
-    gaps = np.delete(means.max() - means + epsilon, means.argmax()) ** 2
-    low = 1 / gaps.min()
-    r = brentq(
-        lambda r: np.sum((r * gaps - 1) ** -2.0) - 1, 1.5 * low, (2 + math.sqrt(len(gaps))) * low
-    )
-    return float(2 * r * (1 + np.sum(1 / (r * gaps - 1))))
+    ranked = np.sort(means)
+    gaps = (ranked[..., -1:] - ranked[..., :-1] + epsilon) ** 2
+    # ψ is not negative where the closest arm's term is one, nor positive where it is 1/arms.
+    low = 2 / gaps[..., -1:]
+    high = (1 + math.sqrt(gaps.shape[-1])) / gaps[..., -1:]
+    for _ in range(_BISECTIONS):
+        r = (low + high) / 2
+        is_below = ((r * gaps - 1) ** -2.0).sum(axis=-1, keepdims=True) > 1
+        low, high = np.where(is_below, r, low), np.where(is_below, high, r)
+    return np.asarray(2 * low[..., 0] * (1 + (1 / (low * gaps - 1)).sum(axis=-1)))
 
 
 def theorem(bench: Bench) -> list[Table]:
-    """Theorem 1's bound on the rounds to converge, for the layouts of `stopping`."""
-    bounds = np.array(bench.map("Theorem 1", _bounds, bench.seeds(30)))
-    rows = [
-        {"Variance": name, **dict(zip(("Least", "Median", "Most"), spread.tolist(), strict=True))}
-        for name, spread in zip(
-            ("One, as printed", "That of a measurement"),
-            np.percentile(bounds, (0, 50, 100), axis=0).T,
-            strict=True,
-        )
-    ]
-    return [Table("Σ T·log(1/δ) along the optimal path, in rounds", rows)]
+    """Theorem 1's bound on the rounds to converge, beside the rounds that bai-mcts took."""
+    rounds, layouts = UNGUIDED_STOPPING
+    bounds = bench.map("Theorem 1", _bounds, bench.seeds(layouts))
+    samples = {name: [one[name] for one in bounds] for name in bounds[0]}
+    runs = traces(bench, _CASE, UNGUIDED, rounds, layouts)
+    samples[f"Measured, {UNGUIDED}"] = [run.converged_at or math.inf for run in runs]
+    rows = [{"Rounds to converge": name, **_spread(values)} for name, values in samples.items()]
+    return [Table(f"Σ T·log(1/δ) at 6 stations, over {len(runs)} layouts", rows)]
 
 
-def _bounds(seed: int) -> tuple[float, float]:
+def _spread(rounds: list[float]) -> dict[str, float | None]:
+    spread = {"Least": min(rounds), "Median": np.median(rounds), "Most": max(rounds)}
+    return {name: float(one) if math.isfinite(one) else None for name, one in spread.items()}
+
+
+def _bounds(seed: int) -> dict[str, float]:
     """A child's mean is the best leaf below it, which is what its rewards tend to."""
     world, settings, rng = _CASE.world(seed), SearchSettings(), np.random.default_rng(seed)
-    values = optimum.utilities(world)
-    best_mbps, total = values.max(), 0.0
-    while values.ndim:
-        means = values.reshape(len(values), -1).max(axis=1)
-        total += characteristic_time(means / best_mbps, settings.epsilon / _CASE.stations)
-        values = values[means.argmax()]
+    means = optimum.utilities(world)
+    best_mbps, hardest, optimal = means.max(), 0.0, 0.0
+    while means.ndim:
+        times = characteristic_time(means / best_mbps, settings.epsilon / _CASE.stations)
+        means = np.asarray(means.max(axis=-1))
+        hardest += times.max()
+        optimal += times.flat[means.argmax()]
     rounds = (world.measure(_CASE.best(seed), rng) for _ in range(_NOISE_ROUNDS))
     variance = np.var([sum(one.total_mbps for one in stations) / best_mbps for stations in rounds])
-    total *= math.log(1 / settings.delta)
-    return total, float(total * variance)
+    confidence = math.log(1 / settings.delta)
+    return {
+        "Theorem 1, unit variance": hardest * confidence,
+        "Theorem 1, a measurement's variance": float(hardest * confidence * variance),
+        "The same, on the optimal path only": float(optimal * confidence * variance),
+    }
 
 
 def selections(bench: Bench) -> list[Table]:
     """Each configuration's share of 2,000 rounds."""
-    rows, grids, seeds = [], {}, bench.seeds(10)
+    rows, grids, seeds = [], {}, bench.seeds(8)
     spaces = [Space(_CASE.world(seed).network) for seed in seeds]
     best = np.array([space.path(_CASE.best(s)) for space, s in zip(spaces, seeds, strict=True)])
-    for method in ("bai-mcts", "guided-bai-mcts"):
+    for method in (UNGUIDED, GUIDED):
         shares = np.array(bench.map(method, partial(_shares, method, bench.rounds(2000)), seeds))
         grids[method] = shares[0]
+        favourites = shares.argmax(axis=-1)
+        worth = [
+            _CASE.judge(seed)(space.allocation(tuple(path)))
+            for seed, space, path in zip(seeds, spaces, favourites, strict=True)
+        ]
         rows.append(
             {
                 "Strategy": method,
-                "Most selected configuration's share": float(shares.max(axis=-1).mean()),
-                "Stations where it is the optimum's": float((shares.argmax(-1) == best).mean()),
+                "Its share of the rounds": Estimate.of(shares.max(axis=-1).mean(axis=-1)),
+                "Stations where it is the optimum's": Estimate.of((favourites == best).mean(-1)),
+                "Together, as a share of the optimum": Estimate.of(worth),
             }
         )
     station = spaces[0].network.stations[0]
     names = ["+".join(station.link(x).channel.band for x in ids) for ids in station.link_sets]
     plots.shares(bench.folder / "selections.png", grids, names, best[0].tolist())
-    return [Table("Selections at 6 stations", rows)]
+    return [Table("Each station's most selected configuration, at 6 stations", rows)]
 
 
 def _shares(method: str, rounds: int, seed: int) -> Floats:

@@ -1,5 +1,6 @@
 """The guided search in closed loop with ns-3."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,41 +8,55 @@ import numpy as np
 from mlo_coordinator.bench.estimates import Estimate
 from mlo_coordinator.bench.ns3 import program
 from mlo_coordinator.bench.ns3.world import Ns3World
-from mlo_coordinator.bench.runs import METHODS, Loop
+from mlo_coordinator.bench.runs import GUIDED, METHODS, Loop
 from mlo_coordinator.bench.session import Bench, Table
+from mlo_coordinator.search.objectives import jain_index
+from mlo_coordinator.wifi.network import Allocation
 
 _STATIONS = 12
-_FRESH_RUNS = 6
+_FRESH_RUNS = 4
+_BASELINE = "all links on"
 
 
 def ns3(bench: Bench) -> list[Table]:
     """100 rounds of station totals against ns-3, which has to be installed."""
     program.compiled()
     seeds = bench.seeds(3)
-    results = bench.map("ns-3", partial(_remeasured, bench.rounds(100)), seeds)
-    rows = [
+    results = bench.map("ns-3", partial(_outcomes, bench.rounds(100)), seeds)
+    totals = [{name: Estimate.of(map(sum, runs)) for name, runs in one.items()} for one in results]
+    layouts = [{"Layout": seed, **mbps} for seed, mbps in zip(seeds, totals, strict=True)]
+    means = [
         {
-            "Layout": seed,
-            **mbps,
-            "Gain over all links on": mbps["guided-bai-mcts"].mean / mbps["all links on"].mean - 1,
+            "Method": name,
+            "Gain over all links on": float(
+                np.mean([one[name].mean / one[_BASELINE].mean - 1 for one in totals])
+            ),
+            "Jain's index": float(
+                np.mean([jain_index(np.mean(one[name], axis=0)) or 0 for one in results])
+            ),
         }
-        for seed, mbps in zip(seeds, results, strict=True)
+        for name in results[0]
     ]
-    return [Table(f"Mbit/s at {_STATIONS} stations, in {_FRESH_RUNS} fresh runs each", rows)]
+    return [
+        Table(f"Mbit/s at {_STATIONS} stations, in {_FRESH_RUNS} fresh runs each", layouts),
+        Table("Means over the layouts", means),
+    ]
 
 
-def _remeasured(rounds: int, seed: int) -> dict[str, Estimate]:
+def _outcomes(rounds: int, seed: int) -> dict[str, list[list[float]]]:
+    """By method: each station's throughput in each fresh run."""
     world = Ns3World.paper(_STATIONS, np.random.default_rng(seed))
-    found = {
-        name: METHODS[name](world.network, seed).ask() for name in ("all links on", "round-robin")
-    }
-    for name in ("random", "guided-bai-mcts"):
-        found[name] = Loop(world, METHODS[name], seed).recommendation_after(rounds)
+    # Searching takes nearly all the time, so its rounds are half as long as those that judge it.
+    hasty = replace(
+        world, measure_s=world.measure_s / 2, warm_up_s_per_station=world.warm_up_s_per_station / 2
+    )
+    found = {name: METHODS[name](world.network, seed).ask() for name in (_BASELINE, "round-robin")}
+    for name in ("random", GUIDED):
+        found[name] = Loop(hasty, METHODS[name], seed).recommendation_after(rounds)
+    return {name: _remeasured(world, allocation, seed) for name, allocation in found.items()}
+
+
+def _remeasured(world: Ns3World, allocation: Allocation, seed: int) -> list[list[float]]:
     fresh = np.random.default_rng([seed, 4])
-    return {
-        name: Estimate.of(
-            sum(station.total_mbps for station in world.measure(allocation, fresh))
-            for _ in range(_FRESH_RUNS)
-        )
-        for name, allocation in found.items()
-    }
+    runs = (world.measure(allocation, fresh) for _ in range(_FRESH_RUNS))
+    return [[station.total_mbps for station in run] for run in runs]

@@ -38,7 +38,8 @@ class Ns3World:
     layout: Network
     """A network from `scenarios.paper`, with its positions."""
     executable: Path
-    measure_s: float = 0.35
+    measure_s: float = 0.5
+    warm_up_s_per_station: float = WARM_UP_S_PER_STATION
 
     @classmethod
     def paper(cls, stations: int, rng: np.random.Generator) -> Self:
@@ -52,7 +53,7 @@ class Ns3World:
 
     def measure(self, allocation: Allocation, rng: np.random.Generator) -> Measurement:
         run_number = rng.integers(1, 2**31)
-        warm_up_s = WARM_UP_S_PER_STATION * len(allocation)
+        warm_up_s = self.warm_up_s_per_station * len(allocation)
         command = [self.executable, run_number, warm_up_s, self.measure_s]
         output = program.run(list(map(str, command)), description(self.layout, allocation))
         return parse(output, allocation)

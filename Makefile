@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run demo test lint openapi clean
+.PHONY: run demo agent test lint openapi clean
 
 run: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator serve $(ARGS)
@@ -22,6 +22,15 @@ lint: $(VENV)/.test $(VENV)/.lint
 
 openapi: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator openapi > openapi/openapi.json
+
+# Packed under a name of its own, because importing mlo_coordinator needs the service's libraries.
+ZIPAPP := dist/mlo-agent.pyz
+agent:
+	rm -rf $(ZIPAPP).d && mkdir -p $(ZIPAPP).d/mlo_agent
+	cp service/mlo_coordinator/agent/*.py LICENSE $(ZIPAPP).d/mlo_agent
+	$(PYTHON) -m zipapp $(ZIPAPP).d --main mlo_agent.command:main --compress \
+		--python '/usr/bin/env python3' --output $(ZIPAPP)
+	rm -r $(ZIPAPP).d
 
 clean:
 	rm -rf $(VENV) dist

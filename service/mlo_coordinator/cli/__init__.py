@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from mlo_coordinator.cli import bench, serve, simulate
+from mlo_coordinator.cli import agent, bench, serve, simulate, status
 from mlo_coordinator.client import ApiError
 from mlo_coordinator.errors import SetupError
 
@@ -16,7 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=version("mlo-coordinator"))
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (serve, simulate, bench):
+    for module in (serve, status, agent, simulate, bench):
         module.add_commands(commands)
     arguments = parser.parse_args(argv)
     try:

@@ -1,0 +1,100 @@
+"""The command line, shared by `mlo-coordinator agent` and the zipapp."""
+
+import argparse
+import logging
+import random
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from .clock import SystemClock
+from .control import Control
+from .coordinator import Coordinator
+from .credentials import TOKEN_VARIABLE, read_token
+from .errors import SettingError
+from .rounds import Options, Rounds
+from .supervisor import Supervisor
+from .transport import Transport
+
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+_MAX_NAME_LENGTH = 128
+_RELEASE_HELP = "how long mappings outlast the coordinator"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--coordinator", required=True, metavar="URL", help="such as https://mlo.example.net")
+    add("--network", required=True, type=_name, metavar="NAME", help="an existing network")
+    add("--ap", required=True, type=_name, metavar="NAME", help="this AP's name in the network")
+    add("--ctrl", required=True, metavar="SOCKET", help="hostapd's MLD-wide control socket")
+    add("--token-file", type=Path, metavar="FILE", help=f"default: the token in {TOKEN_VARIABLE}")
+    for flag, low, high, default, unit, meaning in (
+        ("--interval", 0.1, 3600, Options.interval_s, "SECONDS", "how long a round measures"),
+        ("--settle", 0, 3600, Options.settle_s, "SECONDS", "the wait before it measures"),
+        ("--release-after", 1, 86400, Options.release_after_s, "SECONDS", _RELEASE_HELP),
+        ("--busy-mbps", 0, 1000, Options.busy_mbps, "MBPS", "the least traffic that is a backlog"),
+    ):
+        explanation = f"{meaning}; default: {default:g}"
+        add(flag, type=_number(low, high), default=default, metavar=unit, help=explanation)
+    add("--dry-run", action="store_true", help="log the commands that would steer; send none")
+    add("--verbose", action="store_true", help="log every round and every mapping")
+
+
+def run(arguments: argparse.Namespace) -> NoReturn:
+    """Steer and measure this access point's stations through hostapd."""
+    # A token that cannot be read is refused now, while someone is watching.
+    read_token(arguments.token_file)
+    transport = Transport(arguments.coordinator, lambda: read_token(arguments.token_file))
+    if Path(arguments.ctrl).is_dir():
+        raise SettingError(f"--ctrl must name a socket, but {arguments.ctrl} is a directory")
+    options = Options(
+        interval_s=arguments.interval,
+        settle_s=arguments.settle,
+        release_after_s=arguments.release_after,
+        busy_mbps=arguments.busy_mbps,
+        dry_run=arguments.dry_run,
+    )
+    level = logging.DEBUG if arguments.verbose else logging.INFO
+    logging.basicConfig(level=level, format="%(levelname)s %(message)s")
+    clock, coordinator = SystemClock(), Coordinator(transport, arguments.network, arguments.ap)
+    rounds = Rounds(Control(arguments.ctrl), coordinator, clock, options)
+    for number in _STOP_SIGNALS:
+        # Whoever ignores a signal on our behalf, as nohup does, means it.
+        if signal.getsignal(number) is not signal.SIG_IGN:
+            signal.signal(number, _stop)
+    Supervisor(rounds, clock, options, random.Random()).run()
+
+
+def main() -> NoReturn:
+    """The zipapp's entry point."""
+    parser = argparse.ArgumentParser(prog="mlo-agent", description=run.__doc__)
+    add_arguments(parser)
+    try:
+        run(parser.parse_args())
+    except SettingError as error:
+        sys.exit(f"{parser.prog}: {error}")
+
+
+def _stop(*_: object) -> NoReturn:
+    # A second signal must not interrupt the removal of the mappings.
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    sys.exit(0)
+
+
+def _name(text: str) -> str:
+    if not (0 < len(text) <= _MAX_NAME_LENGTH and text.isprintable()) or "/" in text:
+        rule = f"1 to {_MAX_NAME_LENGTH} printable characters without a slash"
+        raise argparse.ArgumentTypeError(f"{text!r} is not a name: {rule}")
+    return text
+
+
+def _number(low: float, high: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not low <= float(text) <= high:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number from {low} to {high}")
+        return float(text)
+
+    return number

@@ -1,0 +1,83 @@
+"""The four calls that an AP makes. Nothing that comes back is used before it is checked."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+from urllib.parse import quote
+
+from .dialects import LinkIds
+from .errors import CoordinatorError
+from .links import MAX_LINK_ID
+from .transport import Transport
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Allocation:
+    round: int
+    stations: frozenset[str]
+    restrictions: dict[str, LinkIds]
+    """The ids serve only to look stations up: a command takes its address from hostapd."""
+
+
+@dataclass(frozen=True)
+class Readiness:
+    round: int
+    waiting_for: list[object]
+
+
+class Coordinator:
+    def __init__(self, transport: Transport, network: str, ap: str) -> None:
+        self._transport = transport
+        self._path = f"/v1/networks/{quote(network, safe='')}/aps/{quote(ap, safe='')}"
+        self._fetched: Allocation | None = None
+        self._etag: str | None = None
+
+    def announce(self, topology: dict[str, object]) -> None:
+        self._etag = None
+        self._transport.call(f"{self._path}/topology", topology)
+
+    def allocation(self) -> Allocation:
+        reply = self._transport.call(f"{self._path}/allocation", etag=self._etag)
+        if not reply.is_unchanged or self._fetched is None:
+            self._fetched, self._etag = parse_allocation(reply.body), reply.etag
+        return self._fetched
+
+    def ready(self, round_number: int) -> Readiness:
+        body = self._transport.call(f"{self._path}/ready", {"round": round_number}).body
+        return Readiness(_field(body, "round", int), _field(body, "waiting_for", list))
+
+    def report(self, report: dict[str, object]) -> str:
+        """Returns the outcome."""
+        return _field(self._transport.call(f"{self._path}/reports", report).body, "outcome", str)
+
+    def close(self) -> None:
+        self._transport.close()
+
+
+def parse_allocation(body: object) -> Allocation:
+    stations: list[Any] = _field(body, "stations", list)
+    return Allocation(
+        round=_field(body, "round", int),
+        stations=frozenset(_field(station, "id", str) for station in stations),
+        restrictions={s["id"]: _link_ids(s) for s in stations if _field(s, "restricted", bool)},
+    )
+
+
+def _link_ids(station: object) -> LinkIds:
+    ids: list[Any] = _field(station, "link_ids", list)
+    if not ids or not all(type(n) is int and 0 <= n <= MAX_LINK_ID for n in ids):
+        raise _unusable(f"link_ids must be one or more numbers from 0 to {MAX_LINK_ID}", ids)
+    return frozenset(ids)
+
+
+def _field(body: object, name: str, kind: type[T]) -> T:
+    value = body.get(name) if isinstance(body, dict) else None
+    # Not isinstance, to which true is a number.
+    if type(value) is not kind:
+        raise _unusable(f"{name} must be of type {kind.__name__}", value)
+    return value
+
+
+def _unusable(rule: str, value: object) -> CoordinatorError:
+    return CoordinatorError(f"the coordinator's answer is unusable: {rule}, not {value!r:.60}")

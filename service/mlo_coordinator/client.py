@@ -1,5 +1,7 @@
 """A small typed client for the HTTP API."""
 
+from collections.abc import Mapping
+from copy import copy
 from types import NoneType
 from typing import Self, TypeVar
 from urllib.parse import quote
@@ -11,10 +13,20 @@ from mlo_coordinator.adapters import adapter
 from mlo_coordinator.api.report_body import Report
 from mlo_coordinator.api.settings_body import SettingsChange
 from mlo_coordinator.api.topology_body import Topology
-from mlo_coordinator.coordination.views import AllocationView, NetworkView, Receipt, SessionView
+from mlo_coordinator.coordination.inventory import ApView, StationView
+from mlo_coordinator.coordination.views import (
+    AllocationView,
+    EventView,
+    NetworkView,
+    Page,
+    Receipt,
+    SessionView,
+)
 from mlo_coordinator.loopback import is_loopback
 
 Reply = TypeVar("Reply")
+
+_PAGE_SIZE = 1000
 
 
 class ApiError(Exception):
@@ -26,10 +38,10 @@ class ApiError(Exception):
 
 
 class Client:
-    """Speaks to one network of one coordinator."""
+    """Speaks to one network of one coordinator. Only `networks` needs no `network`."""
 
     def __init__(
-        self, url: str, network: str, *, token: str | None = None, timeout_s: float = 30.0
+        self, url: str, network: str = "", *, token: str | None = None, timeout_s: float = 30.0
     ) -> None:
         self.url = url if "://" in url else f"http://{url}"
         self.network = network
@@ -49,6 +61,15 @@ class Client:
 
     def close(self) -> None:
         self._http.close()
+
+    def for_network(self, network: str) -> Self:
+        """A client for another network. The two share their connections, and close together."""
+        other = copy(self)
+        other.network = network
+        return other
+
+    def networks(self) -> list[NetworkView]:
+        return self._every(Page[NetworkView])
 
     def configure(self, settings: SettingsChange | None = None) -> NetworkView:
         """Create the network or change its settings."""
@@ -70,6 +91,17 @@ class Client:
     def session(self) -> SessionView:
         return self._call(SessionView, "GET", "session")
 
+    def aps(self) -> list[ApView]:
+        return self._every(Page[ApView], self.network, "aps")
+
+    def stations(self) -> list[StationView]:
+        return self._every(Page[StationView], self.network, "stations")
+
+    def latest_events(self, count: int) -> list[EventView]:
+        """Newest first."""
+        query: dict[str, str | int] = {"order": "newest", "limit": count}
+        return self._request(Page[EventView], "GET", self.network, "events", query=query).items
+
     def reset(self) -> SessionView:
         return self._call(SessionView, "POST", "session", "reset")
 
@@ -82,14 +114,34 @@ class Client:
     def remove_ap(self, ap: str) -> None:
         self._call(NoneType, "DELETE", "aps", ap)
 
+    def _every(self, page_type: type[Page[Reply]], *path: str) -> list[Reply]:
+        items: list[Reply] = []
+        query: dict[str, str | int] = {"limit": _PAGE_SIZE}
+        while True:
+            page = self._request(page_type, "GET", *path, query=query)
+            items += page.items
+            if page.next is None:
+                return items
+            query["after"] = page.next
+
     def _call(
         self, reply_type: type[Reply], method: str, *path: str, body: BaseModel | None = None
     ) -> Reply:
-        segments = "/".join(map(_segment, (self.network, *path)))
+        return self._request(reply_type, method, self.network, *path, body=body)
+
+    def _request(
+        self,
+        reply_type: type[Reply],
+        method: str,
+        *path: str,
+        body: BaseModel | None = None,
+        query: Mapping[str, str | int] | None = None,
+    ) -> Reply:
+        route = "/".join(("v1/networks", *map(_segment, path)))
         content = body.model_dump(mode="json", exclude_none=True) if body else None
         try:
-            url = f"{self.url.rstrip('/')}/v1/networks/{segments}"
-            response = self._http.request(method, url, json=content)
+            url = f"{self.url.rstrip('/')}/{route}"
+            response = self._http.request(method, url, params=query, json=content)
         except (httpx.TransportError, httpx.InvalidURL) as error:
             raise ApiError(f"cannot reach a coordinator at {self.url}: {error}") from error
         try:

@@ -15,8 +15,10 @@ from mlo_coordinator.api import (
     operator_routes,
     problems,
     seed_routes,
+    series_routes,
 )
 from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.dashboard import routes as dashboard
 from mlo_coordinator.llm.advisor import Advisor
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.storage.database import Database
@@ -41,6 +43,7 @@ def create_app(
         summary="Learns which WiFi 7 links each station should use from what APs measure.",
         version=version("mlo-coordinator"),
         lifespan=lifespan,
+        docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
@@ -49,6 +52,8 @@ def create_app(
     app.state.advisor = Advisor(settings.llm)
     for routes in (ap_routes, operator_routes, control_routes, seed_routes, health_routes):
         app.include_router(routes.router)
+    app.include_router(series_routes.router)
+    dashboard.install(app)
     problems.install(app)
     return app
 

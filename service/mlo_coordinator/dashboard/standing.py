@@ -1,0 +1,62 @@
+"""How a network stands, in words. static/standing.js says the same in a browser."""
+
+from dataclasses import dataclass
+
+from mlo_coordinator.coordination.views import SessionView
+from mlo_coordinator.search.objectives import Objective
+from mlo_coordinator.storage.records import Mode, Phase, SeedState
+
+_MODES = {
+    Mode.TRIAL: "Trying allocations to find the best",
+    Mode.CHOSEN: "Running the chosen allocation, and watching it",
+    Mode.BUDGET_SPENT: "Holding the best allocation found within the round budget",
+    Mode.PAUSED: "Holding the best allocation so far",
+    Mode.OBSERVING: "Only observing: no station is restricted",
+    Mode.IDLE: "Leaving stations unrestricted until there is traffic",
+    Mode.SILENT: "Holding the best allocation until an AP reports",
+}
+
+
+@dataclass(frozen=True)
+class Concern:
+    """Something that needs attention, and the APs or stations that it is about."""
+
+    text: str
+    names: tuple[str, ...] = ()
+
+
+def activity(session: SessionView) -> str:
+    if session.phase is Phase.WAITING:
+        return "No AP has announced a station"
+    return _MODES.get(session.mode, session.mode)
+
+
+def concerns(session: SessionView) -> list[Concern]:
+    """The gravest first."""
+    mode, seed = session.mode, session.seed
+    # The other objectives give up total throughput on purpose.
+    is_worse = session.objective is Objective.THROUGHPUT and (session.gain or 0) < 0
+    is_bad_seed = seed is not None and seed.state is SeedState.RELEASED_BY_MEASUREMENT
+    found = (
+        _when(mode is Mode.SILENT, "No AP is reporting"),
+        _about(session.silent_aps, "AP", "silent"),
+        _when(is_worse, "The best allocation measures below the baseline"),
+        _about(session.refusing_stations, "station", "refusing to be steered"),
+        _about(session.left_out_stations, "station", "left out of the search"),
+        _when(mode is Mode.IDLE and session.phase is not Phase.WAITING, "No traffic to measure"),
+        _when(mode is Mode.BUDGET_SPENT, "The round budget ran out before convergence"),
+        _when(is_bad_seed, "The seed measured badly and was released"),
+    )
+    return list(filter(None, found))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _when(holds: bool, text: str) -> Concern | None:
+    return Concern(text) if holds else None
+
+
+def _about(names: list[str], noun: str, state: str) -> Concern | None:
+    return Concern(f"{counted(len(names), noun)} {state}", tuple(names)) if names else None

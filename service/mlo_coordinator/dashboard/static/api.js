@@ -1,0 +1,71 @@
+// Calls to the public API. Addresses are relative, so a proxy may serve it under any path.
+
+const TOKEN_KEY = "mlo-coordinator.token";
+const READ_TIMEOUT_MS = 20_000;
+const PAGE_SIZE = 1000;
+
+/** `status` is null if no answer came. */
+export class ApiError extends Error {
+  constructor(message, status = null, retryAfterMs = 0) {
+    super(message);
+    this.status = status;
+    this.retryAfterMs = retryAfterMs;
+  }
+}
+
+/** The operator's token lasts as long as the tab. */
+export const token = {
+  get: () => sessionStorage.getItem(TOKEN_KEY),
+  set: (value) => sessionStorage.setItem(TOKEN_KEY, value),
+  forget: () => sessionStorage.removeItem(TOKEN_KEY),
+};
+
+/** `steps` is the path below /v1/networks, unescaped. */
+export const get = (steps, query = {}) =>
+  call(steps, query, { signal: AbortSignal.timeout(READ_TIMEOUT_MS) });
+
+/** There is no deadline: an LLM may take minutes, and giving up would not undo the change. */
+export const send = (method, steps, body) => call(steps, {}, { method, body: JSON.stringify(body) });
+
+export async function getAll(steps) {
+  let page = await get(steps, { limit: PAGE_SIZE });
+  const items = page.items;
+  while (page.next !== null) {
+    page = await get(steps, { limit: PAGE_SIZE, after: page.next });
+    items.push(...page.items);
+  }
+  return items;
+}
+
+async function call(steps, query, options) {
+  const address = `${["v1/networks", ...steps.map(escaped)].join("/")}?${new URLSearchParams(query)}`;
+  const headers = {
+    ...(options.body && { "Content-Type": "application/json" }),
+    ...(token.get() && { Authorization: `Bearer ${token.get()}` }),
+  };
+  let reply, text;
+  try {
+    reply = await fetch(address, { ...options, headers, cache: "no-store" });
+    text = await reply.text();
+  } catch {
+    throw new ApiError("The coordinator cannot be reached.");
+  }
+  const body = parsed(text);
+  if (reply.ok && (body || reply.status === 204)) return body;
+  const detail = body?.detail ?? `The server answered ${reply.status}, and not as a coordinator does.`;
+  throw new ApiError(detail, reply.status, 1000 * Number(reply.headers.get("Retry-After")) || 0);
+}
+
+/** Browsers resolve "." and ".." however they are escaped, which would lead to another route. */
+function escaped(step) {
+  if (/^\.\.?$/.test(step)) throw new ApiError(`A browser cannot address the name “${step}”.`, 404);
+  return encodeURIComponent(step);
+}
+
+function parsed(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+}

@@ -1,0 +1,35 @@
+// Numbers, times and links as text.
+
+export const UNKNOWN = "–";
+export const BANDS = ["2.4", "5", "6"];
+
+const tenths = new Intl.NumberFormat("en", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
+
+export const whole = (number) => Math.round(number).toLocaleString("en");
+
+export const mbps = (number) => (number == null ? UNKNOWN : tenths.format(number));
+
+export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export function signedPercent(share) {
+  const size = tenths.format(Math.abs(100 * share));
+  return `${size === "0.0" ? "" : share > 0 ? "+" : "−"}${size}%`;
+}
+
+export function moment(date) {
+  const isToday = date.toDateString() === new Date().toDateString();
+  const day = isToday ? {} : { month: "short", day: "numeric" };
+  return date.toLocaleString([], { ...day, hour: "2-digit", minute: "2-digit", second: "2-digit" });
+}
+
+export const linksOf = (station, ids) => station.links.filter((link) => ids.includes(link.link_id));
+
+export const sameLinks = (one, other) => String(one) === String(other);
+
+/** "2.4 GHz + 6 GHz", with the channel where the band alone would not say which link is meant. */
+export function linkSet(station, ids) {
+  const isAlone = (link) => station.links.every((x) => x === link || x.band !== link.band);
+  return linksOf(station, ids)
+    .map((link) => `${link.band} GHz${isAlone(link) ? "" : ` (channel ${link.channel})`}`)
+    .join(" + ");
+}

@@ -1,0 +1,63 @@
+// Whether the coordinator helps, how far the search has come, and what needs attention.
+
+import { h, named, render } from "../dom.js";
+import { counted, mbps, whole } from "../format.js";
+import { concerns, gainFigure } from "../standing.js";
+
+const NAMES_SHOWN = 4;
+
+export function summaryPanel() {
+  const element = h("section", { class: "summary", "aria-label": "Summary" });
+
+  function update({ session }) {
+    const troubles = concerns(session);
+    const { best, baseline, gain } = session;
+    render(
+      element,
+      troubles.length > 0 && h("ul", { class: "concerns", "aria-label": "Needs attention" }, troubles.map(concern)),
+      tile("Gain over the baseline", gain === null ? unmeasured() : figure(gainFigure(gain)),
+        note(`In measured total throughput. Objective: ${session.objective}`)),
+      tile("Best allocation", measurements(best), best.throughput_mbps === null && prediction(best)),
+      tile("Baseline, all unrestricted", measurements(baseline)),
+      tile("Convergence", convergence(session)),
+    );
+  }
+
+  return { element, update };
+}
+
+const tile = (title, ...content) =>
+  h("div", { class: "card tile", role: "group", "aria-label": title }, h("h2", {}, title), content);
+
+const figure = (value, unit) => h("p", { class: "figure" }, value, unit && h("small", {}, ` ${unit}`));
+
+const note = (text) => h("p", { class: "note" }, text);
+
+const unmeasured = () => h("p", { class: "figure unmeasured" }, "Not measured yet");
+
+function measurements({ throughput_mbps, worst_station_mbps, jain_index }) {
+  if (throughput_mbps === null) return unmeasured();
+  const fairness = jain_index === null ? "" : ` · Jain index ${jain_index.toFixed(2)}`;
+  return [figure(mbps(throughput_mbps), "Mbit/s"), note(`Slowest station ${mbps(worst_station_mbps)}${fairness}`)];
+}
+
+/** Rounded, worded and framed so that nobody takes it for a measurement. */
+function prediction({ predicted_throughput_mbps: predicted }) {
+  return predicted !== null && h("p", { class: "prediction" }, `Predicted by the model: about ${whole(predicted)} Mbit/s`);
+}
+
+function convergence({ layers, converged_layers, rounds_measured, strategy }) {
+  const effort = note(`${counted(rounds_measured, "round")} of ${strategy}`);
+  if (layers === 0) return [h("p", { class: "figure unmeasured" }, "Nothing to search"), effort];
+  return [
+    figure(`${whole(converged_layers)} of ${whole(layers)}`, "stations settled"),
+    h("progress", { max: layers, value: converged_layers, "aria-label": "Stations settled" }),
+    effort,
+  ];
+}
+
+function concern({ text, names }) {
+  const listed = names.slice(0, NAMES_SHOWN).map((name, index) => [index ? ", " : ": ", named(name)]);
+  const rest = names.length > NAMES_SHOWN && ` and ${whole(names.length - NAMES_SHOWN)} more`;
+  return h("li", {}, h("span", { "aria-hidden": "true" }, "▲ "), h("strong", {}, text), listed, rest);
+}

@@ -1,0 +1,54 @@
+// How a network stands, in words. cli/status.py says the same in a terminal.
+
+import { h } from "./dom.js";
+import { counted, signedPercent } from "./format.js";
+
+const PHASES = {
+  waiting: ["○", "Waiting"],
+  searching: ["◐", "Searching"],
+  converged: ["✓", "Converged"],
+  paused: ["‖", "Paused"],
+};
+
+const MODES = {
+  trial: "Trying allocations to find the best",
+  chosen: "Running the chosen allocation, and watching it",
+  "budget-spent": "Holding the best allocation found within the round budget",
+  paused: "Holding the best allocation so far",
+  observing: "Only observing: no station is restricted",
+  idle: "Leaving stations unrestricted until there is traffic",
+  silent: "Holding the best allocation until an AP reports",
+};
+
+export function badge(kind, symbol, text) {
+  return h("span", { class: `badge ${kind}` }, h("span", { "aria-hidden": "true" }, symbol), text);
+}
+
+export const phaseBadge = (phase) => badge(phase, ...(PHASES[phase] ?? ["", phase]));
+
+export const activity = (session) =>
+  session.phase === "waiting" ? "No AP has announced a station" : (MODES[session.mode] ?? session.mode);
+
+export function gainFigure(gain) {
+  const text = signedPercent(gain);
+  return h("span", { class: { "+": "good", "−": "bad" }[text[0]] }, text);
+}
+
+/** What needs attention, gravest first, each with the names that it concerns. */
+export function concerns(session) {
+  const about = (names, noun, state) =>
+    names.length > 0 && { text: `${counted(names.length, noun)} ${state}`, names };
+  const when = (holds, text) => holds && { text, names: [] };
+  // The other objectives give up total throughput on purpose.
+  const isWorse = session.objective === "throughput" && session.gain < 0;
+  return [
+    when(session.mode === "silent", "No AP is reporting"),
+    about(session.silent_aps, "AP", "silent"),
+    when(isWorse, "The best allocation measures below the baseline"),
+    about(session.refusing_stations, "station", "refusing to be steered"),
+    about(session.left_out_stations, "station", "left out of the search"),
+    when(session.mode === "idle" && session.phase !== "waiting", "No traffic to measure"),
+    when(session.mode === "budget-spent", "The round budget ran out before convergence"),
+    when(session.seed?.state === "released-by-measurement", "The seed measured badly and was released"),
+  ].filter(Boolean);
+}

@@ -1,0 +1,103 @@
+import pytest
+
+from mlo_coordinator.agent.steering import Steering
+from mlo_coordinator.agent.survey import take_survey
+from tests.agent.rig import A, B, control_of
+from tests.agent.stand_in import MEDIATEK, QUALCOMM, Client
+from tests.agent.virtual_time import TimeIsUp
+
+
+@pytest.fixture(params=[MEDIATEK, QUALCOMM])
+def hostapd(request, start_hostapd):
+    return start_hostapd(request.param)
+
+
+def steering_of(hostapd):
+    steering = Steering(control_of(hostapd), hostapd.clock)
+    steering.follow(take_survey(control_of(hostapd)))
+    return steering
+
+
+def only(*link_ids):
+    return frozenset(link_ids)
+
+
+def test_a_restriction_is_requested_once_and_read_back(hostapd):
+    steering, wanted = steering_of(hostapd), {A: only(1, 2)}
+    assert steering.complying(wanted) == {B}
+    steering.apply(wanted)
+    assert steering.complying(wanted) == {A, B}
+    steering.apply(wanted)
+    assert hostapd.changes == [
+        f"LINKID 0 NEGOTIATED_TTLM request {A} dir=2 def_link_map=0 link_map_size=1 num_tids=8 "
+        "0 6 1 6 2 6 3 6 4 6 5 6 6 6 7 6"
+    ]
+
+
+@pytest.mark.parametrize("wanted", [{}, {A: only(0, 1, 2)}])
+def test_all_links_means_a_teardown(hostapd, wanted):
+    steering = steering_of(hostapd)
+    steering.apply({A: only(1)})
+    steering.apply(wanted)
+    steering.apply(wanted)
+    assert hostapd.changes[1:] == [f"LINKID 0 NEGOTIATED_TTLM teardown {A}"]
+    assert steering.complying(wanted) == {A, B}
+
+
+def test_a_high_link_id_and_a_station_that_lacks_the_first_link(hostapd):
+    hostapd.radios[9] = hostapd.radios.pop(2)
+    hostapd.clients = {A: Client((1, 9))}
+    steering_of(hostapd).apply({A: only(9)})
+    assert hostapd.mappings == {A: (9,)}
+
+
+def test_hostapds_ok_is_not_the_clients(hostapd, caplog):
+    hostapd.clients[A].answer_s = None
+    steering, wanted = steering_of(hostapd), {A: only(1), B: only(2)}
+    steering.apply(wanted)
+    assert steering.complying(wanted) == {B}
+    assert caplog.messages == [f"{A} did not take links [1]"]
+
+
+def test_qualcomms_refusal_names_the_setting(start_hostapd, caplog):
+    hostapd = start_hostapd(QUALCOMM)
+    hostapd.ttlm_enable = False
+    steering_of(hostapd).apply({A: only(1)})
+    (message,) = caplog.messages
+    assert "ttlm_enable=1" in message
+
+
+def test_a_station_that_has_gone_does_not_comply(hostapd):
+    steering = steering_of(hostapd)
+    del hostapd.clients[A]
+    assert steering.complying({}) == {B}
+
+
+def test_no_command_names_a_stranger_or_a_link_that_the_station_lacks(hostapd):
+    steering = steering_of(hostapd)
+    hostapd.commands.clear()
+    wanted = {A: only(1, 5), f"{B} dir=0": only(1), "02:00:00:00:00:99": only(1)}
+    steering.apply(wanted)
+    assert not hostapd.changes
+    assert all(command.endswith(A) for command in hostapd.commands)
+    assert A not in steering.complying(wanted)
+
+
+def test_a_killed_agents_mapping_is_removed_but_a_clients_own_stays(hostapd):
+    hostapd.clients[A].mapping = (1,)
+    steering = steering_of(hostapd)
+    hostapd.clients[B].mapping = (2,)
+    steering.follow(take_survey(control_of(hostapd)))
+    steering.release()
+    assert hostapd.mappings == {B: (2,)}
+
+
+def test_a_request_that_is_in_flight_at_exit_is_undone(hostapd, clock):
+    hostapd.clients[A].answer_s = 2
+    steering = steering_of(hostapd)
+    clock.stop_after(1)
+    with pytest.raises(TimeIsUp):
+        steering.apply({A: only(1)})
+    steering.release()
+    clock.sleep(10)
+    assert not hostapd.mappings

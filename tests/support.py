@@ -24,6 +24,8 @@ from mlo_coordinator.storage.tables import metadata
 ROOT = Path(__file__).parents[1]
 POSTGRES_URL = os.environ.get("TEST_POSTGRES_URL")
 BACKENDS = ["sqlite", "postgresql"] if POSTGRES_URL else ["sqlite"]
+# Without a token, the service answers to no other kind of name.
+LOCAL_URL = "http://127.0.0.1"
 
 LINKS = [
     {"link_id": 0, "band": "2.4", "channel": 1},
@@ -59,12 +61,13 @@ def empty_database(backend):
         server.close()
 
 
-def settings_for(database_url, token=None):
-    return Settings(database_url=database_url, operator_token=token)
+def settings_for(database_url, token=None, **settings):
+    return Settings(database_url=database_url, operator_token=token, **settings)
 
 
-def serving(database_url, clock=time.time, token=None):
-    return TestClient(create_app(settings_for(database_url, token), clock=clock))
+def serving(database_url, clock=time.time, token=None, **settings):
+    app = create_app(settings_for(database_url, token, **settings), clock=clock)
+    return TestClient(app, LOCAL_URL)
 
 
 def database_of(http):

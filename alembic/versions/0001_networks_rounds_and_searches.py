@@ -17,6 +17,8 @@ def upgrade() -> None:
         sa.Column("opened_at", sa.Double(), nullable=False),
         sa.Column("phase", sa.Text(), nullable=False),
         sa.Column("assignments", sa.JSON(), nullable=False),
+        sa.Column("assignments_digest", sa.Text(), nullable=False),
+        sa.Column("due_at", sa.Double(), nullable=True),
         sa.Column("mode", sa.Text(), nullable=False),
         sa.Column("ready", sa.JSON(), nullable=False),
         sa.Column("paused_on", sa.JSON(), nullable=False),
@@ -39,6 +41,21 @@ def upgrade() -> None:
             ondelete="CASCADE",
         ),
         sa.PrimaryKeyConstraint("network_id", "name", name=op.f("pk_access_points")),
+    )
+    op.create_table(
+        "ap_tokens",
+        sa.Column("network_id", sa.Integer(), nullable=False),
+        sa.Column("ap", sa.Text(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("issued_at", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["network_id"],
+            ["networks.id"],
+            name=op.f("fk_ap_tokens_network_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("network_id", "ap", name=op.f("pk_ap_tokens")),
+        sa.UniqueConstraint("digest", name=op.f("uq_ap_tokens_digest")),
     )
     op.create_table(
         "beliefs",

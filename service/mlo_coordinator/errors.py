@@ -32,6 +32,20 @@ class InvalidInputError(CoordinatorError):
     status = 422
 
 
+class RetryLaterError(CoordinatorError):
+    """Nothing has changed, and the same request may succeed after `retry_after_s`."""
+
+    status = 503
+
+    def __init__(self, message: str, retry_after_s: int = 2) -> None:
+        super().__init__(message)
+        self.retry_after_s = retry_after_s
+
+
+class TooManyRequestsError(RetryLaterError):
+    status = 429
+
+
 class LlmError(CoordinatorError):
     """The LLM gave no usable answer. The message never has the server's URL, key or words."""
 

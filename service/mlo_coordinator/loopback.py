@@ -1,8 +1,10 @@
 """Telling this machine's own addresses from the rest."""
 
 import ipaddress
+from functools import lru_cache
 
 
+@lru_cache(maxsize=16)
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback

@@ -3,13 +3,15 @@
 import difflib
 import os
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, AnyHttpUrl, Field, SecretStr, ValidationError
+from pydantic import AfterValidator, AnyHttpUrl, BeforeValidator, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.llm.settings import OPENAI_URL, LlmSettings
+from mlo_coordinator.storage.database import DEFAULT_CONNECTIONS, DEFAULT_TIMEOUT_S
+from mlo_coordinator.storage.retention import Retention
 
 _PREFIX = "MLO_"
 _AGENTS_SETTINGS = ("AP_TOKEN",)
@@ -36,6 +38,7 @@ def _http_url(secret: SecretStr) -> SecretStr:
 
 _Token = Annotated[SecretStr, AfterValidator(_header_safe)]
 _SecretUrl = Annotated[SecretStr, AfterValidator(_http_url)]
+_Level = Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)]
 
 
 class Settings(BaseSettings):
@@ -47,8 +50,15 @@ class Settings(BaseSettings):
         validate_by_name=True,
     )
 
-    database_url: str = "sqlite:///mlo-coordinator.db"
+    database_url: str = Field("sqlite:///mlo-coordinator.db", repr=False)
+    database_connections: int = Field(DEFAULT_CONNECTIONS, ge=1, le=40)
+    database_timeout_s: float = Field(DEFAULT_TIMEOUT_S, ge=0.01, le=3600)
     operator_token: _Token | None = None
+    operator_requests_per_s: float = Field(1000, ge=0.1, allow_inf_nan=False)
+    ap_requests_per_s: float = Field(50, ge=0.1, allow_inf_nan=False)
+    keep_rounds: int = Field(Retention.rounds, ge=1, le=10**12)
+    keep_events: int = Field(Retention.events, ge=1, le=10**12)
+    log_level: _Level = "info"
 
     llm_model: str | None = None
     llm_timeout_s: float = Field(LlmSettings.timeout_s, gt=0, allow_inf_nan=False)

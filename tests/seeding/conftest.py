@@ -8,7 +8,7 @@ from fastapi.testclient import TestClient
 from mlo_coordinator import Settings, create_app
 from mlo_coordinator.search.settings import Strategy
 from tests.llm.stand_in import KEY, MODEL, llm
-from tests.support import Site
+from tests.support import LOCAL_URL, Site
 
 __all__ = ["llm"]
 
@@ -20,7 +20,7 @@ def serve(llm, database_url, clock):
     def start(**changes):
         given = {"llm_model": MODEL, "openai_api_key": KEY, "openai_base_url": llm.url, **changes}
         app = create_app(Settings(database_url=database_url, **given), clock=clock)
-        return services.enter_context(TestClient(app))
+        return services.enter_context(TestClient(app, LOCAL_URL))
 
     with ExitStack() as services:
         yield start

@@ -1,32 +1,61 @@
 """Who may call the API."""
 
 import secrets
-from typing import Annotated
 
-from fastapi import Depends, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi import Request
 
+from mlo_coordinator.api.fields import device_id, is_name
+from mlo_coordinator.api.lanes import Lanes
+from mlo_coordinator.api.rates import RateLimit
+from mlo_coordinator.coordination import tokens
 from mlo_coordinator.errors import ForbiddenError, UnauthorizedError
 from mlo_coordinator.settings import Settings
+from mlo_coordinator.storage.glances import Glance, glance
+from mlo_coordinator.storage.tokens import is_issued
 
-_bearer = HTTPBearer(auto_error=False, description="MLO_OPERATOR_TOKEN, if the service has one.")
+SECURITY_SCHEMES = {
+    "operator": {"type": "http", "scheme": "bearer", "description": "MLO_OPERATOR_TOKEN, if set."},
+    "ap": {"type": "http", "scheme": "bearer", "description": "A token issued to that AP."},
+}
 
 
-async def authorize(
-    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
-) -> None:
-    settings: Settings = request.app.state.settings
-    if settings.operator_token is None:
-        _refuse_other_sites(request)
-        return
-    offered = credentials.credentials.encode("latin-1") if credentials else b""
-    if not secrets.compare_digest(offered, settings.operator_token.get_secret_value().encode()):
-        message = "send the operator token, MLO_OPERATOR_TOKEN, as `Bearer <token>`"
+class Access:
+    def __init__(self, settings: Settings, lanes: Lanes) -> None:
+        secret = settings.operator_token
+        self._operator_token = secret.get_secret_value().encode() if secret else None
+        self._operator_rate = RateLimit(settings.operator_requests_per_s)
+        self._ap_rate = RateLimit(settings.ap_requests_per_s)
+        self._lanes = lanes
+
+    async def admit(self, request: Request, *, open_to_its_ap: bool) -> None:
+        """Nothing about a token is cached, so revoking one takes effect on every worker at once."""
+        if self._operator_token is None:
+            return
+        scheme, _, offered = request.headers.get("authorization", "").partition(" ")
+        offered = offered.strip() if scheme.lower() == "bearer" else ""
+        if secrets.compare_digest(offered.encode("latin-1"), self._operator_token):
+            request.state.caller = "operator"
+            self._operator_rate.spend("operator")
+            return
+        if digest := tokens.digest(offered):
+            seen = await self.glance(request) if open_to_its_ap else None
+            is_own = seen is not None and secrets.compare_digest(seen.token_digest or "", digest)
+            if is_own or await self._lanes.look_up(is_issued, digest):
+                request.state.caller = "ap"
+                self._ap_rate.spend(digest)
+                if is_own:
+                    return
+                raise ForbiddenError("an AP's token opens only that AP's routes", "Authorization")
+        wanted = "this AP's token or " if open_to_its_ap else ""
+        message = f"send {wanted}the operator token, MLO_OPERATOR_TOKEN, as `Bearer <token>`"
         raise UnauthorizedError(message, "Authorization")
 
-
-def _refuse_other_sites(request: Request) -> None:
-    """With no token, any page in the operator's browser could otherwise post to loopback."""
-    origin = request.headers.get("origin")
-    if origin is not None and origin.partition("://")[2] != request.headers.get("host"):
-        raise ForbiddenError("requests from another site need MLO_OPERATOR_TOKEN", "Origin")
+    async def glance(self, request: Request) -> Glance | None:
+        """At the network and AP in the path, once in a request."""
+        if "glance" not in request.scope:
+            network, ap = request.path_params["network"], device_id(request.path_params["ap"])
+            could_exist = is_name(network) and is_name(ap)
+            seen = await self._lanes.look_up(glance, network, ap) if could_exist else None
+            request.scope["glance"] = seen
+        found: Glance | None = request.scope["glance"]
+        return found

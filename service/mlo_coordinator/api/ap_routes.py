@@ -1,16 +1,25 @@
 """What an access point calls."""
 
-from fastapi import Response
+from fastapi import Request, Response
+from fastapi.concurrency import run_in_threadpool
 
 from mlo_coordinator.api import examples
-from mlo_coordinator.api.etags import ALLOCATION_REPLIES, IfNoneMatch, conditional
-from mlo_coordinator.api.parameters import ApName, NetworkName, TheCoordinator, api_router
+from mlo_coordinator.api.etags import ALLOCATION_REPLIES, IfNoneMatch, conditional, unchanged
+from mlo_coordinator.api.parameters import (
+    ApName,
+    NetworkName,
+    TheCoordinator,
+    api_router,
+    coordinator_of,
+)
 from mlo_coordinator.api.report_body import Ready, Report
+from mlo_coordinator.api.routing import ApRoute
 from mlo_coordinator.api.topology_body import Topology
 from mlo_coordinator.coordination import allocations, reports, topology
+from mlo_coordinator.coordination.allocations import Versioned
 from mlo_coordinator.coordination.views import AllocationView, Readiness, Receipt
 
-router = api_router("access points")
+router = api_router("access points", ApRoute)
 
 
 @router.post("/{network}/aps/{ap}/topology", responses=examples.reply(examples.ALLOCATION))
@@ -24,24 +33,36 @@ def announce_topology(
 @router.get(
     "/{network}/aps/{ap}/allocation", response_model=AllocationView, responses=ALLOCATION_REPLIES
 )
-def get_ap_allocation(
-    coordinator: TheCoordinator, network: NetworkName, ap: ApName, if_none_match: IfNoneMatch = None
+async def get_ap_allocation(
+    request: Request, network: NetworkName, ap: ApName, if_none_match: IfNoneMatch = None
 ) -> Response:
     """What this AP should apply now."""
-    return conditional(allocations.of_ap(coordinator, network, ap), if_none_match)
+    coordinator, glance = coordinator_of(request), await request.app.state.access.glance(request)
+    if glance and (version := allocations.version_at_a_glance(coordinator, glance)):
+        if reply := unchanged(version, if_none_match):
+            return reply
+        if allocation := allocations.at_a_glance(glance, ap):
+            return conditional(Versioned(allocation, version), None)
+    current = await run_in_threadpool(allocations.of_ap, coordinator, network, ap)
+    return conditional(current, if_none_match)
 
 
 @router.post("/{network}/aps/{ap}/ready")
-def declare_ready(
-    coordinator: TheCoordinator, network: NetworkName, ap: ApName, body: Ready
+async def declare_ready(
+    request: Request, network: NetworkName, ap: ApName, body: Ready
 ) -> Readiness:
     """This AP has applied the allocation. Repeat until nobody is waited for, then measure."""
-    return reports.declare_ready(coordinator, network, ap, body.round)
+    coordinator = coordinator_of(request)
+    return await run_in_threadpool(reports.declare_ready, coordinator, network, ap, body.round)
 
 
+# FastAPI would send a plain function to a thread, and its reply to a second one.
 @router.post("/{network}/aps/{ap}/reports", responses=examples.reply(examples.RECEIPT))
-def submit_report(
-    coordinator: TheCoordinator, network: NetworkName, ap: ApName, body: Report
+async def submit_report(
+    request: Request, network: NetworkName, ap: ApName, body: Report
 ) -> Receipt:
     """Throughput under one round's allocation. Stored before it is answered; safe to repeat."""
-    return reports.submit(coordinator, network, body.record(ap))
+    coordinator = coordinator_of(request)
+    receipt = await run_in_threadpool(reports.submit, coordinator, network, body.record(ap))
+    request.app.state.metrics.reports.labels(receipt.outcome).inc()
+    return receipt

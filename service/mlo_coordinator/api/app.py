@@ -7,16 +7,24 @@ from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI
+from starlette.types import ASGIApp
 
 from mlo_coordinator.api import (
     ap_routes,
     control_routes,
+    export_routes,
     health_routes,
     operator_routes,
     problems,
     seed_routes,
     series_routes,
+    token_routes,
 )
+from mlo_coordinator.api.access import SECURITY_SCHEMES, Access
+from mlo_coordinator.api.lanes import Lanes
+from mlo_coordinator.api.local_only import LocalOnly
+from mlo_coordinator.api.metrics import Metrics
+from mlo_coordinator.api.observed import Observed
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.dashboard import routes as dashboard
 from mlo_coordinator.llm.advisor import Advisor
@@ -30,7 +38,9 @@ def create_app(
 ) -> FastAPI:
     """The coordinator, which migrates its database on start-up. Settings default to `MLO_*`."""
     settings = settings or load_settings()
-    database = Database(settings.database_url)
+    database = Database(
+        settings.database_url, settings.database_connections, settings.database_timeout_s
+    )
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -48,20 +58,32 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.settings = settings
+    app.state.lanes = Lanes(database, settings.database_timeout_s)
+    app.state.access = Access(settings, app.state.lanes)
+    app.state.metrics = Metrics()
     app.state.coordinator = Coordinator(database, clock)
     app.state.advisor = Advisor(settings.llm)
     for routes in (ap_routes, operator_routes, control_routes, seed_routes, health_routes):
         app.include_router(routes.router)
     app.include_router(series_routes.router)
     dashboard.install(app)
+    app.include_router(token_routes.router)
+    app.include_router(export_routes.router)
+    if settings.operator_token is None:
+        app.add_middleware(LocalOnly)
     problems.install(app)
     return app
 
 
 class _App(FastAPI):
+    def build_middleware_stack(self) -> ASGIApp:
+        """Outermost, so that the reply to an unexpected error has a request id too."""
+        return Observed(super().build_middleware_stack(), self.state.metrics)
+
     def openapi(self) -> dict[str, Any]:
         """FastAPI files every reply under its route's media type; errors have their own."""
         spec = super().openapi()
+        spec["components"]["securitySchemes"] = SECURITY_SCHEMES
         for operation in (one for path in spec["paths"].values() for one in path.values()):
             for status, reply in operation["responses"].items():
                 if status[0] in "45" and "application/json" in reply["content"]:

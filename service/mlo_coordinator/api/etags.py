@@ -1,24 +1,32 @@
 """Conditional requests for allocations."""
 
-from hashlib import blake2b
 from typing import Annotated
 
 from fastapi import Header, Response
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.api import examples
+from mlo_coordinator.coordination.allocations import Versioned
 from mlo_coordinator.coordination.views import AllocationView
 
 IfNoneMatch = Annotated[str | None, Header(description="The ETag of an earlier reply.")]
 ALLOCATION_REPLIES = {**examples.reply(examples.ALLOCATION), 304: {"description": "Unchanged"}}
 
 
-def conditional(allocation: AllocationView, if_none_match: str | None) -> Response:
+def conditional(current: Versioned, if_none_match: str | None) -> Response:
     """The allocation with its ETag, or 304 if the caller already has it."""
-    content = adapter(AllocationView).dump_json(allocation)
-    etag = f'"{blake2b(content, digest_size=12).hexdigest()}"'
-    headers = {"ETag": etag, "Cache-Control": "no-cache"}
+    return unchanged(current.version, if_none_match) or Response(
+        adapter(AllocationView).dump_json(current.allocation),
+        headers=_headers(current.version),
+        media_type="application/json",
+    )
+
+
+def unchanged(version: str, if_none_match: str | None) -> Response | None:
     held = {tag.strip().removeprefix("W/") for tag in (if_none_match or "").split(",")}
-    if held & {etag, "*"}:
-        return Response(status_code=304, headers=headers)
-    return Response(content, headers=headers, media_type="application/json")
+    is_held = not held.isdisjoint((f'"{version}"', "*"))
+    return Response(status_code=304, headers=_headers(version)) if is_held else None
+
+
+def _headers(version: str) -> dict[str, str]:
+    return {"ETag": f'"{version}"', "Cache-Control": "no-cache"}

@@ -1,25 +1,24 @@
 """Field types that take input as real agents write it, and give it one clean form."""
 
 import re
-import unicodedata
 from collections.abc import Hashable, Iterable
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 from pydantic_core import PydanticCustomError
 
+from mlo_coordinator.limits import MAX_FIELDS_PER_OBJECT, MAX_NAME_LENGTH, MAX_STATIONS
 from mlo_coordinator.wifi.channels import Band
 
-MAX_NAME_LENGTH = 128
 # Twice the peak rate of 802.11be. More than this is a broken counter.
 MAX_THROUGHPUT_MBPS = 100_000
 # 802.11be link ids have four bits, and 15 is reserved.
 MAX_LINK_ID = 14
-# Association ids run from 1 to 2007.
-MAX_STATIONS_PER_AP = 2007
 MAX_INT64 = 2**63 - 1
 
+_NORMAL_MAC = re.compile(r"[0-9a-f]{2}(?::[0-9a-f]{2}){5}")
 _MAC = re.compile(r"[0-9a-f]{2}([:-][0-9a-f]{2}){5}|[0-9a-f]{4}(\.[0-9a-f]{4}){2}", re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _BAND = re.compile(r"\s*(2[.,]4|2|5|6)(?:\.0)?\s*(?:g|ghz)?\s*", re.IGNORECASE)
 
 Item = TypeVar("Item")
@@ -33,6 +32,8 @@ class Body(BaseModel):
     def _drop_nulls(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
+        if len(data) > MAX_FIELDS_PER_OBJECT:
+            raise invalid(f"an object has at most {MAX_FIELDS_PER_OBJECT} fields")
         return {k: v for k, v in data.items() if v is not None or k not in cls.model_fields}
 
 
@@ -49,15 +50,19 @@ def require_unique(values: Iterable[Hashable], collection: str, field: str) -> N
         seen.add(value)
 
 
+def is_name(text: str) -> bool:
+    return len(text) <= MAX_NAME_LENGTH and bool(text.strip()) and not _CONTROL.search(text)
+
+
 def _printable(text: str) -> str:
-    if not text.strip() or any(unicodedata.category(c) in ("Cc", "Cs") for c in text):
+    if not is_name(text):
         raise invalid("must be visible text, without control characters")
     return text
 
 
-def _normal_mac(text: str) -> str:
+def device_id(text: str) -> str:
     """A MAC address in lower case with colons. One read from sysfs ends in a newline."""
-    if not _MAC.fullmatch(text.strip()):
+    if _NORMAL_MAC.fullmatch(text) or not _MAC.fullmatch(text.strip()):
         return text
     return bytes.fromhex(re.sub(r"[:.-]", "", text.strip())).hex(":")
 
@@ -86,9 +91,14 @@ NUMERIC = BeforeValidator(_not_boolean)
 
 _Text = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 Name = Annotated[_Text, AfterValidator(_printable)]
-DeviceId = Annotated[_Text, AfterValidator(_normal_mac), AfterValidator(_printable)]
+DeviceId = Annotated[_Text, AfterValidator(device_id), AfterValidator(_printable)]
 BandName = Annotated[Band, BeforeValidator(_normal_band)]
 Whole = Annotated[int, Field(ge=0, le=MAX_INT64), NUMERIC]
 LinkId = Annotated[int, Field(ge=0, le=MAX_LINK_ID), NUMERIC]
 Mbps = Annotated[float, Field(ge=0, le=MAX_THROUGHPUT_MBPS, allow_inf_nan=False), NUMERIC]
-Items = Annotated[list[Item], BeforeValidator(_lua_list)]
+_LUA_LIST = BeforeValidator(_lua_list)
+Items = Annotated[list[Item], _LUA_LIST]
+PerLink = Annotated[list[Item], Field(max_length=MAX_LINK_ID + 1), _LUA_LIST]
+PerStation = Annotated[list[Item], Field(max_length=MAX_STATIONS), _LUA_LIST]
+# A body has room for a million faulty ids, and describing each would take seconds.
+StationIds = Annotated[list[DeviceId], Field(max_length=MAX_STATIONS, fail_fast=True), _LUA_LIST]

@@ -1,9 +1,12 @@
 """What the platform calls."""
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, Request
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from mlo_coordinator.api.parameters import TheCoordinator
 from mlo_coordinator.api.problems import Problem
+from mlo_coordinator.errors import RetryLaterError
 
 router = APIRouter(tags=["health"])
 
@@ -18,5 +21,12 @@ async def liveness() -> dict[str, str]:
 def readiness(coordinator: TheCoordinator) -> dict[str, str]:
     """The database answers and has the schema that this version needs."""
     if not coordinator.is_ready():
-        raise HTTPException(503, "the database's schema is not this version's")
+        raise RetryLaterError("the database's schema is not this version's")
     return {"status": "ok"}
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def get_metrics(request: Request, coordinator: TheCoordinator) -> PlainTextResponse:
+    """For Prometheus: the sum over this server's workers. It names no network, AP or station."""
+    text = request.app.state.metrics.exposition(coordinator)
+    return PlainTextResponse(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 
 from mlo_coordinator.api import examples
 from mlo_coordinator.api.json_body import UnreadableBodyError
-from mlo_coordinator.errors import CoordinatorError, UnauthorizedError
+from mlo_coordinator.errors import CoordinatorError, RetryLaterError, UnauthorizedError
 
 MEDIA_TYPE = "application/problem+json"
 _MAX_FAULTS = 20
@@ -47,8 +47,9 @@ def install(app: FastAPI) -> None:
     app.exception_handler(RequestValidationError)(_invalid)
     app.exception_handler(UnreadableBodyError)(_unreadable)
     app.exception_handler(HTTPException)(_http)
-    app.exception_handler(sql.OperationalError)(_database_away)
-    app.exception_handler(sql.TimeoutError)(_database_away)
+    # PostgreSQL's InternalError is what a standby answers to a write during a failover.
+    for outage in (sql.OperationalError, sql.InterfaceError, sql.InternalError, sql.TimeoutError):
+        app.exception_handler(outage)(_database_away)
     app.exception_handler(Exception)(_unexpected)
 
 
@@ -79,10 +80,18 @@ def _reply(
     return Response(problem.model_dump_json(), status, headers, MEDIA_TYPE)
 
 
-async def _refused(_: Request, error: CoordinatorError) -> Response:
+def refusal(error: CoordinatorError) -> Response:
     errors = [Fault(field=error.field, message=error.message)] if error.field else []
-    challenge = {"WWW-Authenticate": "Bearer"} if isinstance(error, UnauthorizedError) else None
-    return _reply(error.status, str(error), errors, challenge)
+    headers = {}
+    if isinstance(error, UnauthorizedError):
+        headers["WWW-Authenticate"] = "Bearer"
+    if isinstance(error, RetryLaterError):
+        headers["Retry-After"] = str(error.retry_after_s)
+    return _reply(error.status, str(error), errors, headers)
+
+
+async def _refused(_: Request, error: CoordinatorError) -> Response:
+    return refusal(error)
 
 
 async def _invalid(_: Request, error: RequestValidationError) -> Response:
@@ -101,8 +110,8 @@ async def _http(_: Request, error: HTTPException) -> Response:
 
 async def _database_away(_: Request, error: sql.SQLAlchemyError) -> Response:
     logger.error("the database is unavailable: %s", getattr(error, "orig", error))
-    detail = "the database is unavailable; it is safe to send the same request again"
-    return _reply(503, detail, headers={"Retry-After": "2"})
+    detail = "the database is unavailable or full; it is safe to send the same request again"
+    return refusal(RetryLaterError(detail))
 
 
 async def _unexpected(_: Request, __: Exception) -> Response:

@@ -9,9 +9,10 @@ from mlo_coordinator.api.fields import (
     NUMERIC,
     Body,
     DeviceId,
-    Items,
     LinkId,
     Mbps,
+    PerLink,
+    PerStation,
     Whole,
     require_unique,
 )
@@ -30,7 +31,7 @@ class StationReading(Body):
     throughput_mbps: Mbps
     applied: bool = Field(True, description="Whether it used the links that it was given.")
     backlogged: bool = Field(True, description="Whether it had traffic to send throughout.")
-    links: Items[LinkReading] = Field([], description="Where the driver counts per link.")
+    links: PerLink[LinkReading] = Field([], description="Where the driver counts per link.")
 
     @model_validator(mode="after")
     def _links_are_distinct(self) -> Self:
@@ -55,7 +56,7 @@ class Report(Body):
     duration_s: (
         Annotated[float, Field(gt=0, le=_MAX_DURATION_S, allow_inf_nan=False), NUMERIC] | None
     ) = None
-    stations: Items[StationReading]
+    stations: PerStation[StationReading]
 
     @model_validator(mode="after")
     def _stations_are_distinct(self) -> Self:

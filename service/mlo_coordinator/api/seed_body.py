@@ -9,8 +9,9 @@ from mlo_coordinator.api.fields import (
     NUMERIC,
     Body,
     DeviceId,
-    Items,
     LinkId,
+    PerLink,
+    PerStation,
     Whole,
     invalid,
     require_unique,
@@ -23,7 +24,7 @@ class Suggestion(Body):
     model_config = ConfigDict(extra="forbid")
 
     id: DeviceId
-    link_ids: Items[LinkId]
+    link_ids: PerLink[LinkId]
     confidence: Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), NUMERIC] = Field(
         1.0, description="The most confident stations are held; among equals, the first listed."
     )
@@ -42,7 +43,7 @@ class SeedRequest(Body):
     auto_release: bool = Field(
         True, description="Release them if the seeded search measures worse than what came before."
     )
-    stations: Items[Suggestion] = Field([], description="A manual seed's; some or all.")
+    stations: PerStation[Suggestion] = Field([], description="A manual seed's; some or all.")
 
     @model_validator(mode="after")
     def _stations_suit_the_source(self) -> Self:

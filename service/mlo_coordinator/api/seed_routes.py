@@ -8,13 +8,14 @@ from fastapi import Depends, Request
 from mlo_coordinator.api import examples
 from mlo_coordinator.api.parameters import NetworkName, TheCoordinator, api_router
 from mlo_coordinator.api.problems import Problem
+from mlo_coordinator.api.routing import SeedRoute
 from mlo_coordinator.api.seed_body import SeedRequest
 from mlo_coordinator.coordination import llm_seeding, seeding
 from mlo_coordinator.coordination.views import SessionView
 from mlo_coordinator.llm.advisor import Advisor
 from mlo_coordinator.storage.records import SeedSource
 
-router = api_router("operator")
+router = api_router("operator", SeedRoute)
 
 
 async def _advisor(request: Request) -> Advisor:

@@ -10,13 +10,14 @@ from pydantic import ConfigDict, Field, model_validator
 from mlo_coordinator.api import examples
 from mlo_coordinator.api.fields import (
     MAX_LINK_ID,
-    MAX_STATIONS_PER_AP,
     NUMERIC,
     BandName,
     Body,
     DeviceId,
-    Items,
     LinkId,
+    PerLink,
+    PerStation,
+    StationIds,
     Whole,
     invalid,
     require_unique,
@@ -63,7 +64,7 @@ class ApLink(Body):
 class StationLink(Body):
     link_id: LinkId
     rssi_dbm: Dbm | None = None
-    conflicts: Items[DeviceId] | None = Field(
+    conflicts: StationIds | None = Field(
         None, description="The stations it defers to on this link. Absent means unknown."
     )
 
@@ -73,7 +74,7 @@ class Station(Body):
     max_links: Annotated[int, Field(ge=1, le=MAX_LINK_ID + 1), NUMERIC] = 3
     steerable: bool = True
     position: Position | None = None
-    links: Items[StationLink] = Field([], description="Those it has set up; by default all.")
+    links: PerLink[StationLink] = Field([], description="Those it has set up; by default all.")
 
     @model_validator(mode="after")
     def _links_are_distinct(self) -> Self:
@@ -85,8 +86,8 @@ class Topology(Body):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.TOPOLOGY]})
 
     position: Position | None = None
-    links: Items[ApLink]
-    stations: Items[Station] = Field(max_length=MAX_STATIONS_PER_AP)
+    links: PerLink[ApLink]
+    stations: PerStation[Station]
 
     @model_validator(mode="after")
     def _references_hold(self) -> Self:

@@ -12,6 +12,7 @@ from mlo_coordinator.coordination.live import LiveNetwork
 from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.storage import networks, schema
 from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.records import NetworkRecord
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,11 @@ class Coordinator:
     def changing(self, name: str, *, create: bool = False) -> Iterator[LiveNetwork]:
         """The network, locked. Changes are committed on leaving, or not at all."""
         with self.database.writing() as connection:
-            if create:
+            record = networks.find(connection, name, lock=True)
+            if record is None and create:
                 networks.create_if_absent(connection, name, self.clock())
-            live = self._load(connection, name, lock=True)
+                record = networks.find(connection, name, lock=True)
+            live = self._live(connection, name, record)
             if live.overdue:
                 silence.time_out(live)
             yield live
@@ -38,19 +41,28 @@ class Coordinator:
     @contextmanager
     def reading(self, name: str) -> Iterator[LiveNetwork]:
         with self.database.reading() as connection:
-            live = self._load(connection, name, lock=False)
+            live = self._live(connection, name, networks.find(connection, name))
             if not live.overdue:
                 yield live
                 return
-        with self.changing(name) as live:
-            yield live
+        self._drop_overdue_round(name)
+        with self.database.reading() as connection:
+            yield self._live(connection, name, networks.find(connection, name))
 
     def is_ready(self) -> bool:
         with self.database.reading() as connection:
             return schema.is_current(connection)
 
-    def _load(self, connection: Connection, name: str, *, lock: bool) -> LiveNetwork:
-        record = networks.find(connection, name, lock=lock)
+    def _drop_overdue_round(self, name: str) -> None:
+        """Whoever has the lock is about to close the round, and a reader need not wait for it."""
+        with self.database.writing() as connection:
+            if (record := networks.try_lock(connection, name)) is None:
+                return
+            live = self._live(connection, name, record)
+            if live.overdue:
+                silence.time_out(live)
+
+    def _live(self, connection: Connection, name: str, record: NetworkRecord | None) -> LiveNetwork:
         if record is None:
             raise NotFoundError(f"there is no network {name!r}; create it with PUT", "network")
         return LiveNetwork(connection, record, self.clock())

@@ -9,6 +9,7 @@ from mlo_coordinator.coordination.live import LiveNetwork
 from mlo_coordinator.coordination.views import NetworkView, Page, paged
 from mlo_coordinator.storage import networks
 from mlo_coordinator.storage.events import EventKind
+from mlo_coordinator.storage.records import Phase
 
 
 def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -> NetworkView:
@@ -39,6 +40,11 @@ def listing(coordinator: Coordinator, after: str | None, limit: int) -> Page[Net
         records = networks.page(connection, after, limit + 1)
         views = [_view(LiveNetwork(connection, one, coordinator.clock())) for one in records]
     return paged(views, limit, lambda view: view.name)
+
+
+def census(coordinator: Coordinator) -> dict[Phase, int]:
+    with coordinator.database.reading() as connection:
+        return networks.count_by_phase(connection)
 
 
 def remove(coordinator: Coordinator, name: str) -> None:

@@ -1,37 +1,46 @@
-"""Connections, and the two kinds of transaction."""
+"""Connections, and the kinds of transaction."""
 
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from pydantic_core import from_json, to_json
-from sqlalchemy import URL, Connection, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import URL, Connection, Engine, Executable, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from mlo_coordinator.errors import SetupError
 
-_SQLITE_BUSY_TIMEOUT_S = 30
-_POSTGRES_CONNECT_TIMEOUT_S = 5
+DEFAULT_CONNECTIONS = 8
+DEFAULT_TIMEOUT_S = 30.0
+LOOKUP_CONNECTIONS = 2
+
+# Without these, a peer that vanishes is noticed only after hours. A URL may override them.
+_POSTGRES_SOCKET = {
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 25_000,
+}
+_SQLITE_LOG_BYTES = 64 * 2**20
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    """`timeout_s` bounds the wait for a lock, and for one of PostgreSQL's `connections`."""
+
+    def __init__(
+        self, url: str, connections: int = DEFAULT_CONNECTIONS, timeout_s: float = DEFAULT_TIMEOUT_S
+    ) -> None:
         self.url = _parse(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        try:
-            self.engine = create_engine(
-                self.url,
-                json_serializer=lambda value: to_json(value).decode(),
-                json_deserializer=from_json,
-                hide_parameters=True,
-                **self._backend_options(),
-            )
-        except ModuleNotFoundError as error:
-            message = f"the driver {error.name} is missing: install the [postgres] extra"
-            raise SetupError(message) from error
-        if self.is_sqlite:
-            event.listen(self.engine, "connect", _configure_sqlite)
+        self._timeout_s = timeout_s
+        self.engine = self._engine(pool_size=connections, pool_pre_ping=not self.is_sqlite)
+        # A pool of their own, so that lookups never wait for a connection behind search steps.
+        self._lookups = self._engine(
+            pool_size=LOOKUP_CONNECTIONS, isolation_level="AUTOCOMMIT", pool_reset_on_return=None
+        )
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -54,16 +63,76 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
+    def first_row(self, query: Executable, values: Mapping[str, str]) -> Sequence[Any] | None:
+        """A lookup outside any transaction, in one round trip."""
+        try:
+            with self._lookups.connect() as connection:
+                return connection.execute(query, values).first()
+        except DBAPIError as error:
+            if not error.connection_invalidated:
+                raise
+        # The server has restarted. Repeating is cheaper than a ping before every lookup.
+        with self._lookups.connect() as connection:
+            return connection.execute(query, values).first()
+
     def close(self) -> None:
         self.engine.dispose()
+        self._lookups.dispose()
 
-    def _backend_options(self) -> dict[str, Any]:
+    def _engine(self, **options: Any) -> Engine:
+        arguments: dict[str, Any]
         if self.is_sqlite:
             # With no isolation level the driver leaves BEGIN to us.
-            arguments = {"isolation_level": None, "timeout": _SQLITE_BUSY_TIMEOUT_S}
-            return {"connect_args": arguments, "max_overflow": -1}
-        timeout = self.url.query.get("connect_timeout", _POSTGRES_CONNECT_TIMEOUT_S)
-        return {"connect_args": {"connect_timeout": timeout}, "pool_pre_ping": True}
+            arguments = {"isolation_level": None, "timeout": self._timeout_s}
+        else:
+            arguments = {k: v for k, v in _POSTGRES_SOCKET.items() if k not in self.url.query}
+        try:
+            engine = create_engine(
+                self.url,
+                connect_args=arguments,
+                max_overflow=-1 if self.is_sqlite else 0,
+                pool_timeout=self._timeout_s,
+                json_serializer=_json_text,
+                json_deserializer=from_json,
+                hide_parameters=True,
+                **options,
+            )
+        except ModuleNotFoundError as error:
+            message = f"the driver {error.name} is missing: install the [postgres] extra"
+            raise SetupError(message) from error
+        event.listen(engine, "connect", self._set_up_sqlite if self.is_sqlite else self._set_up)
+        return engine
+
+    def _set_up(self, connection: Any, _: object) -> None:
+        """The server's keepalives free the lock of a replica whose machine has died."""
+        connection.execute(
+            f"SET lock_timeout = {round(1000 * self._timeout_s)}; SET tcp_keepalives_idle = 10; "
+            "SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3"
+        )
+        connection.commit()
+
+    def _set_up_sqlite(self, connection: sqlite3.Connection, _: object) -> None:
+        _enter_wal_mode(connection, time.monotonic() + self._timeout_s)
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute(f"PRAGMA journal_size_limit = {_SQLITE_LOG_BYTES}")
+
+
+def _json_text(value: object) -> str:
+    """Bytes are JSON already."""
+    return (value if isinstance(value, bytes) else to_json(value)).decode()
+
+
+def _enter_wal_mode(connection: sqlite3.Connection, deadline: float) -> None:
+    """Where two processes open a new file together, SQLite refuses one without waiting."""
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
 
 
 def _parse(text: str) -> URL:
@@ -82,8 +151,3 @@ def _parse(text: str) -> URL:
     if url.database in (None, "", ":memory:"):
         raise SetupError("MLO_DATABASE_URL must name a file: reports in memory would be lost")
     return url
-
-
-def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
-    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-        connection.execute(f"PRAGMA {pragma}")

@@ -16,6 +16,8 @@ class EventKind(StrEnum):
     SEED_RELEASED = "seed-released"
     AP_ADDED = "ap-added"
     AP_REMOVED = "ap-removed"
+    TOKEN_ISSUED = "token-issued"
+    TOKEN_REVOKED = "token-revoked"
     AP_SILENT = "ap-silent"
     AP_RETURNED = "ap-returned"
     STATION_JOINED = "station-joined"

@@ -2,9 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import Column, Connection, bindparam, delete, insert, select, update
+from sqlalchemy import (
+    Column,
+    Connection,
+    RowMapping,
+    bindparam,
+    delete,
+    func,
+    insert,
+    select,
+    update,
+)
 
+from mlo_coordinator.adapters import adapter
+from mlo_coordinator.storage import assignments
 from mlo_coordinator.storage.events import Event
 from mlo_coordinator.storage.records import (
     Announcement,
@@ -17,10 +30,13 @@ from mlo_coordinator.storage.records import (
 )
 from mlo_coordinator.storage.rows import R, dialect_insert, from_row, to_row, upsert
 from mlo_coordinator.storage.tables import access_points, events, networks, reports, rounds, seeds
+from mlo_coordinator.storage.tokens import TokenRows
 
 # Built once: on the path of every report, building a statement costs more than running it.
-_NETWORK = select(networks).where(networks.c.name == bindparam("name"))
+_NETWORKS = select(*(column for column in networks.c if column.name != "assignments"))
+_NETWORK = _NETWORKS.where(networks.c.name == bindparam("name"))
 _LOCKED_NETWORK = _NETWORK.with_for_update()
+_NETWORK_IF_FREE = _NETWORK.with_for_update(skip_locked=True)
 _UPDATE_NETWORK = update(networks).where(networks.c.id == bindparam("network_id"))
 _APS = select(access_points).where(access_points.c.network_id == bindparam("network_id"))
 _AP_NAMES = _APS.with_only_columns(access_points.c.name)
@@ -39,23 +55,48 @@ class Window:
 
 
 def create_if_absent(connection: Connection, name: str, now: float) -> None:
-    row = to_row(NetworkRecord(0, name, NetworkSettings(), 0, now, Phase.WAITING, ()))
-    del row["id"]
-    new = dialect_insert(connection.dialect.name, networks).values(row)
+    row = _changes(NetworkRecord(0, name, NetworkSettings(), 0, now, Phase.WAITING, ()))
+    new = dialect_insert(connection.dialect.name, networks).values(name=name, **row)
     connection.execute(new.on_conflict_do_nothing(index_elements=["name"]))
 
 
 def find(connection: Connection, name: str, *, lock: bool = False) -> NetworkRecord | None:
     found = connection.execute(_LOCKED_NETWORK if lock else _NETWORK, {"name": name})
     row = found.mappings().one_or_none()
-    return None if row is None else from_row(NetworkRecord, row)
+    return None if row is None else _record(connection, row)
+
+
+def try_lock(connection: Connection, name: str) -> NetworkRecord | None:
+    """None also if another transaction has the lock."""
+    row = connection.execute(_NETWORK_IF_FREE, {"name": name}).mappings().one_or_none()
+    return None if row is None else _record(connection, row)
 
 
 def page(connection: Connection, after: str | None, limit: int) -> list[NetworkRecord]:
-    query = select(networks).order_by(networks.c.name).limit(limit)
+    query = _NETWORKS.order_by(networks.c.name).limit(limit)
     if after is not None:
         query = query.where(networks.c.name > after)
-    return [from_row(NetworkRecord, row) for row in connection.execute(query).mappings()]
+    return [_record(connection, row) for row in connection.execute(query).mappings().all()]
+
+
+def count_by_phase(connection: Connection) -> dict[Phase, int]:
+    found = connection.execute(select(networks.c.phase, func.count()).group_by(networks.c.phase))
+    return dict.fromkeys(Phase, 0) | {Phase(phase): count for phase, count in found}
+
+
+def _record(connection: Connection, row: RowMapping) -> NetworkRecord:
+    record = from_row(NetworkRecord, {**row, "assignments": ()})
+    record.assignments = assignments.load(connection, record.id, record.assignments_digest)
+    return record
+
+
+def _changes(record: NetworkRecord) -> dict[str, Any]:
+    """The columns to write. Assignments that are still the stored ones are left out."""
+    apart = {"id", "name", "assignments"}
+    row = adapter(NetworkRecord).dump_python(record, mode="json", exclude=apart)
+    if assignments.known(record.assignments_digest) is not record.assignments:
+        row["assignments"], record.assignments_digest = assignments.encode(record.assignments)
+    return {**row, "assignments_digest": record.assignments_digest, "due_at": record.due_at}
 
 
 class NetworkRows:
@@ -64,11 +105,10 @@ class NetworkRows:
     def __init__(self, connection: Connection, network_id: int) -> None:
         self._connection = connection
         self._id = network_id
+        self.tokens = TokenRows(connection, network_id)
 
     def save(self, record: NetworkRecord) -> None:
-        row = to_row(record, network_id=self._id)
-        del row["id"], row["name"]
-        self._connection.execute(_UPDATE_NETWORK, row)
+        self._connection.execute(_UPDATE_NETWORK, {**_changes(record), "network_id": self._id})
 
     def delete(self) -> None:
         self._connection.execute(delete(networks).where(networks.c.id == self._id))
@@ -87,6 +127,7 @@ class NetworkRows:
     def delete_announcement(self, ap: str) -> None:
         own = access_points.c.network_id == self._id
         self._connection.execute(delete(access_points).where(own, access_points.c.name == ap))
+        self.tokens.delete(ap)
 
     def reports(self, round_number: int) -> dict[str, Report]:
         found = self._connection.execute(_REPORTS, {"network_id": self._id, "round": round_number})

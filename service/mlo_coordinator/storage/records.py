@@ -88,6 +88,14 @@ class NetworkRecord:
     rules: dict[str, Rule] = field(default_factory=dict)
     conditions: Conditions = field(default_factory=Conditions)
     event_count: int = 0
+    assignments_digest: str = ""
+    """Of the assignments as they were last read or saved."""
+
+    @property
+    def due_at(self) -> float | None:
+        """When the open round times out."""
+        is_open = self.phase is not Phase.WAITING
+        return self.opened_at + self.settings.round_timeout_s if is_open else None
 
 
 @dataclass(frozen=True)

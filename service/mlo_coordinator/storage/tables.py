@@ -42,6 +42,9 @@ networks = Table(
     Column("opened_at", Double, nullable=False),
     Column("phase", Text, nullable=False),
     Column("assignments", JSON, nullable=False),
+    # These two follow from the rest. With them a poll parses no JSON.
+    Column("assignments_digest", Text, nullable=False),
+    Column("due_at", Double),
     Column("mode", Text, nullable=False),
     Column("ready", JSON, nullable=False),
     Column("paused_on", JSON, nullable=False),
@@ -57,6 +60,15 @@ access_points = Table(
     Column("name", Text, primary_key=True),
     Column("topology", JSON, nullable=False),
     Column("arrivals", JSON, nullable=False),
+)
+
+ap_tokens = Table(
+    "ap_tokens",
+    metadata,
+    _network_id(),
+    Column("ap", Text, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("issued_at", Double, nullable=False),
 )
 
 rounds = Table(

@@ -1,0 +1,69 @@
+"""Prometheus metrics. No label holds a name, so their number does not grow with the networks."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.multiprocess import MultiProcessCollector
+from prometheus_client.registry import Collector
+from sqlalchemy.exc import SQLAlchemyError
+
+from mlo_coordinator.coordination import networks
+from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.coordination.views import Outcome
+from mlo_coordinator.storage.events import EventKind
+from mlo_coordinator.storage.records import Ending
+
+SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
+_BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
+
+
+class Metrics:
+    """Workers that were started with `SHARED_FOLDER` set count in files there."""
+
+    def __init__(self) -> None:
+        self._registry = CollectorRegistry()
+        self.requests = Counter(
+            "mlo_http_requests", "Requests answered.", ["route", "status"], registry=self._registry
+        )
+        self.durations = Histogram(
+            "mlo_http_request_duration_seconds",
+            "From a request's arrival to the end of its reply.",
+            ["route"],
+            registry=self._registry,
+            buckets=_BUCKETS_S,
+        )
+        self.reports = self._counter("mlo_reports", "Reports answered.", "outcome", Outcome)
+        self.rounds = self._counter("mlo_rounds", "Rounds closed.", "ending", Ending)
+        self.events = self._counter("mlo_events", "Events logged.", "kind", EventKind)
+
+    def exposition(self, coordinator: Coordinator) -> bytes:
+        is_shared = SHARED_FOLDER in os.environ
+        counted = MultiProcessCollector(None) if is_shared else self._registry  # type: ignore[no-untyped-call]
+        return generate_latest(counted) + generate_latest(_Stored(coordinator))
+
+    def _counter(self, name: str, meaning: str, label: str, values: Iterable[str]) -> Counter:
+        """Each value starts at zero, or `rate` would miss its first increase."""
+        counter = Counter(name, meaning, [label], registry=self._registry)
+        for value in values:
+            counter.labels(value)
+        return counter
+
+
+class _Stored(Collector):
+    """Read from the database at each scrape, and so the same on every worker and replica."""
+
+    def __init__(self, coordinator: Coordinator) -> None:
+        self._coordinator = coordinator
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            census = networks.census(self._coordinator)
+        except SQLAlchemyError:
+            census = {}
+        yield GaugeMetricFamily("mlo_database_up", "Whether it answered.", int(bool(census)))
+        by_phase = GaugeMetricFamily("mlo_networks", "Networks stored.", labels=["phase"])
+        for phase, count in census.items():
+            by_phase.add_metric([phase], count)
+        yield by_phase

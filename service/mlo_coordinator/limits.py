@@ -1,0 +1,17 @@
+"""How large a network and a request may be. docs/operations.md lists these."""
+
+MAX_BODY_BYTES = 4 * 2**20
+MAX_FIELDS_PER_OBJECT = 64
+MAX_NAME_LENGTH = 128
+MAX_PAGE_SIZE = 1000
+# A round lists every station, so a large network gets shorter pages of them.
+MAX_READINGS_PER_PAGE = 50_000
+
+MAX_APS = 256
+# A tree node's key has two bytes a station, and PostgreSQL indexes at most 2,704.
+MAX_STATIONS = 1200
+# A station that has roamed can stay on its old AP's list.
+MAX_LISTED_STATIONS = 4 * MAX_STATIONS
+MAX_CONFLICTS = 500_000
+# Rules outlive their stations.
+MAX_RULES = 4 * MAX_STATIONS

@@ -1,0 +1,52 @@
+"""Deleting what a network no longer needs, so that its storage has a bound."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from sqlalchemy import Column, Connection, delete, select
+
+from mlo_coordinator.storage.tables import events, reports, rounds, tree_leaves
+
+
+@dataclass(frozen=True)
+class Retention:
+    """How many of each a network keeps. Up to `batch` more wait to be deleted together."""
+
+    rounds: int = 20_000
+    events: int = 10_000
+    reported_rounds: int = 100
+    """A report is kept only to recognise a repeat of it. Its numbers live on in its round."""
+    leaves: int = 2000
+    batch: int = 50
+
+    def is_due(self, before: int, after: int) -> bool:
+        """Whether a counter has filled a batch on its way between two values."""
+        return before // self.batch != after // self.batch
+
+
+class Pruner:
+    def __init__(self, connection: Connection, network_id: int, keep: Retention) -> None:
+        self._connection = connection
+        self._id = network_id
+        self._keep = keep
+
+    def rounds(self, open_round: int) -> None:
+        self._delete_below(rounds.c.round, open_round - self._keep.rounds)
+        self._delete_below(reports.c.round, open_round - self._keep.reported_rounds)
+
+    def events(self, count: int) -> None:
+        self._delete_below(events.c.id, count + 1 - self._keep.events)
+
+    def leaves(self, needed_keys: Collection[str]) -> None:
+        """Those that were measured longest ago go first."""
+        own, age = tree_leaves.c.network_id == self._id, tree_leaves.c.last_round
+        newest_first = select(age).where(own).order_by(age.desc())
+        last = self._connection.scalar(newest_first.offset(self._keep.leaves).limit(1))
+        if last is not None:
+            spare = tree_leaves.c.key.not_in(needed_keys)
+            self._connection.execute(delete(tree_leaves).where(own, age <= last, spare))
+
+    def _delete_below(self, number: Column[int], first_kept: int) -> None:
+        if first_kept > 0:
+            own = number.table.c.network_id == self._id
+            self._connection.execute(delete(number.table).where(own, number < first_kept))

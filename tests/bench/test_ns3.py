@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 from mlo_coordinator.bench.ns3 import Ns3Error, Ns3World, program
+from mlo_coordinator.bench.ns3.loop import ns3
 from mlo_coordinator.bench.ns3.world import description, parse
+from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.simulation import scenarios
 from mlo_coordinator.wifi.network import Position, StationThroughput
 
@@ -141,3 +143,26 @@ def test_a_failed_compilation_leaves_nothing_in_the_cache(tmp_path):
     with pytest.raises(Ns3Error, match="no such header"):
         program.compiled()
     assert not any((tmp_path / "cache" / "mlo-coordinator").iterdir())
+
+
+def test_the_experiment_judges_each_method_on_fresh_runs(monkeypatch, tmp_path):
+    """In this stand-in a station gets 12 Mbit/s divided by its number of links."""
+    runs = []
+
+    def scenario(command, stdin):
+        runs.append(command)
+        stations = [line.split()[-1] for line in stdin.splitlines() if line.startswith("station")]
+        return "".join(
+            f"{12 / len(ids.split(','))} {' '.join(str(ids.count(x)) for x in '012')}\n"
+            for ids in stations
+        )
+
+    monkeypatch.setattr(program, "compiled", lambda: Path("scenario"))
+    monkeypatch.setattr(program, "run", scenario)
+    layouts, means = ns3(Bench(tmp_path, layouts=1, max_rounds=3))
+    assert layouts.rows[0]["all links on"].mean == 12 * 4
+    gains = {row["Method"]: row["Gain over all links on"] for row in means.rows}
+    assert (gains["all links on"], gains["round-robin"], gains["guided-bai-mcts"]) == (0, 2, 2)
+    searching, judging = ({command[1] for command in part} for part in (runs[:6], runs[6:]))
+    assert len(runs) == 2 * 3 + 4 * len(judging)
+    assert not searching & judging

@@ -17,7 +17,7 @@ from mlo_coordinator.simulation.world import AnalyticWorld
 
 # (link ids, their width in MHz, links at once): 40 MHz of spectrum, used in three ways.
 _MODES = {"STR": ((1, 2), 20, 2), "single link": ((1, 2), 20, 1), "bonding": ((1,), 40, 1)}
-_STATIONS = (2, 4, 6, 12, 18)
+STATIONS = (2, 4, 6, 12, 18)
 _LOADS_MBPS = (1, 4, 8, 12)
 
 
@@ -37,7 +37,7 @@ def _compared(
 ) -> tuple[Table, plots.Panel]:
     rows = []
     curves: dict[str, dict[int, Estimate]] = {mode: {} for mode in _MODES}
-    for stations in _STATIONS:
+    for stations in STATIONS:
         run = partial(_in_each_mode, total_mbps, stations)
         results = bench.map(f"{stations} stations", run, bench.seeds(layouts))
         for mode, curve in curves.items():

@@ -82,7 +82,7 @@ class Case:
         return _world(self.scenario, self.stations, seed)
 
     def best(self, seed: int) -> Allocation:
-        return _best_known(Case(self.scenario, self.stations, objective=self.objective), seed)
+        return best_known(Case(self.scenario, self.stations, objective=self.objective), seed)
 
     def judge(self, seed: int) -> Callable[[Allocation], float]:
         """An allocation's true utility as a share of the best known."""
@@ -100,7 +100,7 @@ def _world(scenario: str, stations: int, seed: int) -> AnalyticWorld:
 
 
 @lru_cache(maxsize=4096)
-def _best_known(case: Case, seed: int) -> Allocation:
+def best_known(case: Case, seed: int) -> Allocation:
     return optimum.best_known(case.world(seed), np.random.default_rng(seed), case.objective)
 
 

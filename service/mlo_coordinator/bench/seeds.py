@@ -29,7 +29,7 @@ from mlo_coordinator.settings import load_settings
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.wifi.network import Allocation, Network
 
-_STATIONS, _HELD = (12, 18, 24), (0, 8, 16, 24)
+STATIONS, _HELD = (12, 18, 24), (0, 8, 16, 24)
 _ROUNDS = {Strategy.BAI_MCTS: 500, Strategy.GUIDED_BAI_MCTS: 30}
 _LAYOUTS = 5
 _NEAR_OPTIMAL_ERRORS = 0.1
@@ -55,7 +55,7 @@ def seeding(bench: Bench) -> list[Table]:
 
 def _grid(bench: Bench, sources: dict[str, _Source]) -> Table:
     rows: list[dict[str, object]] = []
-    for case in (Case("paper", stations) for stations in _STATIONS):
+    for case in (Case("paper", stations) for stations in STATIONS):
         unseeded = {s: final(traces(bench, case, s, n, _LAYOUTS)) for s, n in _ROUNDS.items()}
         rows.append(_row(case, "none", None, None, unseeded))
         for name, source in sources.items():

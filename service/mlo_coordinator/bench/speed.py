@@ -15,6 +15,7 @@ from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.simulation.world import World
 from mlo_coordinator.wifi.network import Measurement
 
+CASES = (Case("paper", 6), Case("paper", 24), Case("campus", 250))
 # A round costs more as the model's memory of allocations fills, so the last are timed apart.
 _ROUNDS, _LAST_ROUNDS = 200, 30
 
@@ -22,7 +23,7 @@ _ROUNDS, _LAST_ROUNDS = 200, 30
 def speed(bench: Bench) -> list[Table]:
     """The time and memory of learning from a round and choosing the next."""
     rows = []
-    for case in (Case("paper", 6), Case("paper", 24), Case("campus", 250)):
+    for case in CASES:
         world, rng = case.world(bench.first_seed), np.random.default_rng(bench.first_seed)
         network = REPORTING[case.reporting].topology(world.network, rng)
         search = searcher(network, bench.first_seed, Strategy.GUIDED_BAI_MCTS)

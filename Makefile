@@ -11,8 +11,11 @@ run: $(VENV)/.runtime
 demo: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator demo $(ARGS)
 
+# The dashboard's tests skip without Chromium, so its driver is installed only where it is of use.
+BROWSER_FOUND := $(or $(TEST_CHROMIUM),$(shell command -v chromium || command -v chromium-browser || command -v google-chrome))
+
 # The test processes fill the cores, so BLAS threads would only compete with them.
-test: $(VENV)/.test
+test: $(VENV)/.test $(if $(BROWSER_FOUND),$(VENV)/.browser)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
 
 lint: $(VENV)/.test $(VENV)/.lint
@@ -43,6 +46,6 @@ $(VENV)/.runtime: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.lint $(VENV)/.browser: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	@touch $@

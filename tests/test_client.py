@@ -23,6 +23,22 @@ def test_a_round_through_the_client(service_url):
         assert refused.value.status == 409
 
 
+def test_lists_are_read_past_their_first_page(service_url, monkeypatch):
+    monkeypatch.setattr("mlo_coordinator.client._PAGE_SIZE", 2)
+    with Client(service_url) as client:
+        for name in "abc":
+            client.for_network(name).configure()
+        assert [network.name for network in client.networks()] == ["a", "b", "c"]
+        last = client.for_network("c")
+        for ap in "xyz":
+            last.announce(ap, Topology.model_validate(topology(f"{ap}&1", f"{ap}&2")))
+        assert [ap.name for ap in last.aps()] == ["x", "y", "z"]
+        assert [one.id for one in last.stations()] == [f"{a}&{n}" for a in "xyz" for n in "12"]
+        assert [event.subject for event in last.latest_events(2)] == ["z&2", "z&1"]
+        with pytest.raises(ApiError, match="cannot name a network"):
+            client.session()
+
+
 def test_a_name_never_leads_to_another_route(service_url):
     with Client(service_url, "office") as client:
         client.configure()

@@ -1,6 +1,14 @@
 import json
+import os
 import re
+import signal
+import subprocess
+import sys
+import time
+from itertools import count
+from types import SimpleNamespace
 
+import httpx
 import pytest
 
 from mlo_coordinator import Client, create_app
@@ -23,8 +31,58 @@ def test_demo_improves_the_network_and_leaves_no_file(tmp_path, monkeypatch, cap
     printed = capsys.readouterr()
     assert gain_percent(printed.out) > 0
     assert printed.out.count("02:00:00:00:00:0") == 6
+    assert re.search(r"Watch at http://127.0.0.1:\d+/#network=demo\n", printed.out)
     assert "/150" in printed.err
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_in_a_terminal_the_demo_goes_on_until_it_is_interrupted(tmp_path):
+    screen, terminal = os.openpty()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "mlo_coordinator", "demo", "--rounds", "2"],
+        stdin=terminal,
+        stdout=terminal,
+        stderr=terminal,
+        env={**os.environ, "TMPDIR": str(tmp_path)},
+        # A shell has its background jobs ignore SIGINT, and they pass that on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(terminal)
+    with os.fdopen(screen) as lines:
+        try:
+            url = next(filter(None, (re.search(r"running at (\S+)/#", x) for x in lines)))[1]
+            assert "<main" in httpx.get(url, trust_env=False, timeout=120).text
+            with Client(url, "demo") as client:
+                deadline = time.monotonic() + 120
+                while client.session().rounds_measured <= 2:
+                    assert time.monotonic() < deadline
+                    time.sleep(0.2)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(120) == 0
+        finally:
+            process.kill()
+            process.wait()
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_pace_fills_up_each_round_and_is_off_outside_a_terminal(monkeypatch):
+    slept = []
+    clock = SimpleNamespace(monotonic=count(step=0.5).__next__, sleep=slept.append)
+    monkeypatch.setattr("mlo_coordinator.cli.simulate.time", clock)
+    command = ["demo", "--rounds", "2", "--strategy", "bai-mcts"]
+    assert main([*command, "--pace", "2"]) == 0
+    assert slept == [1.5, 1.5]
+    clock.monotonic = lambda: 0
+    assert main(command) == 0
+    assert slept == [1.5, 1.5]
+
+
+@pytest.mark.parametrize("pace", ["-1", "nan", "61", "slow"])
+def test_a_bad_pace_is_refused(pace, capsys):
+    with pytest.raises(SystemExit):
+        main(["demo", f"--pace={pace}"])
+    assert f"{pace!r} is not from 0 to 60 seconds" in capsys.readouterr().err
 
 
 def test_a_generated_network_plays_the_same_for_the_same_seed(service_url, capsys):

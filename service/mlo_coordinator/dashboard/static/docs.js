@@ -1,3 +1,10 @@
-// Starts the API reference. By default it would show a badge from an outside validator.
+// Starts the API reference.
 
-SwaggerUIBundle({ url: "openapi.json", dom_id: "#reference", deepLinking: true, validatorUrl: null });
+SwaggerUIBundle({
+  url: "openapi.json",
+  dom_id: "#reference",
+  deepLinking: true,
+  defaultModelsExpandDepth: 0,
+  // The default is a service on the internet.
+  validatorUrl: null,
+});

@@ -11,9 +11,9 @@ export const mbps = (number) => (number == null ? UNKNOWN : tenths.format(number
 
 export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-export function signedPercent(share) {
-  const size = tenths.format(Math.abs(100 * share));
-  return `${size === "0.0" ? "" : share > 0 ? "+" : "−"}${size}%`;
+export function signed(number) {
+  const size = tenths.format(Math.abs(number));
+  return size === "0.0" ? size : `${number > 0 ? "+" : "−"}${size}`;
 }
 
 export function moment(date) {

@@ -1,7 +1,7 @@
-// How a network stands, in words. cli/status.py says the same in a terminal.
+// How a network stands, in words. ../standing.py says the same in a terminal.
 
 import { h } from "./dom.js";
-import { counted, signedPercent } from "./format.js";
+import { counted, signed } from "./format.js";
 
 const PHASES = {
   waiting: ["○", "Waiting"],
@@ -30,7 +30,7 @@ export const activity = (session) =>
   session.phase === "waiting" ? "No AP has announced a station" : (MODES[session.mode] ?? session.mode);
 
 export function gainFigure(gain) {
-  const text = signedPercent(gain);
+  const text = `${signed(100 * gain)}%`;
   return h("span", { class: { "+": "good", "−": "bad" }[text[0]] }, text);
 }
 

@@ -1,13 +1,14 @@
-// Where each AP and station goes in a drawing of a given size.
+// Where each AP and station goes in the floor plan.
 
-const MARGIN_PX = 30;
+export const [WIDTH, HEIGHT] = [400, 320];
+const MARGIN_PX = 24;
 const RING_SHARE = 0.36;
 
 /**
  * Returns maps from names to `{x, y}` in pixels, and `pxPerMetre`, which is null for a schematic.
  * A station with no position of its own goes on a ring around its AP, and is marked `guessed`.
  */
-export function layOut(aps, stations, width, height) {
+export function layOut(aps, stations) {
   const isToScale = aps.every((ap) => ap.position !== null);
   const columns = Math.min(aps.length, Math.ceil(Math.sqrt(aps.length)));
   const cell = (index) => ({ x: index % columns, y: -Math.floor(index / columns) });
@@ -24,7 +25,7 @@ export function layOut(aps, stations, width, height) {
     });
   }
 
-  const { scale, project } = fit([...apAt.values(), ...stationAt.values()], width, height);
+  const { scale, project } = fit([...apAt.values(), ...stationAt.values()]);
   const projected = (places) => new Map([...places].map(([name, at]) => [name, { ...at, ...project(at) }]));
   return { apAt: projected(apAt), stationAt: projected(stationAt), pxPerMetre: isToScale ? scale : null };
 }
@@ -38,16 +39,16 @@ function closestSpacing(places) {
 }
 
 /** One scale for both axes, with y upwards as on a map. */
-function fit(places, width, height) {
+function fit(places) {
   const [x, y] = ["x", "y"].map((axis) => {
     const values = places.map((place) => place[axis]);
     const [low, high] = [Math.min(...values), Math.max(...values)];
     return { middle: (low + high) / 2, span: Math.max(high - low, 0.5) };
   });
-  const scale = Math.min((width - 2 * MARGIN_PX) / x.span, (height - 2 * MARGIN_PX) / y.span);
+  const scale = Math.min((WIDTH - 2 * MARGIN_PX) / x.span, (HEIGHT - 2 * MARGIN_PX) / y.span);
   const project = (at) => ({
-    x: width / 2 + (at.x - x.middle) * scale,
-    y: height / 2 - (at.y - y.middle) * scale,
+    x: WIDTH / 2 + (at.x - x.middle) * scale,
+    y: HEIGHT / 2 - (at.y - y.middle) * scale,
   });
   return { scale, project };
 }

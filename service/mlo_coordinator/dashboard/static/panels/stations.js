@@ -3,11 +3,12 @@
 import { confirmRuleRemoval } from "../dialogs/confirmations.js";
 import { askRule } from "../dialogs/rule.js";
 import { card, h, named, render, select } from "../dom.js";
-import { BANDS, linkSet, mbps, signedPercent, whole } from "../format.js";
+import { BANDS, UNKNOWN, linkSet, mbps, signed, whole } from "../format.js";
 import { Pager } from "../pager.js";
 import { badge } from "../standing.js";
 
-const ROWS_PER_PAGE = 25;
+// On a narrow screen a row is three times as tall.
+const ROWS_PER_PAGE = matchMedia("(max-width: 60rem)").matches ? 10 : 25;
 
 const STEERING = { pinned: "Pinned", excluded: "Excluded", held: "Held by the seed", "no-choice": "No choice" };
 const ABSENCES = { "ap-silent": "AP silent", unreported: "not reported", idle: "idle" };
@@ -87,8 +88,7 @@ function table(rows) {
     title("Station"),
     title("Links now", "GHz"),
     title("Best links", "GHz"),
-    ["Last round", "Baseline", "Best"].map((text) => title(text, "Mbit/s", "number")),
-    title("Change", "best over baseline", "number"),
+    ["Last round", "Baseline", "Best", "Change"].map((text) => title(text, "Mbit/s", "number")),
     title("Notes", null, "notes"),
     h("th", { scope: "col" }, h("span", { class: "unseen" }, "Rule")),
   );
@@ -109,7 +109,7 @@ function row(station, editRule) {
     number("Last round", mbps(station.throughput_mbps)),
     number("Baseline", mbps(baseline)),
     number("Best", mbps(best)),
-    number("Change", best !== null && baseline ? signedPercent(best / baseline - 1) : mbps(null)),
+    number("Change", best === null || baseline === null ? UNKNOWN : signed(best - baseline)),
     h(
       "td",
       { class: "notes" },
@@ -135,7 +135,7 @@ function linksCell(label, station, ids) {
 function legend() {
   const key = (kind, text) => h("li", {}, h("span", { class: `chip ${kind}`, "data-band": "5", "aria-hidden": "true" }, "5"), text);
   return h("ul", { class: "legend" }, key("on", "In use"), key("off", "Set up, not used"),
-    h("li", {}, "Baseline and Best are measured means"));
+    h("li", {}, "Baseline and Best are measured means, in Mbit/s"));
 }
 
 /** A rule outlives its station's visit, and takes effect again when the station returns. */

@@ -15,10 +15,10 @@ export function summaryPanel() {
     render(
       element,
       troubles.length > 0 && h("ul", { class: "concerns", "aria-label": "Needs attention" }, troubles.map(concern)),
-      tile("Gain over the baseline", gain === null ? unmeasured() : figure(gainFigure(gain)),
-        note(`In measured total throughput. Objective: ${session.objective}`)),
+      tile("Gain over baseline", gain === null ? unmeasured() : figure(gainFigure(gain)),
+        note(gainBasis(session))),
       tile("Best allocation", measurements(best), best.throughput_mbps === null && prediction(best)),
-      tile("Baseline, all unrestricted", measurements(baseline)),
+      tile("Baseline", measurements(baseline)),
       tile("Convergence", convergence(session)),
     );
   }
@@ -34,6 +34,12 @@ const figure = (value, unit) => h("p", { class: "figure" }, value, unit && h("sm
 const note = (text) => h("p", { class: "note" }, text);
 
 const unmeasured = () => h("p", { class: "figure unmeasured" }, "Not measured yet");
+
+function gainBasis({ objective, left_out_stations }) {
+  const scope = left_out_stations.length > 0 ? ", without the stations left out" : "";
+  const aim = objective === "throughput" ? "" : `. The search aims at ${objective}`;
+  return `In measured total throughput${scope}${aim}`;
+}
 
 function measurements({ throughput_mbps, worst_station_mbps, jain_index }) {
   if (throughput_mbps === null) return unmeasured();

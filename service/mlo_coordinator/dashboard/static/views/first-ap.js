@@ -11,8 +11,13 @@ const TOPOLOGY = `{
 /** For the network `name`, or for a service that has none yet. */
 export function firstAp(name) {
   const service = new URL(".", location.href).href.replace(/\/$/, "");
-  const network = `${service}/v1/networks/${shellSafe(name ?? "office")}`;
+  const network = `${service}/v1/networks/${encodeURIComponent(name ?? "office")}`;
   const curl = token.get() ? 'curl -H "Authorization: Bearer $MLO_OPERATOR_TOKEN"' : "curl";
+  const agent = [
+    `mlo-coordinator agent --coordinator=${quoted(service)} --network=${quoted(name ?? "office")}`,
+    `--ap=lobby --ctrl=/var/run/hostapd/wlan0${token.get() ? " --token-file=ap.token" : ""}`,
+  ].join(" \\\n  ");
+  const reference = h("a", { href: "docs" }, "API reference");
   return h(
     "section",
     { class: "card first-ap" },
@@ -21,21 +26,23 @@ export function firstAp(name) {
     h(
       "ol",
       {},
-      !name && step("Create a network.", `${curl} -X PUT '${network}'`),
-      step("Have each AP announce its links and stations.",
-        `${curl} '${network}/aps/lobby/topology' -d '${TOPOLOGY}'`),
-      h("li", {}, "The AP applies the links in the reply, measures, and posts a report, round after round. ",
-        "The ", h("a", { href: "docs" }, "API reference"), " has the bodies."),
+      !name && h("li", {}, "Create a network.", command(`${curl} -X PUT ${quoted(network)}`)),
+      h(
+        "li",
+        {},
+        "Start the agent on each AP, with hostapd's control socket and an address that the AP can reach.",
+        command(agent),
+        h("p", {}, "Or have your own software announce the AP, and then report as the ", reference, " describes."),
+        command(`${curl} ${quoted(`${network}/aps/lobby/topology`)} -d ${quoted(TOPOLOGY)}`),
+      ),
     ),
     h("h3", {}, "No access point at hand?"),
-    h("p", {}, "Play a simulated network against this coordinator."),
-    command(`mlo-coordinator simulate --url '${service}' --pace 0.3`),
+    h("p", {}, "Play a simulated network against this coordinator, and find it in the list of networks."),
+    command(`mlo-coordinator simulate --url ${quoted(service)} --pace 0.4`),
   );
 }
 
 const command = (text) => h("pre", { tabindex: 0 }, text);
 
-const step = (text, commandText) => h("li", {}, text, command(commandText));
-
-/** The commands get pasted into a shell, where an apostrophe in a name would end the quoting. */
-const shellSafe = (name) => encodeURIComponent(name).replaceAll("'", "%27");
+/** The commands get pasted into a shell, which must not run any part of a name. */
+const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;

@@ -4,7 +4,7 @@ import { get, getAll } from "../api.js";
 import { h, named, render } from "../dom.js";
 import { UNKNOWN, counted, mbps, whole } from "../format.js";
 import { Pager } from "../pager.js";
-import { badge, concerns, gainFigure, phaseBadge } from "../standing.js";
+import { activity, badge, concerns, gainFigure, phaseBadge } from "../standing.js";
 import { firstAp } from "./first-ap.js";
 
 // Each network costs a request, so a large service's are read in turns.
@@ -59,7 +59,7 @@ function table(rows) {
   const text = (title) => h("th", { scope: "col" }, title);
   const number = (title) => h("th", { scope: "col", class: "number" }, title);
   const titles = [text("Network"), text("Phase"), ["Round", "Baseline, Mbit/s", "Best, Mbit/s", "Gain"].map(number)];
-  return h("table", {}, h("thead", {}, h("tr", {}, titles, text("Attention"))), h("tbody", {}, rows.map(row)));
+  return h("table", {}, h("thead", {}, h("tr", {}, titles, text("Status"))), h("tbody", {}, rows.map(row)));
 }
 
 function row({ network, session, troubles }) {
@@ -83,7 +83,7 @@ function row({ network, session, troubles }) {
       "td",
       { class: "attention" },
       troubles?.map(({ text }) => badge("warning", "▲", text)),
-      !troubles?.length && h("span", { class: "muted" }, troubles ? "Nothing to attend to" : "Reading…"),
+      !troubles?.length && h("span", { class: "muted" }, session ? activity(session) : "Reading…"),
     ),
   );
 }

@@ -1,6 +1,9 @@
+from contextlib import contextmanager
+from types import SimpleNamespace
+
 import pytest
-from fastapi import FastAPI
-from fastapi.responses import HTMLResponse
+from fastapi import FastAPI, Request
+from fastapi.responses import HTMLResponse, JSONResponse
 
 from mlo_coordinator import ApiError, Client, Report, SettingsChange, Topology, create_app
 from mlo_coordinator.cli.local_service import local_service
@@ -89,3 +92,48 @@ def test_another_kind_of_server_is_recognised():
         pytest.raises(ApiError, match="not as a coordinator does"),
     ):
         client.session()
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The client's sleeps, which take no time and are all that moves its clock."""
+    slept = []
+    clock = SimpleNamespace(sleep=slept.append, monotonic=lambda: sum(slept))
+    monkeypatch.setattr("mlo_coordinator.client.time", clock)
+    return slept
+
+
+@contextmanager
+def limited_client(tmp_path, retry_afters):
+    """A client of a coordinator that first answers 429 once for each of `retry_afters`."""
+    app, left = create_app(settings_for(f"sqlite:///{tmp_path}/mlo.db")), list(retry_afters)
+
+    @app.middleware("http")
+    async def limit(request: Request, call_next):
+        if not left:
+            return await call_next(request)
+        wait = left.pop(0)
+        return JSONResponse({"detail": "slow down"}, 429, {"Retry-After": wait} if wait else {})
+
+    with local_service(app) as url, Client(url, "office", timeout_s=30) as client:
+        yield client
+
+
+def test_a_rate_limit_is_waited_out_and_the_body_is_sent_again(tmp_path, waits):
+    with limited_client(tmp_path, ["3", "0"]) as client:
+        assert client.configure(SettingsChange(seed=4)).settings.seed == 4
+    assert waits == [3, 1]
+
+
+@pytest.mark.parametrize(
+    ("retry_afters", "waited"), [(["20", "20"], [20]), (["31"], []), (["soon"], []), ([None], [])]
+)
+def test_a_rate_limit_that_outlasts_the_time_out_or_names_no_wait_is_raised(
+    tmp_path, waits, retry_afters, waited
+):
+    with (
+        limited_client(tmp_path, retry_afters) as client,
+        pytest.raises(ApiError, match="slow down") as refused,
+    ):
+        client.configure()
+    assert (refused.value.status, waits) == (429, waited)

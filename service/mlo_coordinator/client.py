@@ -1,5 +1,6 @@
 """A small typed client for the HTTP API."""
 
+import time
 from collections.abc import Mapping
 from copy import copy
 from types import NoneType
@@ -141,7 +142,9 @@ class Client:
         content = body.model_dump(mode="json", exclude_none=True) if body else None
         try:
             url = f"{self.url.rstrip('/')}/{route}"
-            response = self._http.request(method, url, params=query, json=content)
+            response = self._patiently(
+                self._http.build_request(method, url, params=query, json=content)
+            )
         except (httpx.TransportError, httpx.InvalidURL) as error:
             raise ApiError(f"cannot reach a coordinator at {self.url}: {error}") from error
         try:
@@ -151,6 +154,16 @@ class Client:
         except (ValueError, LookupError, TypeError) as error:
             message = f"{self.url} answered {response.status_code}, and not as a coordinator does"
             raise ApiError(message, response.status_code) from error
+
+    def _patiently(self, request: httpx.Request) -> httpx.Response:
+        """Wait out a rate limit for as long as the time-out allows."""
+        deadline = time.monotonic() + (self._http.timeout.read or 0)
+        while (response := self._http.send(request)).status_code == 429:
+            wait_s = response.headers.get("Retry-After", "")
+            if not wait_s.isdecimal() or time.monotonic() + max(1, float(wait_s)) > deadline:
+                break
+            time.sleep(max(1, float(wait_s)))
+        return response
 
 
 def _segment(name: str) -> str:

@@ -130,6 +130,8 @@ def test_signing_in_and_out(tab, office):
     expect(tab.page.locator("form")).to_contain_text("That token was refused")
     offer("pass€word")
     expect(tab.page.locator("form")).to_contain_text("printable ASCII")
+    offer(office.post("/aps/ap1/token").json()["token"])
+    expect(tab.page.locator("form")).to_contain_text("Use the operator token")
     offer(f" {TOKEN} ")
     tab.button("Pause").click()
     expect(tab.heading).to_contain_text("Paused")

@@ -1,7 +1,7 @@
 // A modal form that makes one request, and stays open to say why if that fails.
 
 import { h, render } from "../dom.js";
-import { counted, whole } from "../format.js";
+import { counted } from "../format.js";
 import { announce, announceFailure } from "../notices.js";
 
 /** `submit` returns the sentence that reports its success. `changed` is called either way. */
@@ -44,11 +44,8 @@ export function openDialog({ title, content, action, isDestructive = false, subm
 export const choice = (attributes, ...label) => h("label", { class: "choice" }, h("input", attributes), label);
 
 /** What it costs to make the search plant a new tree, if it has anything to lose. */
-export function replantingWarning({ rounds_measured, converged_layers, layers }) {
-  const progress = `${whole(converged_layers)} of ${counted(layers, "station")} settled`;
-  return rounds_measured > 0 && h(
-    "p",
-    { class: "caution" },
-    `The search has to converge again, and loses its progress (${progress}). It keeps the best allocation to beat.`,
-  );
+export function replantingWarning({ rounds_measured, converged_layers }) {
+  const loss = converged_layers > 0 ? `, also on the ${counted(converged_layers, "station")} that it has settled` : "";
+  const warning = `The search has to converge again${loss}. It will run trials meanwhile.`;
+  return rounds_measured > 0 && h("p", { class: "caution" }, warning);
 }

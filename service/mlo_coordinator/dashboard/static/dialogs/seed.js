@@ -19,7 +19,7 @@ export function askSeed({ name, session, stations }, changed) {
     source("llm", "Ask the LLM, which may take a few minutes"),
     source("manual", "Choose links by hand"),
   );
-  const held = h("input", { type: "number", min: 0, max: stations.length, placeholder: "All but 8" });
+  const held = h("input", { type: "number", min: 0, max: stations.length, placeholder: "By default, all but 8" });
   const release = choice({ type: "checkbox", checked: true }, "Release them if the seed measures badly");
 
   async function submit() {

@@ -95,7 +95,7 @@ function options(onCursor) {
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     scales: { x: { time: false, range: (_, low, high) => [low ?? 0, Math.max(high ?? 0, (low ?? 0) + 1)] } },
     axes: [
-      { ...axis, values, label: "Round", size: 26, space: 60, incrs: WHOLE_STEPS, grid: { show: false } },
+      { ...axis, values, label: "Round", size: 26, space: 50, incrs: WHOLE_STEPS, grid: { show: false } },
       { ...axis, values, label: "Mbit/s", size: 50, grid: { stroke: colour("--rule"), width: 1 } },
     ],
     series: [

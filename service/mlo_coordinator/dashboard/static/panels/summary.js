@@ -12,13 +12,15 @@ export function summaryPanel() {
   function update({ session }) {
     const troubles = concerns(session);
     const { best, baseline, gain } = session;
+    const restricted = best.stations.filter((station) => station.restricted).length;
     render(
       element,
       troubles.length > 0 && h("ul", { class: "concerns", "aria-label": "Needs attention" }, troubles.map(concern)),
       tile("Gain over baseline", gain === null ? unmeasured() : figure(gainFigure(gain)),
         note(gainBasis(session))),
-      tile("Best allocation", measurements(best), best.throughput_mbps === null && prediction(best)),
-      tile("Baseline", measurements(baseline)),
+      tile("Best allocation", measurements(best, `${counted(restricted, "station")} restricted`),
+        best.throughput_mbps === null && prediction(best)),
+      tile("Baseline", measurements(baseline, "Every station unrestricted")),
       tile("Convergence", convergence(session)),
     );
   }
@@ -38,13 +40,14 @@ const unmeasured = () => h("p", { class: "figure unmeasured" }, "Not measured ye
 function gainBasis({ objective, left_out_stations }) {
   const scope = left_out_stations.length > 0 ? ", without the stations left out" : "";
   const aim = objective === "throughput" ? "" : `. The search aims at ${objective}`;
-  return `In measured total throughput${scope}${aim}`;
+  return `Measured total throughput of the best allocation${scope}${aim}`;
 }
 
-function measurements({ throughput_mbps, worst_station_mbps, jain_index }) {
-  if (throughput_mbps === null) return unmeasured();
-  const fairness = jain_index === null ? "" : ` · Jain index ${jain_index.toFixed(2)}`;
-  return [figure(mbps(throughput_mbps), "Mbit/s"), note(`Slowest station ${mbps(worst_station_mbps)}${fairness}`)];
+function measurements({ throughput_mbps, worst_station_mbps, jain_index }, description) {
+  if (throughput_mbps === null) return [unmeasured(), note(description)];
+  const fairness = jain_index === null ? "" : `, Jain\u00a0index\u00a0${jain_index.toFixed(2)}`;
+  const spread = note(`Slowest gets ${mbps(worst_station_mbps)}${fairness}`);
+  return [figure(mbps(throughput_mbps), "Mbit/s"), note(description), spread];
 }
 
 /** Rounded, worded and framed so that nobody takes it for a measurement. */
@@ -56,7 +59,7 @@ function convergence({ layers, converged_layers, rounds_measured, strategy }) {
   const effort = note(`${counted(rounds_measured, "round")} of ${strategy}`);
   if (layers === 0) return [h("p", { class: "figure unmeasured" }, "Nothing to search"), effort];
   return [
-    figure(`${whole(converged_layers)} of ${whole(layers)}`, "stations settled"),
+    figure(`${whole(converged_layers)} of ${whole(layers)}`, "settled"),
     h("progress", { max: layers, value: converged_layers, "aria-label": "Stations settled" }),
     effort,
   ];

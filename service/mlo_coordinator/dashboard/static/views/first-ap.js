@@ -15,7 +15,7 @@ export function firstAp(name) {
   const curl = token.get() ? 'curl -H "Authorization: Bearer $MLO_OPERATOR_TOKEN"' : "curl";
   const agent = [
     `mlo-coordinator agent --coordinator=${quoted(service)} --network=${quoted(name ?? "office")}`,
-    `--ap=lobby --ctrl=/var/run/hostapd/wlan0${token.get() ? " --token-file=ap.token" : ""}`,
+    `--ap=lobby --ctrl=/var/run/hostapd/ap-mld0${token.get() ? " --token-file=/etc/mlo-agent.token" : ""}`,
   ].join(" \\\n  ");
   const reference = h("a", { href: "docs" }, "API reference");
   return h(
@@ -27,6 +27,8 @@ export function firstAp(name) {
       "ol",
       {},
       !name && h("li", {}, "Create a network.", command(`${curl} -X PUT ${quoted(network)}`)),
+      token.get() && h("li", {}, "Issue a token for each AP, and put the reply's ", h("code", {}, "token"),
+        " in a file on that AP.", command(`${curl} -X POST ${quoted(`${network}/aps/lobby/token`)}`)),
       h(
         "li",
         {},

@@ -47,7 +47,8 @@ export function networkView(name, refreshNow) {
       return render(notice, missing(name, error));
     }
     const isWaiting = state.session.phase === "waiting";
-    heading.element.hidden = grid.hidden = false;
+    heading.element.hidden = false;
+    grid.hidden = isWaiting && state.aps.length + state.events.length === 0;
     // A network that has emptied, as an office does at night, still has APs and a history to show.
     grid.classList.toggle("waiting", isWaiting);
     grid.classList.toggle("no-history", state.series.points.length === 0);

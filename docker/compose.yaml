@@ -12,7 +12,14 @@ services:
       MLO_DATABASE_URL: postgresql://mlo@database/mlo
       # Outside the URL, a password needs no escaping.
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it in docker/.env}
-      # Optional, for seeding. A variable without a value is passed on only if it is set.
+      # Optional. A variable without a value is passed on only if it is set.
+      MLO_DATABASE_CONNECTIONS:
+      MLO_DATABASE_TIMEOUT_S:
+      MLO_OPERATOR_REQUESTS_PER_S:
+      MLO_AP_REQUESTS_PER_S:
+      MLO_KEEP_ROUNDS:
+      MLO_KEEP_EVENTS:
+      MLO_LOG_LEVEL:
       MLO_LLM_MODEL:
       MLO_LLM_TIMEOUT_S:
       MLO_LLM_MAX_CONCURRENT_CALLS:
@@ -24,6 +31,8 @@ services:
     depends_on:
       database:
         condition: service_healthy
+    # Longer than the service takes to drain.
+    stop_grace_period: 30s
     restart: unless-stopped
 
   database:

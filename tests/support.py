@@ -3,13 +3,14 @@
 import os
 import re
 import secrets
+import signal
 import socket
 import subprocess
 import sys
 import time
 import zlib
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -174,17 +175,28 @@ def refusing_port():
 
 
 @contextmanager
-def serve_process(database_url):
+def serve_process(database_url, *options, log=None, **variables):
     """A real `mlo-coordinator serve` on a free port. Yields the process and its URL."""
-    command = [sys.executable, "-m", "mlo_coordinator", "serve", "--port", "0"]
-    environment = {**os.environ, "MLO_DATABASE_URL": database_url}
-    with TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
-        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+    command = [sys.executable, "-m", "mlo_coordinator", "serve", "--port", "0", *options]
+    environment = {**os.environ, "MLO_DATABASE_URL": database_url, **variables}
+    with TemporaryDirectory() as folder, (log or Path(folder) / "log").open("w") as output:
+        process = subprocess.Popen(
+            command, env=environment, stdout=output, stderr=output, process_group=0
+        )
         try:
-            yield process, _announced_url(process, Path(log.name))
+            yield process, _announced_url(process, Path(output.name))
         finally:
-            process.kill()
+            # With its workers, if it has any.
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+
+
+def wait_until(has_happened):
+    deadline = time.monotonic() + 120
+    while not has_happened():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def _announced_url(process, log):

@@ -62,8 +62,8 @@ def upgrade() -> None:
         sa.Column("network_id", sa.Integer(), nullable=False),
         sa.Column("key", sa.Text(), nullable=False),
         sa.Column("unit_mbps", sa.Double(), nullable=False),
-        sa.Column("effects", sa.JSON(), nullable=False),
-        sa.Column("information", sa.JSON(), nullable=False),
+        sa.Column("effects", sa.LargeBinary(), nullable=False),
+        sa.Column("information", sa.LargeBinary(), nullable=False),
         sa.Column("departed", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["network_id"], ["networks.id"], name=op.f("fk_beliefs_network_id"), ondelete="CASCADE"

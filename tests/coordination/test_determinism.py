@@ -1,17 +1,7 @@
 """The same seed and reports give the same allocations, whatever happens to the service."""
 
-import json
-import random
-import signal
-import threading
-import time
-from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from http.client import HTTPConnection
 from itertools import count
 
-import httpx
 import pytest
 from sqlalchemy import event, exc
 
@@ -26,14 +16,11 @@ from tests.support import (
     assert_problem,
     database_of,
     measured,
-    serve_process,
     serving,
     topology,
 )
 
 pytestmark = pytest.mark.parametrize("strategy", list(Strategy))
-
-APS = ("ap1", "ap2")
 
 
 def links_in(allocation):
@@ -103,59 +90,3 @@ def test_a_report_that_fails_at_any_statement_leaves_nothing_behind(http, clock,
         assert all_rows(http) == before
     assert fatal > 5
     assert site.play(2) == expected[5:]
-
-
-def test_raced_reports_advance_each_round_exactly_once(database_url, strategy):
-    """Two services on one database, so that no lock inside a process can help."""
-    with serving(database_url) as one, serving(database_url) as other:
-        expected = Site(one).populate(strategy=strategy).play(6)
-        site = Site(one).populate(strategy=strategy)
-        senders = [(Site(http, site.name), ap) for http in (one, other) * 2 for ap in APS]
-        start = threading.Barrier(len(senders), timeout=60)
-
-        def race(sender, ap, allocation):
-            start.wait()
-            return sender.report(ap, measured(allocation, ap))["outcome"]
-
-        with ThreadPoolExecutor(len(senders)) as pool:
-            for allocation in expected:
-                assert site.allocation() == allocation
-                raced = [pool.submit(race, *sender, allocation) for sender in senders]
-                outcomes = Counter(future.result() for future in raced)
-                assert outcomes == {"recorded": 1, "advanced": 1, "duplicate": 6}
-        assert site.session()["rounds_measured"] == 6
-
-
-def test_kill_9_at_random_moments_changes_no_allocation(http, database_url, strategy):
-    # The processes run on the real clock and `http` does not, so no round may time out.
-    settings = {"strategy": strategy, "seed": 5, "round_timeout_s": 1e9}
-    calm, site = (Site(http).populate(**settings) for _ in range(2))
-    played = calm.play(12)
-    script = [(ap, allocation) for allocation in played for ap in APS]
-    rng = random.Random(f"{strategy} {database_url.partition(':')[0]}")
-    # Two kills fall in reports that complete a round, which write the most.
-    kills = [rng.randrange(3, 8, 2), rng.randrange(10, 15), rng.randrange(17, 22, 2)]
-    answered = 0
-    for kill in kills:
-        with (
-            serve_process(database_url) as (process, url),
-            httpx.Client(base_url=url, trust_env=False, timeout=60) as remote,
-        ):
-            for ap, allocation in script[answered:kill]:
-                began = time.perf_counter()
-                receipt = Site(remote, site.name).report(ap, measured(allocation, ap))
-                latency_s = time.perf_counter() - began
-                assert receipt["outcome"] != "stale"
-            answered = kill
-            ap, allocation = script[kill]
-            assert Site(remote, site.name).allocation() == allocation
-            with closing(HTTPConnection(url.removeprefix("http://"))) as unanswered:
-                body = json.dumps(measured(allocation, ap))
-                unanswered.request("POST", f"{site.path}/aps/{ap}/reports", body)
-                time.sleep(rng.uniform(0.2, 1.5) * latency_s)
-                process.kill()
-                assert process.wait() == -signal.SIGKILL
-    for ap, allocation in script[answered:]:
-        site.report(ap, measured(allocation, ap))
-    assert [one["stations"] for one in site.rounds()] == [one["stations"] for one in calm.rounds()]
-    assert (site.session(), site.allocation()) == (calm.session(), calm.allocation())

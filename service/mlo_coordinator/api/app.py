@@ -30,7 +30,20 @@ from mlo_coordinator.dashboard import routes as dashboard
 from mlo_coordinator.llm.advisor import Advisor
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.retention import Retention
 from mlo_coordinator.storage.schema import migrate
+
+# Matched in this order, so the busiest come first.
+_ROUTES = (
+    ap_routes,
+    operator_routes,
+    control_routes,
+    seed_routes,
+    series_routes,
+    token_routes,
+    export_routes,
+    health_routes,
+)
 
 
 def create_app(
@@ -61,14 +74,12 @@ def create_app(
     app.state.lanes = Lanes(database, settings.database_timeout_s)
     app.state.access = Access(settings, app.state.lanes)
     app.state.metrics = Metrics()
-    app.state.coordinator = Coordinator(database, clock)
+    retention = Retention(rounds=settings.keep_rounds, events=settings.keep_events)
+    app.state.coordinator = Coordinator(database, clock, retention, app.state.metrics.count)
     app.state.advisor = Advisor(settings.llm)
-    for routes in (ap_routes, operator_routes, control_routes, seed_routes, health_routes):
+    for routes in _ROUTES:
         app.include_router(routes.router)
-    app.include_router(series_routes.router)
     dashboard.install(app)
-    app.include_router(token_routes.router)
-    app.include_router(export_routes.router)
     if settings.operator_token is None:
         app.add_middleware(LocalOnly)
     problems.install(app)

@@ -38,6 +38,10 @@ class Metrics:
         self.rounds = self._counter("mlo_rounds", "Rounds closed.", "ending", Ending)
         self.events = self._counter("mlo_events", "Events logged.", "kind", EventKind)
 
+    def count(self, happened: Iterable[Ending | EventKind]) -> None:
+        for one in happened:
+            (self.rounds if isinstance(one, Ending) else self.events).labels(one).inc()
+
     def exposition(self, coordinator: Coordinator) -> bytes:
         is_shared = SHARED_FOLDER in os.environ
         counted = MultiProcessCollector(None) if is_shared else self._registry  # type: ignore[no-untyped-call]

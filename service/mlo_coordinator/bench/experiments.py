@@ -4,7 +4,17 @@ from collections.abc import Callable
 
 from pydantic_core import to_json
 
-from mlo_coordinator.bench import comparison, live, modes, packets, seeds, speed, targets, theory
+from mlo_coordinator.bench import (
+    comparison,
+    live,
+    load,
+    modes,
+    packets,
+    seeds,
+    speed,
+    targets,
+    theory,
+)
 from mlo_coordinator.bench.ns3.loop import ns3
 from mlo_coordinator.bench.session import Bench, Table
 
@@ -27,6 +37,7 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
         live.faults,
         live.controls,
         live.objectives,
+        load.load,
         ns3,
     )
 }

@@ -26,7 +26,7 @@ def take(live: LiveNetwork, readings: Mapping[str, StationReading], ending: Endi
     register = live.record.conditions.attendance
     shares = live.search.progress.demand.busy_share
     busy_share = live.search.network.by_id(shares) if shares else {}
-    for station in (one.id for one in live.record.assignments if one.ap in live.reports):
+    for station in (one.id for one in live.record.assignments if one.ap in live.reporters):
         streaks, reading = register.pop(station, None) or Attendance(), readings.get(station)
         is_busy = reading is not None and reading.backlogged
         if streaks.left_out:

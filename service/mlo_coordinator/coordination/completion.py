@@ -1,8 +1,10 @@
 """Every awaited AP has reported: decide what the round measured, and open the next."""
 
+from collections.abc import Mapping
+
 from mlo_coordinator.coordination import attendance, idleness, refusals, silence
 from mlo_coordinator.coordination.live import LiveNetwork
-from mlo_coordinator.storage.records import Ending, Mode, StationReading
+from mlo_coordinator.storage.records import Ending, Mode, Report, StationReading
 from mlo_coordinator.wifi.network import StationThroughput
 
 _NOT_THE_SEARCHS_CHOICE = (Mode.OBSERVING, Mode.IDLE, Mode.SILENT)
@@ -10,7 +12,7 @@ _MAX_EARLIER_ROUNDS = 2
 
 
 def complete_round(live: LiveNetwork) -> None:
-    fresh = live.readings()
+    fresh = live.readings(live.reports)
     readings = _earlier_readings(live) | fresh
     ending = _judge(live, readings)
     if ending is Ending.MEASURED:
@@ -28,7 +30,17 @@ def _earlier_readings(live: LiveNetwork) -> dict[str, StationReading]:
     """Incomplete rounds of one allocation fill each other's gaps."""
     now = live.record.round
     first = max(live.record.conditions.incomplete_since or now, now - _MAX_EARLIER_ROUNDS)
-    return {station: one for n in range(first, now) for station, one in live.readings(n).items()}
+    readings: dict[str, StationReading] = {}
+    for reports in map(live.rows.reports, range(first, now)):
+        if not (_is_forfeited(live, reports) or _is_forfeited(live, live.reports)):
+            readings |= live.readings(reports)
+    return readings
+
+
+def _is_forfeited(live: LiveNetwork, reports: Mapping[str, Report]) -> bool:
+    """An AP that has lost its mappings reports no stations. The others measured something else."""
+    empty = {ap for ap, report in reports.items() if not report.stations}
+    return any(station.ap in empty for station in live.searched.stations)
 
 
 def _judge(live: LiveNetwork, readings: dict[str, StationReading]) -> Ending:

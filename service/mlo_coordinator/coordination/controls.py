@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from mlo_coordinator.coordination import inventory, rules, session
+from mlo_coordinator.coordination import capacity, inventory, rules, session
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.inventory import StationView
 from mlo_coordinator.coordination.views import SessionView
 from mlo_coordinator.errors import InvalidInputError, NotFoundError
+from mlo_coordinator.limits import MAX_RULES
 from mlo_coordinator.storage.conditions import Rule
 from mlo_coordinator.storage.events import EventKind
 from mlo_coordinator.wifi.network import LinkSet, Station
@@ -34,6 +35,8 @@ def resume(coordinator: Coordinator, name: str) -> SessionView:
 def set_rule(coordinator: Coordinator, name: str, station_id: str, rule: Rule) -> StationView:
     with coordinator.changing(name) as live:
         rule = _checked(rule, live.require_station(station_id))
+        ruled = {station_id, *live.record.rules}
+        capacity.require_at_most(MAX_RULES, len(ruled), "rules", "station")
         if rule != live.record.rules.get(station_id):
             with live.reshaping():
                 live.record.rules[station_id] = rule

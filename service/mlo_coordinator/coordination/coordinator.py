@@ -1,9 +1,9 @@
 """Opening a transaction on one network."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
 
@@ -12,7 +12,9 @@ from mlo_coordinator.coordination.live import LiveNetwork
 from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.storage import networks, schema
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.records import NetworkRecord
+from mlo_coordinator.storage.events import EventKind
+from mlo_coordinator.storage.records import Ending, NetworkRecord
+from mlo_coordinator.storage.retention import Retention
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class Coordinator:
 
     database: Database
     clock: Callable[[], float] = time.time
+    retention: Retention = field(default_factory=Retention)
+    on_commit: Callable[[Sequence[Ending | EventKind]], None] = lambda _: None
+    """Told of the rounds that a transaction closed and the events that it logged."""
 
     @contextmanager
     def changing(self, name: str, *, create: bool = False) -> Iterator[LiveNetwork]:
@@ -37,6 +42,7 @@ class Coordinator:
             if live.overdue:
                 silence.time_out(live)
             yield live
+        self.on_commit(live.happened)
 
     @contextmanager
     def reading(self, name: str) -> Iterator[LiveNetwork]:
@@ -61,8 +67,9 @@ class Coordinator:
             live = self._live(connection, name, record)
             if live.overdue:
                 silence.time_out(live)
+        self.on_commit(live.happened)
 
     def _live(self, connection: Connection, name: str, record: NetworkRecord | None) -> LiveNetwork:
         if record is None:
             raise NotFoundError(f"there is no network {name!r}; create it with PUT", "network")
-        return LiveNetwork(connection, record, self.clock())
+        return LiveNetwork(connection, record, self.clock(), self.retention)

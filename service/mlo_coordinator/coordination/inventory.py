@@ -122,7 +122,7 @@ def _ap_views(live: LiveNetwork) -> Iterator[ApView]:
     counts = Counter(station.ap for station in live.record.assignments)
     states = {
         **dict.fromkeys(live.waiting_for, ApState.AWAITED),
-        **dict.fromkeys(live.reports, ApState.REPORTED),
+        **dict.fromkeys(live.reporters, ApState.REPORTED),
         **dict.fromkeys(scope.silent_aps(live.record), ApState.SILENT),
     }
     for ap in live.announced.aps:

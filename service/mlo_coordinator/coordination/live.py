@@ -1,6 +1,6 @@
 """One network inside one transaction, and the passing of its rounds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -28,6 +28,7 @@ from mlo_coordinator.storage.records import (
     SeedState,
     StationReading,
 )
+from mlo_coordinator.storage.retention import Pruner, Retention
 from mlo_coordinator.storage.search_memory import StoredMemory, erase_search
 from mlo_coordinator.wifi.network import Network, Station
 
@@ -42,9 +43,13 @@ _RELEASES = {
 class LiveNetwork:
     """Everything beyond the network's own row is loaded on first use, and so after its lock."""
 
-    def __init__(self, connection: Connection, record: NetworkRecord, now: float) -> None:
-        self._connection = connection
+    def __init__(
+        self, connection: Connection, record: NetworkRecord, now: float, keep: Retention
+    ) -> None:
+        self.connection = connection
         self._events: list[Event] = []
+        self._pruner = Pruner(connection, record.id, keep)
+        self.happened: list[Ending | EventKind] = []
         self.record = record
         self.rows = NetworkRows(connection, record.id)
         self.now = now
@@ -78,21 +83,29 @@ class LiveNetwork:
         return self.rows.reports(self.record.round)
 
     @cached_property
+    def reporters(self) -> set[str]:
+        """Their names alone. Reading every report at every report would be quadratic in APs."""
+        return self.rows.reporters(self.record.round)
+
+    @cached_property
     def _memory(self) -> StoredMemory:
-        return StoredMemory(self._connection, self.record.id)
+        return StoredMemory(self.connection, self.record.id)
 
     @property
     def overdue(self) -> bool:
-        deadline = self.record.opened_at + self.record.settings.round_timeout_s
-        return self.record.phase is not Phase.WAITING and self.now > deadline
+        return self.record.due_at is not None and self.now > self.record.due_at
 
     @property
     def waiting_for(self) -> list[str]:
-        return sorted(scope.awaited_aps(self.record) - self.reports.keys())
+        return sorted(scope.awaited_aps(self.record) - self.reporters)
 
-    def readings(self, round_number: int | None = None) -> dict[str, StationReading]:
-        """A round's numbers, by default the open one's. Each is from the station's own AP."""
-        reports = self.reports if round_number is None else self.rows.reports(round_number)
+    def add_report(self, report: Report) -> None:
+        self.rows.add_report(report, self.now)
+        self.reporters.add(report.ap)
+        self._drop("reports")
+
+    def readings(self, reports: Mapping[str, Report]) -> dict[str, StationReading]:
+        """One round's numbers. Each is from the station's own AP."""
         owner = {station.id: station.ap for station in self.record.assignments}
         return {
             reading.id: reading
@@ -127,6 +140,7 @@ class LiveNetwork:
         """Add an event, which the next `save` stores."""
         record = self.record
         record.event_count += 1
+        self.happened.append(kind)
         self._events.append(
             Event(record.event_count, self.now, record.round, kind, subject, message)
         )
@@ -134,6 +148,7 @@ class LiveNetwork:
     def save(self) -> None:
         self.rows.save(self.record)
         self.rows.add_events(self._events)
+        self._pruner.events(self.record.event_count, len(self._events))
         self._events = []
 
     @contextmanager
@@ -182,7 +197,7 @@ class LiveNetwork:
         self._milestones = Milestones.of(self.search)
 
     def restart_search(self) -> None:
-        erase_search(self._connection, self.record.id)
+        erase_search(self.connection, self.record.id)
         self._drop("search", "_memory")
         self.supersede()
 
@@ -190,16 +205,31 @@ class LiveNetwork:
         record = self.record
         if record.phase is not Phase.WAITING:
             self.rows.add_round(closed)
+            self.happened.append(closed.ending)
         record.round, record.opened_at, record.ready = record.round + 1, self.now, []
         record.mode, allocation = steering.plan(self.search, self.governed, record)
         previous, record.assignments = record.assignments, assignments(self.governed, allocation)
         if record.assignments != previous:
             record.conditions.incomplete_since = None
         record.phase = self._phase()
-        self.reports = {}
+        self.reports, self.reporters = {}, set()
         self._narrate()
         self._memory.flush()
+        self._pruner.rounds(record.round)
+        if closed.ending is Ending.MEASURED:
+            self._pruner.leaves(self.search.progress.rounds, self._needed_leaves)
         self.save()
+
+    def _needed_leaves(self) -> set[str]:
+        """Those that the search may yet compare, however long ago it measured them."""
+        search, progress = self.search, self.search.progress
+        needed = [search.network.baseline, search.recommendation(), *progress.shortlist.survivors]
+        optional = (
+            progress.incumbent,
+            progress.suggestion,
+            progress.hold and progress.hold.under_review,
+        )
+        return {leaf_key(one) for one in (*needed, *optional) if one}
 
     def _phase(self) -> Phase:
         if not self.governed.stations:
@@ -219,7 +249,7 @@ class LiveNetwork:
         self.mark_milestones()
 
     def _closed(self, ending: Ending) -> ClosedRound:
-        mbps = {one.id: one.throughput_mbps for one in self.readings().values()}
+        mbps = {one.id: one.throughput_mbps for one in self.readings(self.reports).values()}
         is_whole = ending in (Ending.MEASURED, Ending.PAUSED) and all(
             station.id in mbps for station in self.searched.stations
         )

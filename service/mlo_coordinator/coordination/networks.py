@@ -38,7 +38,8 @@ def describe(coordinator: Coordinator, name: str) -> NetworkView:
 def listing(coordinator: Coordinator, after: str | None, limit: int) -> Page[NetworkView]:
     with coordinator.database.reading() as connection:
         records = networks.page(connection, after, limit + 1)
-        views = [_view(LiveNetwork(connection, one, coordinator.clock())) for one in records]
+        now, keep = coordinator.clock(), coordinator.retention
+        views = [_view(LiveNetwork(connection, one, now, keep)) for one in records]
     return paged(views, limit, lambda view: view.name)
 
 

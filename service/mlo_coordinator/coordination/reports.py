@@ -12,7 +12,7 @@ from mlo_coordinator.storage.records import Phase, Report
 def submit(coordinator: Coordinator, name: str, report: Report) -> Receipt:
     with coordinator.changing(name) as live:
         live.require_ap(report.ap)
-        return Receipt(_take(live, report), live.allocation(report.ap))
+        return Receipt(take(live, report), live.allocation(report.ap))
 
 
 def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: int) -> Readiness:
@@ -32,7 +32,7 @@ def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: in
 
 def _readiness(live: LiveNetwork) -> Readiness:
     unready = scope.awaited_aps(live.record).difference(live.record.ready)
-    return Readiness(live.record.round, sorted(unready and unready - live.reports.keys()))
+    return Readiness(live.record.round, sorted(unready and unready - live.reporters))
 
 
 def _require_begun(live: LiveNetwork, round_number: int) -> None:
@@ -40,11 +40,11 @@ def _require_begun(live: LiveNetwork, round_number: int) -> None:
         raise ConflictError(f"round {round_number} does not exist yet; it is {open_round}", "round")
 
 
-def _take(live: LiveNetwork, report: Report) -> Outcome:
+def take(live: LiveNetwork, report: Report) -> Outcome:
     _require_begun(live, report.round)
     is_open = report.round == live.record.round and live.record.phase is not Phase.WAITING
-    stored = (live.reports if is_open else live.rows.reports(report.round)).get(report.ap)
-    if stored is not None:
+    may_be_stored = not is_open or report.ap in live.reporters
+    if may_be_stored and (stored := live.rows.report(report.round, report.ap)):
         if not _same_numbers(report, stored):
             raise ConflictError(f"this AP reported other numbers for round {report.round}", "round")
         return Outcome.DUPLICATE
@@ -53,8 +53,7 @@ def _take(live: LiveNetwork, report: Report) -> Outcome:
         return Outcome.STALE
 
     _check_links(live, report)
-    live.rows.add_report(report, live.now)
-    live.reports[report.ap] = report
+    live.add_report(report)
     silence.hear_from(live, report.ap)
     if live.waiting_for:
         return Outcome.RECORDED
@@ -68,9 +67,11 @@ def _same_numbers(one: Report, other: Report) -> bool:
 
 
 def _check_links(live: LiveNetwork, report: Report) -> None:
+    if not any(station.link_mbps for station in report.stations):
+        return
+    known = [link.id for link in live.rows.announcement(report.ap).topology.links]
     for index, station in enumerate(report.stations):
         for place, link_id in enumerate(station.link_mbps or ()):
-            known = [link.id for link in live.announcements[report.ap].topology.links]
             if link_id not in known:
                 raise InvalidInputError(
                     f"this AP has no link {link_id}; it announced {known}",

@@ -21,7 +21,7 @@ def time_out(live: LiveNetwork) -> None:
 
 def forgive(live: LiveNetwork) -> None:
     """Those that have reported in the open round start with a clean slate."""
-    for ap in live.reports:
+    for ap in live.reporters:
         live.record.conditions.missed_rounds.pop(ap, None)
 
 

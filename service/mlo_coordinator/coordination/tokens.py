@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from hashlib import sha256
 
+from mlo_coordinator.coordination import capacity
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.views import Page, page_after
-from mlo_coordinator.errors import InvalidInputError, NotFoundError
+from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.limits import MAX_APS
 from mlo_coordinator.storage.events import EventKind
 
@@ -38,8 +39,8 @@ def digest(token: str) -> str | None:
 def issue(coordinator: Coordinator, name: str, ap: str) -> IssuedToken:
     token = _PREFIX + secrets.token_hex(24)
     with coordinator.changing(name) as live:
-        if len({ap, *live.rows.tokens.issue_times()}) > MAX_APS:
-            raise InvalidInputError(f"a network has at most {MAX_APS} tokens; revoke one", "ap")
+        holders = {ap, *live.rows.tokens.issue_times()}
+        capacity.require_at_most(MAX_APS, len(holders), "tokens", "ap")
         live.rows.tokens.save(ap, sha256(token.encode()).hexdigest(), live.now)
         live.log(EventKind.TOKEN_ISSUED, "The operator gave it a new token.", ap)
         live.save()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mlo_coordinator.coordination import rules, silence
+from mlo_coordinator.coordination import capacity, rules, silence
 from mlo_coordinator.coordination.associations import dated
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.live import LiveNetwork
@@ -22,6 +22,8 @@ def announce(coordinator: Coordinator, name: str, topology: AccessPoint) -> Allo
             topology = steadied(topology, stored.topology)
         silence.hear_from(live, topology.name)
         if (announcement := dated(topology, live.announcements)) != stored:
+            after = live.announcements | {topology.name: announcement}
+            capacity.require_room([one.topology for one in after.values()])
             _replace(live, topology.name, announcement)
         return live.allocation(topology.name)
 

@@ -17,7 +17,7 @@ from sqlalchemy import (
 )
 
 from mlo_coordinator.adapters import adapter
-from mlo_coordinator.storage import assignments
+from mlo_coordinator.storage import announcements, assignments
 from mlo_coordinator.storage.events import Event
 from mlo_coordinator.storage.records import (
     Announcement,
@@ -38,11 +38,15 @@ _NETWORK = _NETWORKS.where(networks.c.name == bindparam("name"))
 _LOCKED_NETWORK = _NETWORK.with_for_update()
 _NETWORK_IF_FREE = _NETWORK.with_for_update(skip_locked=True)
 _UPDATE_NETWORK = update(networks).where(networks.c.id == bindparam("network_id"))
-_APS = select(access_points).where(access_points.c.network_id == bindparam("network_id"))
-_AP_NAMES = _APS.with_only_columns(access_points.c.name)
+_AP_NAMES = select(access_points.c.name).where(
+    access_points.c.network_id == bindparam("network_id")
+)
+_ADD_REPORT, _ADD_ROUND = insert(reports), insert(rounds)
 _REPORTS = select(reports).where(
     reports.c.network_id == bindparam("network_id"), reports.c.round == bindparam("round")
 )
+_REPORTERS = _REPORTS.with_only_columns(reports.c.ap)
+_REPORT = _REPORTS.where(reports.c.ap == bindparam("ap"))
 
 
 @dataclass(frozen=True)
@@ -117,8 +121,10 @@ class NetworkRows:
         return set(self._connection.scalars(_AP_NAMES, {"network_id": self._id}))
 
     def announcements(self) -> dict[str, Announcement]:
-        rows = self._connection.execute(_APS, {"network_id": self._id}).mappings()
-        return {row["name"]: from_row(Announcement, row) for row in rows}
+        return announcements.load_all(self._connection, self._id)
+
+    def announcement(self, ap: str) -> Announcement:
+        return announcements.load(self._connection, self._id, ap)
 
     def save_announcement(self, announcement: Announcement) -> None:
         row = to_row(announcement, network_id=self._id, name=announcement.topology.name)
@@ -133,12 +139,21 @@ class NetworkRows:
         found = self._connection.execute(_REPORTS, {"network_id": self._id, "round": round_number})
         return {row["ap"]: from_row(Report, row) for row in found.mappings()}
 
+    def reporters(self, round_number: int) -> set[str]:
+        keys = {"network_id": self._id, "round": round_number}
+        return set(self._connection.scalars(_REPORTERS, keys))
+
+    def report(self, round_number: int, ap: str) -> Report | None:
+        keys = {"network_id": self._id, "round": round_number, "ap": ap}
+        row = self._connection.execute(_REPORT, keys).mappings().one_or_none()
+        return None if row is None else from_row(Report, row)
+
     def add_report(self, report: Report, now: float) -> None:
         row = to_row(report, network_id=self._id, received_at=now)
-        self._connection.execute(insert(reports), row)
+        self._connection.execute(_ADD_REPORT, row)
 
     def add_round(self, closed: ClosedRound) -> None:
-        self._connection.execute(insert(rounds), to_row(closed, network_id=self._id))
+        self._connection.execute(_ADD_ROUND, to_row(closed, network_id=self._id))
 
     def rounds(self, window: Window) -> list[ClosedRound]:
         return self._history(ClosedRound, rounds.c.round, window)

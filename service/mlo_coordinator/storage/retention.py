@@ -1,6 +1,6 @@
 """Deleting what a network no longer needs, so that its storage has a bound."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from sqlalchemy import Column, Connection, delete, select
@@ -19,31 +19,33 @@ class Retention:
     leaves: int = 2000
     batch: int = 50
 
-    def is_due(self, before: int, after: int) -> bool:
-        """Whether a counter has filled a batch on its way between two values."""
-        return before // self.batch != after // self.batch
-
 
 class Pruner:
+    """Each method is told how far its counter has come, and acts when that fills a batch."""
+
     def __init__(self, connection: Connection, network_id: int, keep: Retention) -> None:
         self._connection = connection
         self._id = network_id
         self._keep = keep
 
     def rounds(self, open_round: int) -> None:
-        self._delete_below(rounds.c.round, open_round - self._keep.rounds)
-        self._delete_below(reports.c.round, open_round - self._keep.reported_rounds)
+        if open_round % self._keep.batch == 0:
+            self._delete_below(rounds.c.round, open_round - self._keep.rounds)
+            self._delete_below(reports.c.round, open_round - self._keep.reported_rounds)
 
-    def events(self, count: int) -> None:
-        self._delete_below(events.c.id, count + 1 - self._keep.events)
+    def events(self, count: int, added: int) -> None:
+        if count % self._keep.batch < added:
+            self._delete_below(events.c.id, count + 1 - self._keep.events)
 
-    def leaves(self, needed_keys: Collection[str]) -> None:
+    def leaves(self, rounds_measured: int, needed_keys: Callable[[], Collection[str]]) -> None:
         """Those that were measured longest ago go first."""
+        if rounds_measured % self._keep.batch:
+            return
         own, age = tree_leaves.c.network_id == self._id, tree_leaves.c.last_round
         newest_first = select(age).where(own).order_by(age.desc())
         last = self._connection.scalar(newest_first.offset(self._keep.leaves).limit(1))
         if last is not None:
-            spare = tree_leaves.c.key.not_in(needed_keys)
+            spare = tree_leaves.c.key.not_in(needed_keys())
             self._connection.execute(delete(tree_leaves).where(own, age <= last, spare))
 
     def _delete_below(self, number: Column[int], first_kept: int) -> None:

@@ -1,10 +1,12 @@
 """A search's memory in SQL rows."""
 
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, bindparam, delete, select
 
 from mlo_coordinator.search.memory import Belief, Leaf, Memory, Node, Progress
 from mlo_coordinator.storage.rows import RowMap, from_row, to_row, upsert
 from mlo_coordinator.storage.tables import beliefs, searches, seeds, tree_leaves, tree_nodes
+
+_PROGRESS = select(searches).where(searches.c.network_id == bindparam("network_id"))
 
 
 class StoredMemory(Memory):
@@ -15,8 +17,7 @@ class StoredMemory(Memory):
     def __init__(self, connection: Connection, network_id: int) -> None:
         self._connection = connection
         self._network_id = network_id
-        query = select(searches).where(searches.c.network_id == network_id)
-        row = connection.execute(query).mappings().one_or_none()
+        row = connection.execute(_PROGRESS, {"network_id": network_id}).mappings().one_or_none()
         super().__init__(
             progress=Progress() if row is None else from_row(Progress, row),
             nodes=RowMap(connection, tree_nodes, network_id, Node),

@@ -16,6 +16,8 @@ from sqlalchemy import (
     Text,
 )
 
+from mlo_coordinator.storage.doubles import Doubles
+
 metadata = MetaData(
     naming_convention={
         "pk": "pk_%(table_name)s",
@@ -158,8 +160,8 @@ beliefs = Table(
     _network_id(),
     Column("key", Text, primary_key=True),
     Column("unit_mbps", Double, nullable=False),
-    Column("effects", JSON, nullable=False),
-    Column("information", JSON, nullable=False),
+    Column("effects", Doubles, nullable=False),
+    Column("information", Doubles, nullable=False),
     Column("departed", JSON, nullable=False),
 )
 

@@ -1,0 +1,131 @@
+"""Speeds as ratios. The two sides of each take turns, so that a busy machine slows both."""
+
+import asyncio
+import time
+from statistics import median
+
+import optuna
+
+from mlo_coordinator.bench.load_service import Caller, Server, empty_server, request
+from mlo_coordinator.bench.load_sites import STATIONS, Site, noise, open_site, paper_network
+from mlo_coordinator.bench.session import Bench, Table
+from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.search.settings import Strategy
+from mlo_coordinator.storage.records import Phase
+
+# Enough to fill the guided search's memory, after which its rounds cost the most.
+WARM_ROUNDS = 160
+_TIMED_ROUNDS = 40
+# TPE samples at random until it has ten trials.
+_UNTIMED_TRIALS = 10
+_LINK_SETS = list(range(7))
+_POLL_TURNS, _POLL_CONNECTIONS, _POLLS_PER_CONNECTION = 20, 8, 30
+_YOUNG, _OLD, _AGED_ROUNDS = 2000, 20_000, 150
+
+
+async def against_optuna(bench: Bench, coordinator: Coordinator, server: Server) -> Table:
+    network, measure = paper_network(bench.first_seed)
+    sites = [open_site(coordinator, one, network, measure, strategy=one) for one in Strategy]
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    url = coordinator.database.url.render_as_string(hide_password=False)
+    study = optuna.create_study(storage=url, sampler=optuna.samplers.TPESampler(seed=0))
+    for site in sites:
+        site.age(bench.rounds(WARM_ROUNDS))
+    for _ in range(bench.rounds(_UNTIMED_TRIALS)):
+        _ask_and_tell(study)
+    trials_s, rounds_s = [], {site.name: list[float]() for site in sites}
+    async with Caller(server) as caller:
+        for _ in range(bench.rounds(_TIMED_ROUNDS)):
+            trials_s.append(_ask_and_tell(study))
+            for site in sites:
+                rounds_s[site.name].append(await _round_s(site, caller))
+    rows = [
+        {
+            "Strategy": site.name,
+            "Phase": site.allocation().phase,
+            "Round, ms": 1000 * median(rounds_s[site.name]),
+            "Optuna, ms": 1000 * median(trials_s),
+            "Ratio": median(rounds_s[site.name]) / median(trials_s),
+            "Target, at most": 0.2 if site.name == Strategy.BAI_MCTS else 0.5,
+        }
+        for site in sites
+    ]
+    return Table("Three durable reports over HTTP, beside one ask and tell (medians)", rows)
+
+
+async def against_an_empty_route(bench: Bench, coordinator: Coordinator, server: Server) -> Table:
+    site = open_site(coordinator, "polled", *paper_network(bench.first_seed))
+    ap = site.network.aps[0].name
+    async with Caller(server) as caller:
+        etag = (await caller.send(site.request("GET", ap, "allocation"))).etag
+    poll, nothing = site.request("GET", ap, "allocation", etag=etag), request("GET", "/", "none")
+    with empty_server() as empty:
+        turns = [
+            (await _rate(server, poll, 304), await _rate(empty, nothing, 204))
+            for _ in range(bench.rounds(_POLL_TURNS))
+        ]
+    polls_per_s, empty_per_s = map(median, zip(*turns, strict=True))
+    row = {
+        "Polls a second": polls_per_s,
+        "Empty route": empty_per_s,
+        "Ratio": polls_per_s / empty_per_s,
+        "Target, at least": 1 / 3,
+    }
+    return Table("An unchanged poll with an AP's token, beside an empty async route", [row])
+
+
+async def against_its_youth(bench: Bench, coordinator: Coordinator, server: Server) -> Table:
+    """The paper's tree grows all the while. The guided search has long since stopped."""
+    network, _ = paper_network(bench.first_seed)
+    ages = (bench.rounds(_YOUNG), bench.rounds(_OLD))
+    rows = []
+    for strategy in Strategy:
+        settings: dict[str, object] = {"strategy": strategy}
+        if strategy is Strategy.GUIDED_BAI_MCTS:
+            settings["round_budget"] = _TIMED_ROUNDS
+        sites = [
+            open_site(coordinator, f"{strategy}-{label}", network, noise(0), **settings)
+            for label in ("young", "old")
+        ]
+        for site, rounds in zip(sites, ages, strict=True):
+            site.age(rounds)
+        async with Caller(server) as caller:
+            turns = [
+                [await _round_s(site, caller) / len(network.aps) for site in sites]
+                for _ in range(bench.rounds(_AGED_ROUNDS))
+            ]
+        young_s, old_s = map(median, zip(*turns, strict=True))
+        rows.append(
+            {
+                "Strategy": strategy,
+                "Searching": sites[1].allocation().phase is Phase.SEARCHING,
+                "Rounds": f"{ages[0]:,} and {ages[1]:,}",
+                "Young, ms": 1000 * young_s,
+                "Old, ms": 1000 * old_s,
+                "Ratio": old_s / young_s,
+                "Target, at most": 1.2,
+            }
+        )
+    return Table("A report in an old network, beside one in a young network (medians)", rows)
+
+
+def _ask_and_tell(study: optuna.Study) -> float:
+    began = time.perf_counter()
+    trial = study.ask()
+    study.tell(trial, sum(trial.suggest_categorical(str(n), _LINK_SETS) for n in range(STATIONS)))
+    return time.perf_counter() - began
+
+
+async def _round_s(site: Site, caller: Caller) -> float:
+    return sum(reply.duration_s for reply in await site.play_round(caller))
+
+
+async def _rate(server: Server, encoded: bytes, status: int) -> float:
+    async def repeat() -> None:
+        async with Caller(server) as caller:
+            for _ in range(_POLLS_PER_CONNECTION):
+                await caller.send(encoded, status)
+
+    began = time.perf_counter()
+    await asyncio.gather(*(repeat() for _ in range(_POLL_CONNECTIONS)))
+    return _POLL_CONNECTIONS * _POLLS_PER_CONNECTION / (time.perf_counter() - began)

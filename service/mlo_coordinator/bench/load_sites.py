@@ -1,0 +1,109 @@
+"""The networks that the load benchmark plays, and quick ways to give them a past."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from sqlalchemy import insert, literal, select
+
+from mlo_coordinator.api.report_body import Report, StationReading
+from mlo_coordinator.bench.load_service import Caller, Reply, request
+from mlo_coordinator.coordination import allocations, networks, reports, tokens, topology
+from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.coordination.views import AllocationView
+from mlo_coordinator.errors import SetupError
+from mlo_coordinator.simulation.reporting import REPORTING
+from mlo_coordinator.simulation.scenarios import paper
+from mlo_coordinator.storage import tables
+from mlo_coordinator.wifi.network import Allocation, Network
+
+STATIONS = 24
+_ROUNDS_PER_COMMIT = 100
+_COPIED = (tables.searches, tables.tree_nodes, tables.tree_leaves, tables.beliefs)
+
+Measure = Callable[[Allocation], Sequence[float]]
+
+
+def paper_network(seed: int) -> tuple[Network, Measure]:
+    """The paper's 3 APs with 24 stations, which report RSSI and each station's total."""
+    rng = np.random.default_rng(seed)
+    world = paper(STATIONS, rng)
+    network = REPORTING["totals"].topology(world.network, rng)
+    return network, lambda links: [one.total_mbps for one in world.measure(links, rng)]
+
+
+def noise(seed: int) -> Measure:
+    """Throughput that no allocation affects, so that the paper's tree never settles."""
+    rng = np.random.default_rng(seed)
+    return lambda links: rng.uniform(10, 20, len(links)).tolist()
+
+
+@dataclass(frozen=True)
+class Site:
+    coordinator: Coordinator
+    name: str
+    network: Network
+    measure: Measure
+    tokens: dict[str, str]
+
+    def allocation(self) -> AllocationView:
+        return allocations.of_network(self.coordinator, self.name).allocation
+
+    def request(
+        self, method: str, ap: str, route: str, body: object = None, etag: str = ""
+    ) -> bytes:
+        path = f"/v1/networks/{self.name}/aps/{ap}/{route}"
+        return request(method, path, self.tokens[ap], body, etag)
+
+    def next_reports(self) -> dict[str, bytes]:
+        """Each AP's request for the open round."""
+        bodies = self._reports(self.allocation())
+        return {ap: self.request("POST", ap, "reports", body) for ap, body in bodies}
+
+    async def play_round(self, caller: Caller) -> list[Reply]:
+        replies = [await caller.send(one) for one in self.next_reports().values()]
+        if (outcome := replies[-1].json()["outcome"]) != "advanced":
+            raise SetupError(f"the last report of a round in {self.name} was {outcome}")
+        return replies
+
+    def age(self, rounds: int) -> None:
+        """Play rounds through the service's own code, without HTTP and with few commits."""
+        for played in range(0, rounds, _ROUNDS_PER_COMMIT):
+            with self.coordinator.changing(self.name) as live:
+                for _ in range(min(_ROUNDS_PER_COMMIT, rounds - played)):
+                    for ap, body in self._reports(live.allocation()):
+                        reports.take(live, body.record(ap))
+
+    def copy_search(self, original: "Site") -> None:
+        """Go on from where another network with the same stations is, under a seed of our own."""
+        with self.coordinator.reading(original.name) as live:
+            source, settings = live.record.id, live.record.settings
+        with self.coordinator.changing(self.name) as live:
+            for table in _COPIED:
+                own, *rest = table.columns
+                rows = select(literal(live.record.id), *rest).where(own == source)
+                live.connection.execute(table.delete().where(own == live.record.id))
+                live.connection.execute(insert(table).from_select([own, *rest], rows))
+            live.record.settings = replace(settings, seed=live.record.id)
+            live.supersede()
+
+    def _reports(self, asked: AllocationView) -> Iterator[tuple[str, Report]]:
+        measured = self.measure(tuple(station.link_ids for station in asked.stations))
+        for ap in self.tokens:
+            readings = [
+                StationReading(id=station.id, throughput_mbps=mbps)
+                for station, mbps in zip(asked.stations, measured, strict=True)
+                if station.ap == ap
+            ]
+            yield ap, Report(round=asked.round, stations=readings)
+
+
+def open_site(
+    coordinator: Coordinator, name: str, network: Network, measure: Measure, **settings: Any
+) -> Site:
+    networks.configure(coordinator, name, {"round_timeout_s": 1e6, **settings})
+    issued = {ap.name: tokens.issue(coordinator, name, ap.name).token for ap in network.aps}
+    for ap in network.aps:
+        topology.announce(coordinator, name, ap)
+    return Site(coordinator, name, network, measure, issued)

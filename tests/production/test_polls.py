@@ -1,0 +1,49 @@
+"""The short path of an AP's poll answers as the long one would."""
+
+from sqlalchemy import Engine, event
+
+from mlo_coordinator.storage import assignments
+from mlo_coordinator.storage.memo import Memo
+from tests.support import topology
+
+
+def poll(site, etag=""):
+    return site.http.get(f"{site.path}/aps/ap1/allocation", headers={"If-None-Match": etag})
+
+
+def test_an_unchanged_poll_is_one_statement(site):
+    etag, statements = poll(site).headers["etag"], []
+
+    def note(*arguments):
+        statements.append(arguments[2])
+
+    event.listen(Engine, "before_cursor_execute", note)
+    try:
+        assert poll(site, etag).status_code == 304
+    finally:
+        event.remove(Engine, "before_cursor_execute", note)
+    assert len(statements) == 1
+
+
+def test_a_worker_that_has_not_seen_the_round_gives_the_same_reply(site, monkeypatch):
+    site.play(3)
+    warm = poll(site)
+    monkeypatch.setattr(assignments, "_parsed", Memo(2**20))
+    cold = poll(site)
+    assert (cold.json(), cold.headers["etag"]) == (warm.json(), warm.headers["etag"])
+
+
+def test_a_poll_drops_an_overdue_round(site, clock):
+    before = poll(site)
+    clock.now += 121
+    assert poll(site, before.headers["etag"]).json()["round"] == before.json()["round"] + 1
+
+
+def test_a_network_made_again_under_its_name_does_not_pass_for_unchanged(site):
+    before = poll(site)
+    site.http.delete(site.path)
+    site.configure()
+    site.announce("ap1", topology("x"))
+    site.announce("ap2", topology("y"))
+    after = poll(site, before.headers["etag"]).json()
+    assert (after["round"], after["stations"][0]["id"]) == (before.json()["round"], "x")

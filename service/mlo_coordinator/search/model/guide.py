@@ -19,8 +19,9 @@ from mlo_coordinator.wifi.network import Allocation, Network, Station
 # refitted from the leaves and not misread.
 FORM = "csma-1"
 # Information is kept for each effect alone, as if the others were known. Effects stand in for one
-# another, so that overstates it; undiscounted, the search stops exploring early.
-_INFORMATION_DISCOUNT = 8
+# another, the more so in a larger block, so it is divided by the block's size and at least by this.
+# Undiscounted, the search stops exploring early.
+_LEAST_DISCOUNT = 8
 # A fit leaves real edges at probabilities such as 0.8, under which a group that all sense each
 # other looks worse than it is and never gets tried. So plausible models have crisper graphs.
 _MOST_CRISPENING = 3.0
@@ -63,7 +64,8 @@ class Guide:
     def plausible(self, space: Space, rng: np.random.Generator, boldness: float) -> "Outlook":
         """A draw from the posterior, taken as independent normals, with their spread scaled."""
         belief = self._memory.beliefs[FORM]
-        information = np.array(belief.information) / _INFORMATION_DISCOUNT
+        discount = max(_LEAST_DISCOUNT, self._model.layout.members.shape[1])
+        information = np.array(belief.information) / discount
         effects = rng.normal(belief.effects, boldness / np.sqrt(1 + information))
         return self._outlook(space, effects, 1 + _MOST_CRISPENING * boldness * rng.random())
 

@@ -31,11 +31,11 @@ _NEAR = 0.98
 _GRID: tuple[tuple[str, str, Maker], ...] = (
     *(
         ("UCT", f"exploration {c}", partial(rivals.Uct, exploration=c))
-        for c in (0.02, 0.05, 0.1, 0.2)
+        for c in (0.01, 0.02, 0.05, 0.1, 0.2)
     ),
     *(
         ("DNG-MCTS", f"prior deviation {s}", partial(rivals.DngMcts, prior_deviation=s))
-        for s in (0.03, 0.1, 0.2, 0.4)
+        for s in (0.01, 0.03, 0.06, 0.1, 0.2, 0.4)
     ),
     *(
         ("TPE", name, partial(rivals.Tpe, multivariate=joint, startup_rounds=startup))
@@ -93,6 +93,9 @@ def tuning(bench: Bench) -> list[Table]:
             runs = bench.map(f"{method}, {setting}", run, _tuning_seeds(bench, layouts))
             row[f"{case.stations} stations, round 300"] = recommended(runs).get(300)
             row[f"{case.stations} stations, last round"] = final(runs)
+            if case == _SMALL:
+                row[f"Recommends {_NEAR} by"] = first_reaching(recommended(runs), _NEAR)
+                row[f"{_NEAR} in force by"] = first_reaching(in_force(runs), _NEAR)
         rows.append(row)
     return [Table("The recommendation, as a share of the best known", rows), _annealing(bench)]
 
@@ -101,8 +104,9 @@ def _annealing(bench: Bench) -> Table:
     rows = []
     for case in (Case("office", 12), _LARGE):
         shares = bench.map("annealing", partial(_longer, case), _tuning_seeds(bench, 6))
-        rows.append({"Case": str(case), "Mean": Estimate.of(shares), "Most": max(shares)})
-    return Table("Annealing five times as long, as a share of the best known", rows)
+        gains = [share - 1 for share in shares]
+        rows.append({"Case": str(case), "Mean": Estimate.of(gains), "Most": max(gains)})
+    return Table("What annealing five times as long gains over the best known", rows)
 
 
 def _longer(case: Case, seed: int) -> float:

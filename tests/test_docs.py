@@ -44,3 +44,10 @@ def test_the_example_bodies_make_a_measured_round(http):
     site.announce("lobby", json.loads(example("docs/api.md", "Topology")))
     site.report("lobby", json.loads(example("docs/api.md", "Reports")))
     assert [one["ending"] for one in site.rounds()] == ["measured"]
+
+
+def test_the_search_example_improves_on_the_baseline():
+    names = {}
+    exec(example("docs/search.md", "In code"), names)
+    world, best = names["world"], names["search"].recommendation()
+    assert world.mean_mbps(best).sum() > world.mean_mbps(world.network.baseline).sum()

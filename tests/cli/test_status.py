@@ -68,6 +68,7 @@ def test_one_network_has_its_stations_aps_and_events(office, status):
     output, b = status("office"), office.get("/stations")["items"][1]
     assert cells(output, "ATTENTION") == ["ATTENTION", "1 AP silent: ap2"]
     assert cells(output, "gain")[1] == f"{office.session()['gain']:+.1%} over the baseline"
+    assert re.search(r"over the baseline\n +\w+ stations? loses? over 10%\n", output)
     mbps = [f"{b[f'{kind}throughput_mbps']:.1f}" for kind in ("", "baseline_", "best_")]
     assert cells(output, "b") == ["b", "ap1", "2.4+6", "2.4+6", *mbps, "pinned"]
     assert cells(output, "c")[-1] == "left out: ap-silent"

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from itertools import count
+from types import SimpleNamespace
 from urllib.parse import quote
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 from sqlalchemy import insert, update
 
 from mlo_coordinator import Client
-from mlo_coordinator.dashboard.standing import activity, concerns
+from mlo_coordinator.dashboard.standing import activity, concerns, losses
 from mlo_coordinator.simulation import scenarios
 from mlo_coordinator.simulation.aps import SimulatedAps
 from mlo_coordinator.simulation.reporting import REPORTING
@@ -64,8 +65,13 @@ def test_a_running_simulation_shows_live_as_the_api_has_it(tab, api, url):
     expect(chart).to_contain_text(f"Round {last['round']}: {last['throughput_mbps']:.1f} Mbit/s")
     assert chart.locator("canvas").evaluate(PIXELS_OF, "--accent") > 100
     assert chart.locator("canvas").evaluate(PIXELS_OF, "--good") > 100
+    trend = """async (values) => (await import("./static/panels/chart.js")).trend(values)"""
+    means = tab.page.evaluate(trend, [None, 20, None, *[0] * 10])
+    assert means == pytest.approx([None, 20, None, *(20 / n for n in range(2, 11)), 0])
 
     stations = site.get("/stations")["items"]
+    shown_losses = losses(SimpleNamespace(**station) for station in stations)
+    expect(tab.tile("Gain over baseline")).to_contain_text(shown_losses)
     for station in stations:
         row = tab.row(station["id"])
         for label, field in (("Links now", "link_ids"), ("Best links", "best_link_ids")):
@@ -110,6 +116,16 @@ def test_the_browser_and_the_terminal_say_the_same(tab, office):
         list(map(as_json, sessions)),
     )
     assert said == [[activity(one), [each.text for each in concerns(one)]] for one in sessions]
+
+    unharmed = [(90, 100), (120, 100), (0, 0), (None, 100), (5, None)]
+    for count_lost, who in enumerate(("No station loses", "1 station loses", "2 stations lose")):
+        stations = [
+            {"best_throughput_mbps": best, "baseline_throughput_mbps": baseline}
+            for best, baseline in unharmed + [(89, 100), (0, 1)][:count_lost]
+        ]
+        script = """async (stations) => (await import("./static/standing.js")).losses(stations)"""
+        assert tab.page.evaluate(script, stations) == f"{who} over 10%"
+        assert losses(SimpleNamespace(**one) for one in stations) == f"{who} over 10%"
 
 
 def test_a_prediction_is_never_shown_as_a_measurement(tab, office):

@@ -35,8 +35,8 @@ from mlo_coordinator.storage.records import Phase
 
 _ROUNDS_PER_REFRESH = 5
 _SILENT_AP_TIMEOUT_S = 3.0
-# The default demo converges in about a hundred rounds, and so within a minute.
-_WATCHABLE_PACE_S = 0.4
+# Slow enough to watch, and fast enough for two hundred rounds in under a minute.
+_WATCHABLE_PACE_S = 0.25
 _RESTING_PACE_S = 2.0
 _MAX_PACE_S = 60
 _STATES = {Phase.CONVERGED: "Converged", Phase.PAUSED: "Paused"}

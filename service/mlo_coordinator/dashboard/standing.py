@@ -1,11 +1,15 @@
 """How a network stands, in words. static/standing.js says the same in a browser."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from mlo_coordinator.coordination.inventory import StationView
 from mlo_coordinator.coordination.views import SessionView
 from mlo_coordinator.search.objectives import Objective
 from mlo_coordinator.storage.records import Mode, Phase, SeedState
 
+# Smaller differences between two measured means are mostly noise.
+_LOSS_PERCENT = 10
 _MODES = {
     Mode.TRIAL: "Trying allocations to find the best",
     Mode.CHOSEN: "Running the chosen allocation, and watching it",
@@ -31,6 +35,13 @@ def activity(session: SessionView) -> str:
     return _MODES.get(session.mode, session.mode)
 
 
+def losses(stations: Iterable[StationView]) -> str:
+    """Who pays for the gain, since a higher total can come from slowing some stations down."""
+    count = sum(map(_loses, stations))
+    who = counted(count, "station") if count else "No station"
+    return f"{who} {'lose' if count > 1 else 'loses'} over {_LOSS_PERCENT}%"
+
+
 def concerns(session: SessionView) -> list[Concern]:
     """The gravest first."""
     mode, seed = session.mode, session.seed
@@ -52,6 +63,13 @@ def concerns(session: SessionView) -> list[Concern]:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _loses(station: StationView) -> bool:
+    best, baseline = station.best_throughput_mbps, station.baseline_throughput_mbps
+    if best is None or baseline is None:
+        return False
+    return 100 * best < (100 - _LOSS_PERCENT) * baseline
 
 
 def _when(holds: bool, text: str) -> Concern | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mlo_coordinator.coordination.inventory import ApView, StationView, Steering
 from mlo_coordinator.coordination.views import EventView, Measured, NetworkView, SessionView
-from mlo_coordinator.dashboard.standing import Concern, activity, counted
+from mlo_coordinator.dashboard.standing import Concern, activity, counted, losses
 from mlo_coordinator.dashboard.terminal import table, visible
 from mlo_coordinator.wifi.network import LinkSet
 
@@ -66,6 +66,8 @@ def _facts(detail: Detail) -> Iterator[tuple[str, str]]:
     for concern in detail.attention:
         yield "ATTENTION", concern.text + (f": {_listed(concern.names)}" if concern.names else "")
     yield "gain", _UNMEASURED if session.gain is None else f"{session.gain:+.1%} over the baseline"
+    if session.gain is not None:
+        yield "", losses(detail.stations)
     yield "best", _measured(best)
     if best.throughput_mbps is None and best.predicted_throughput_mbps is not None:
         yield "", f"(predicted by the model: about {best.predicted_throughput_mbps:,.0f} Mbit/s)"
@@ -82,7 +84,7 @@ def _facts(detail: Detail) -> Iterator[tuple[str, str]]:
 def _measured(measured: Measured) -> str:
     if measured.throughput_mbps is None:
         return _UNMEASURED
-    fairness = "" if measured.jain_index is None else f", Jain index {measured.jain_index:.2f}"
+    fairness = "" if measured.jain_index is None else f", fairness {measured.jain_index:.2f}"
     slowest = _mbps(measured.worst_station_mbps)
     return f"{_mbps(measured.throughput_mbps)} Mbit/s (slowest station {slowest}{fairness})"
 

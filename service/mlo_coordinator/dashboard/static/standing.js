@@ -20,6 +20,9 @@ const MODES = {
   silent: "Holding the best allocation until an AP reports",
 };
 
+// Smaller differences between two measured means are mostly noise.
+const LOSS_PERCENT = 10;
+
 export function badge(kind, symbol, text) {
   return h("span", { class: `badge ${kind}` }, h("span", { "aria-hidden": "true" }, symbol), text);
 }
@@ -32,6 +35,14 @@ export const activity = (session) =>
 export function gainFigure(gain) {
   const text = `${signed(100 * gain)}%`;
   return h("span", { class: { "+": "good", "−": "bad" }[text[0]] }, text);
+}
+
+/** Who pays for the gain, since a higher total can come from slowing some stations down. */
+export function losses(stations) {
+  const loses = ({ best_throughput_mbps: best, baseline_throughput_mbps: baseline }) =>
+    best !== null && baseline !== null && 100 * best < (100 - LOSS_PERCENT) * baseline;
+  const count = stations.filter(loses).length;
+  return `${count ? counted(count, "station") : "No station"} ${count > 1 ? "lose" : "loses"} over ${LOSS_PERCENT}%`;
 }
 
 /** What needs attention, gravest first, each with the names that it concerns. */

@@ -5,6 +5,7 @@ import { counted, mbps, whole } from "../format.js";
 
 const RANGES = { all: "All rounds", "last-1000": "Last 1,000", "last-100": "Last 100" };
 const WHOLE_STEPS = Array.from({ length: 30 }, (_, i) => [1, 2, 5][i % 3] * 10 ** Math.floor(i / 3));
+const TREND_ROUNDS = 10;
 const FONT = "12px system-ui, sans-serif";
 
 export function chartPanel(chooseRange) {
@@ -15,7 +16,7 @@ export function chartPanel(chooseRange) {
   const element = card("chart", "Throughput by round", range, legend, canvas, readout);
   let points = [];
 
-  const plot = new uPlot(options(showReadout), [[], [], [], [], [], []], canvas);
+  const plot = new uPlot(options(showReadout), [[], [], [], [], [], [], []], canvas);
   const resizing = new ResizeObserver(() => {
     if (canvas.clientWidth) plot.setSize({ width: canvas.clientWidth, height: canvas.clientHeight });
   });
@@ -42,19 +43,15 @@ export function chartPanel(chooseRange) {
     const width = series.rounds_per_point;
     const [best, baseline] = [session.best.throughput_mbps, session.baseline.throughput_mbps];
     const column = (field) => points.map((point) => point[field]);
-    const extreme = (field) => points.map((point) => (width > 1 ? point[field] : null));
     const level = (value) => points.map(() => value);
-    plot.setData([
-      column("last_round"),
-      extreme("max_mbps"),
-      extreme("min_mbps"),
-      column("mean_mbps"),
-      level(baseline),
-      level(best),
-    ]);
+    // Trials and fading make single rounds jump about, so the bold line is always a mean.
+    const [means, none] = [column("mean_mbps"), level(null)];
+    const measured = width > 1 ? [column("max_mbps"), column("min_mbps"), none, means] : [none, none, means, trend(means)];
+    plot.setData([column("last_round"), ...measured, level(baseline), level(best)]);
     render(
       legend,
-      key("rounds", width > 1 ? `Mean and range of ${whole(width)} rounds` : "Each round"),
+      width === 1 && key("rounds", "Each round"),
+      key("mean", width > 1 ? `Mean and range of ${whole(width)} rounds` : `Mean of the last ${TREND_ROUNDS}`),
       best !== null && key("best", `Best ${mbps(best)}`),
       baseline !== null && key("baseline", `Baseline ${mbps(baseline)}`),
     );
@@ -74,6 +71,17 @@ export function chartPanel(chooseRange) {
 
 const key = (kind, text) => h("li", {}, h("span", { class: `line ${kind}` }), text);
 
+/** At each measured round, the mean of the latest measured rounds up to it. */
+export function trend(values) {
+  const seen = [];
+  return values.map((value) => {
+    if (value === null) return null;
+    seen.push(value);
+    const latest = seen.slice(-TREND_ROUNDS);
+    return latest.reduce((sum, one) => sum + one) / latest.length;
+  });
+}
+
 function described({ first_round: first, last_round: last, mean_mbps, min_mbps, max_mbps }) {
   const rounds = first === last ? `Round ${whole(last)}` : `Rounds ${whole(first)}–${whole(last)}`;
   if (mean_mbps === null) return `${rounds}: no total was measured`;
@@ -87,6 +95,7 @@ function options(onCursor) {
   const axis = { stroke: colour("--muted"), font: FONT, labelFont: FONT, labelSize: 18, ticks: { show: false } };
   const values = (_, ticks) => ticks.map((tick) => tick.toLocaleString("en"));
   const plain = { points: { show: false } };
+  const line = (name, width) => ({ stroke: colour(name), width, points: { size: 4, fill: colour(name), filter: isolated } });
   return {
     width: 0,
     height: 0,
@@ -95,14 +104,15 @@ function options(onCursor) {
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     scales: { x: { time: false, range: (_, low, high) => [low ?? 0, Math.max(high ?? 0, (low ?? 0) + 1)] } },
     axes: [
-      { ...axis, values, label: "Round", size: 26, space: 50, incrs: WHOLE_STEPS, grid: { show: false } },
+      { ...axis, values, label: "Round", size: 26, space: (_, __, ___, high) => 30 + 7 * whole(high).length, incrs: WHOLE_STEPS, grid: { show: false } },
       { ...axis, values, label: "Mbit/s", size: 50, grid: { stroke: colour("--rule"), width: 1 } },
     ],
     series: [
       {},
       { ...plain, width: 0, stroke: "transparent" },
       { ...plain, width: 0, stroke: "transparent" },
-      { stroke: colour("--accent"), width: 1.5, points: { size: 4, fill: colour("--accent"), filter: isolated } },
+      line("--accent-soft", 1),
+      line("--accent", 2.5),
       { ...plain, stroke: colour("--muted"), width: 2, dash: [2, 4].map((px) => px * devicePixelRatio) },
       { ...plain, stroke: colour("--good"), width: 2, dash: [9, 5].map((px) => px * devicePixelRatio) },
     ],

@@ -76,7 +76,7 @@ function apMark({ name, state }, at, isLabelled) {
 
 /** MAC addresses differ at the end, and other names mostly at the start. */
 function shortened(name) {
-  if (/^([0-9a-f]{2}:){5}[0-9a-f]{2}$/.test(name)) return name.slice(-5);
+  if (/^([0-9a-f]{2}:){5}[0-9a-f]{2}$/.test(name)) return `…${name.slice(-5)}`;
   const letters = [...name];
   return letters.length > MAX_LABEL_LENGTH ? `${letters.slice(0, MAX_LABEL_LENGTH - 1).join("")}…` : name;
 }

@@ -2,14 +2,14 @@
 
 import { h, named, render } from "../dom.js";
 import { counted, mbps, whole } from "../format.js";
-import { concerns, gainFigure } from "../standing.js";
+import { concerns, gainFigure, losses } from "../standing.js";
 
 const NAMES_SHOWN = 4;
 
 export function summaryPanel() {
   const element = h("section", { class: "summary", "aria-label": "Summary" });
 
-  function update({ session }) {
+  function update({ session, stations }) {
     const troubles = concerns(session);
     const { best, baseline, gain } = session;
     const restricted = best.stations.filter((station) => station.restricted).length;
@@ -17,7 +17,7 @@ export function summaryPanel() {
       element,
       troubles.length > 0 && h("ul", { class: "concerns", "aria-label": "Needs attention" }, troubles.map(concern)),
       tile("Gain over baseline", gain === null ? unmeasured() : figure(gainFigure(gain)),
-        note(gainBasis(session))),
+        note(gainBasis(session)), gain !== null && note(losses(stations))),
       tile("Best allocation", measurements(best, `${counted(restricted, "station")} restricted`),
         best.throughput_mbps === null && prediction(best)),
       tile("Baseline", measurements(baseline, "Every station unrestricted")),
@@ -40,13 +40,13 @@ const unmeasured = () => h("p", { class: "figure unmeasured" }, "Not measured ye
 function gainBasis({ objective, left_out_stations }) {
   const scope = left_out_stations.length > 0 ? ", without the stations left out" : "";
   const aim = objective === "throughput" ? "" : `. The search aims at ${objective}`;
-  return `Measured total throughput of the best allocation${scope}${aim}`;
+  return `In measured total throughput${scope}${aim}`;
 }
 
 function measurements({ throughput_mbps, worst_station_mbps, jain_index }, description) {
   if (throughput_mbps === null) return [unmeasured(), note(description)];
-  const fairness = jain_index === null ? "" : `, Jain\u00a0index\u00a0${jain_index.toFixed(2)}`;
-  const spread = note(`Slowest gets ${mbps(worst_station_mbps)}${fairness}`);
+  const fairness = jain_index === null ? "" : `, fairness\u00a0${jain_index.toFixed(2)}`;
+  const spread = note(`Slowest ${mbps(worst_station_mbps)}\u00a0Mbit/s${fairness}`);
   return [figure(mbps(throughput_mbps), "Mbit/s"), note(description), spread];
 }
 

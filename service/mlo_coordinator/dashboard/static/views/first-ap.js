@@ -44,7 +44,7 @@ export function firstAp(name) {
   );
 }
 
-const command = (text) => h("pre", { tabindex: 0 }, text);
+const command = (text) => h("pre", {}, text);
 
 /** The commands get pasted into a shell, which must not run any part of a name. */
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;

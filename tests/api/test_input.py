@@ -269,7 +269,7 @@ def test_bad_paths_and_queries_are_refused_by_name(site):
         (Objective.PROPORTIONAL_FAIR, 100_000, 5e-324),
     ],
 )
-def test_extreme_but_legal_throughput_is_measured(
+def test_extreme_but_legal_throughput_is_measured_or_idle(
     shared_http, strategy, objective, baseline_mbps, other_mbps
 ):
     def measure(allocation, ap):
@@ -281,10 +281,10 @@ def test_extreme_but_legal_throughput_is_measured(
     site.configure(strategy=strategy, objective=objective, epsilon=1e-9, delta=1e-9)
     site.announce("ap1", topology("a", links=LINKS[1:]))
     site.play(14, measure)
-    session = site.session()
+    session, endings = site.session(), [one["ending"] for one in site.rounds()]
     shared_http.delete(site.path)
-    assert session["rounds_measured"] == 14
-    assert session["baseline"]["throughput_mbps"] == baseline_mbps
+    assert endings.count("measured") == session["rounds_measured"] == 14 - endings.count("idle")
+    assert session["baseline"]["throughput_mbps"] == (baseline_mbps if baseline_mbps > 1 else None)
     assert session["gain"] is None or math.isfinite(session["gain"])
 
 

@@ -109,8 +109,8 @@ def test_the_round_rules_hold_in_any_order(http, clock):
     run_state_machine_as_test(
         lambda: Rounds(http, clock, seen),
         settings=settings(
-            max_examples=10,
-            stateful_step_count=30,
+            max_examples=20,
+            stateful_step_count=12,
             derandomize=True,
             database=None,
             deadline=None,

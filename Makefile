@@ -12,7 +12,8 @@ demo: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator demo $(ARGS)
 
 # The dashboard's tests skip without Chromium, so its driver is installed only where it is of use.
-BROWSER_FOUND := $(or $(TEST_CHROMIUM),$(shell command -v chromium || command -v chromium-browser || command -v google-chrome))
+BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
+BROWSER_FOUND := $(or $(TEST_CHROMIUM),$(strip $(foreach name,$(BROWSERS),$(shell command -v $(name)))))
 
 # The test processes fill the cores, so BLAS threads would only compete with them.
 test: $(VENV)/.test $(if $(BROWSER_FOUND),$(VENV)/.browser)

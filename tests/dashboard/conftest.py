@@ -15,7 +15,8 @@ from tests.support import Site
 
 __all__ = ["llm"]
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell has no window to draw, and so takes a third less CPU.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 def _missing(reason):

@@ -6,7 +6,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from mlo_coordinator.bench import load_ratios
+from mlo_coordinator.bench import load_ratios, load_sizes
 from mlo_coordinator.bench.load_fleet import fleet
 from mlo_coordinator.bench.load_service import coordinator_server, scratch_database
 from mlo_coordinator.bench.session import Bench, Table
@@ -19,6 +19,7 @@ PARTS = (
     load_ratios.against_optuna,
     load_ratios.against_an_empty_route,
     load_ratios.against_its_youth,
+    load_sizes.against_a_smaller_network,
     fleet,
 )
 

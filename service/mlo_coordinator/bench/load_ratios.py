@@ -7,7 +7,7 @@ from statistics import median
 import optuna
 
 from mlo_coordinator.bench.load_service import Caller, Server, empty_server, request
-from mlo_coordinator.bench.load_sites import STATIONS, Site, noise, open_site, paper_network
+from mlo_coordinator.bench.load_sites import STATIONS, noise, open_site, paper_network
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.search.settings import Strategy
@@ -29,27 +29,33 @@ async def against_optuna(bench: Bench, coordinator: Coordinator, server: Server)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     url = coordinator.database.url.render_as_string(hide_password=False)
     study = optuna.create_study(storage=url, sampler=optuna.samplers.TPESampler(seed=0))
-    for site in sites:
-        site.age(bench.rounds(WARM_ROUNDS))
-    for _ in range(bench.rounds(_UNTIMED_TRIALS)):
-        _ask_and_tell(study)
-    trials_s, rounds_s = [], {site.name: list[float]() for site in sites}
-    async with Caller(server) as caller:
-        for _ in range(bench.rounds(_TIMED_ROUNDS)):
-            trials_s.append(_ask_and_tell(study))
-            for site in sites:
-                rounds_s[site.name].append(await _round_s(site, caller))
-    rows = [
-        {
-            "Strategy": site.name,
-            "Phase": site.allocation().phase,
-            "Round, ms": 1000 * median(rounds_s[site.name]),
-            "Optuna, ms": 1000 * median(trials_s),
-            "Ratio": median(rounds_s[site.name]) / median(trials_s),
-            "Target, at most": 0.2 if site.name == Strategy.BAI_MCTS else 0.5,
-        }
-        for site in sites
-    ]
+    rows = []
+    for age in map(bench.rounds, (_UNTIMED_TRIALS, WARM_ROUNDS)):
+        # Both sides slow down as they learn, so they are compared at the same age.
+        played = len(study.trials)
+        for site in sites:
+            site.age(age - played)
+        for _ in range(age - played):
+            _ask_and_tell(study)
+        first = len(study.trials) + 1
+        async with Caller(server) as caller:
+            turns = [
+                [_ask_and_tell(study), *[await site.round_s(caller) for site in sites]]
+                for _ in range(bench.rounds(_TIMED_ROUNDS))
+            ]
+        trial_s, *rounds_s = map(median, zip(*turns, strict=True))
+        rows += [
+            {
+                "Strategy": site.name,
+                "Rounds": f"{first} to {len(study.trials)}",
+                "Phase": site.allocation().phase,
+                "Round, ms": 1000 * round_s,
+                "Optuna, ms": 1000 * trial_s,
+                "Ratio": round_s / trial_s,
+                "Target, at most": 0.2 if site.name == Strategy.BAI_MCTS else 0.5,
+            }
+            for site, round_s in zip(sites, rounds_s, strict=True)
+        ]
     return Table("Three durable reports over HTTP, beside one ask and tell (medians)", rows)
 
 
@@ -91,7 +97,7 @@ async def against_its_youth(bench: Bench, coordinator: Coordinator, server: Serv
             site.age(rounds)
         async with Caller(server) as caller:
             turns = [
-                [await _round_s(site, caller) / len(network.aps) for site in sites]
+                [await site.round_s(caller) / len(network.aps) for site in sites]
                 for _ in range(bench.rounds(_AGED_ROUNDS))
             ]
         young_s, old_s = map(median, zip(*turns, strict=True))
@@ -114,10 +120,6 @@ def _ask_and_tell(study: optuna.Study) -> float:
     trial = study.ask()
     study.tell(trial, sum(trial.suggest_categorical(str(n), _LINK_SETS) for n in range(STATIONS)))
     return time.perf_counter() - began
-
-
-async def _round_s(site: Site, caller: Caller) -> float:
-    return sum(reply.duration_s for reply in await site.play_round(caller))
 
 
 async def _rate(server: Server, encoded: bytes, status: int) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from sqlalchemy import insert, literal, select
 
 from mlo_coordinator.api.report_body import Report, StationReading
-from mlo_coordinator.bench.load_service import Caller, Reply, request
+from mlo_coordinator.bench.load_service import Caller, request
 from mlo_coordinator.coordination import allocations, networks, reports, tokens, topology
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.views import AllocationView
@@ -61,11 +61,12 @@ class Site:
         bodies = self._reports(self.allocation())
         return {ap: self.request("POST", ap, "reports", body) for ap, body in bodies}
 
-    async def play_round(self, caller: Caller) -> list[Reply]:
+    async def round_s(self, caller: Caller) -> float:
+        """Play a round over HTTP, one report after another."""
         replies = [await caller.send(one) for one in self.next_reports().values()]
         if (outcome := replies[-1].json()["outcome"]) != "advanced":
             raise SetupError(f"the last report of a round in {self.name} was {outcome}")
-        return replies
+        return sum(reply.duration_s for reply in replies)
 
     def age(self, rounds: int) -> None:
         """Play rounds through the service's own code, without HTTP and with few commits."""

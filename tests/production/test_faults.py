@@ -31,6 +31,7 @@ SETTINGS = {"seed": 5, "round_timeout_s": 1e9}
 
 @pytest.fixture(scope="module", params=BACKENDS)
 def cluster(request):
+    """Its workers start together on an empty database, so both set out to migrate it."""
     with ExitStack() as stack:
         url = stack.enter_context(empty_database(request.param))
         relay = None if request.param == "sqlite" else stack.enter_context(relayed(url))

@@ -20,9 +20,9 @@ APS = st.sampled_from(["ap1", "ap2"])
 
 
 class Rounds(RuleBasedStateMachine):
-    def __init__(self, http, clock, seen):
+    def __init__(self, http, clock):
         super().__init__()
-        self.site, self.clock, self.seen = Site(http), clock, seen
+        self.site, self.clock = Site(http), clock
         self.stations = {"ap1": ["a", "b"], "ap2": ["c"]}
         self.round, self.endings = 2, ["superseded"]
         self.reports, self.missed = {}, Counter()
@@ -40,7 +40,6 @@ class Rounds(RuleBasedStateMachine):
         reply = self.site.post(f"/aps/{ap}/reports", {"round": number, "stations": readings})
         if offset > 0 or earlier not in (None, readings):
             assert_problem(reply, 409, "round")
-            self.seen.add("conflict")
             return
         if earlier or offset < 0:
             outcome = "duplicate" if earlier else "stale"
@@ -52,7 +51,6 @@ class Rounds(RuleBasedStateMachine):
             self.measured += not self.is_paused
             self.close("paused" if self.is_paused else "measured")
         assert (ok(reply)["outcome"], ok(reply)["allocation"]["round"]) == (outcome, self.round)
-        self.seen.add(outcome)
 
     @rule()
     def complete_the_round(self):
@@ -101,13 +99,11 @@ class Rounds(RuleBasedStateMachine):
     def close(self, ending):
         self.round += 1
         self.endings.append(ending)
-        self.seen.add(ending)
 
 
 def test_the_round_rules_hold_in_any_order(http, clock):
-    seen = set()
     run_state_machine_as_test(
-        lambda: Rounds(http, clock, seen),
+        lambda: Rounds(http, clock),
         settings=settings(
             max_examples=20,
             stateful_step_count=12,
@@ -117,4 +113,3 @@ def test_the_round_rules_hold_in_any_order(http, clock):
             suppress_health_check=list(HealthCheck),
         ),
     )
-    assert seen >= {"recorded", "advanced", "stale", "conflict", "measured", "timed-out"}

@@ -4,7 +4,7 @@ from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from mlo_coordinator.api import examples
-from mlo_coordinator.api.etags import ALLOCATION_REPLIES, IfNoneMatch, conditional, unchanged
+from mlo_coordinator.api.etags import ALLOCATION_REPLIES, IfNoneMatch, conditional
 from mlo_coordinator.api.parameters import (
     ApName,
     NetworkName,
@@ -12,11 +12,11 @@ from mlo_coordinator.api.parameters import (
     api_router,
     coordinator_of,
 )
+from mlo_coordinator.api.polls import PollRoute
 from mlo_coordinator.api.report_body import Ready, Report
 from mlo_coordinator.api.routing import ApRoute
 from mlo_coordinator.api.topology_body import Topology
 from mlo_coordinator.coordination import allocations, reports, topology
-from mlo_coordinator.coordination.allocations import Versioned
 from mlo_coordinator.coordination.views import AllocationView, Readiness, Receipt
 
 router = api_router("access points", ApRoute)
@@ -30,21 +30,20 @@ def announce_topology(
     return topology.announce(coordinator, network, body.access_point(ap))
 
 
-@router.get(
-    "/{network}/aps/{ap}/allocation", response_model=AllocationView, responses=ALLOCATION_REPLIES
-)
-async def get_ap_allocation(
-    request: Request, network: NetworkName, ap: ApName, if_none_match: IfNoneMatch = None
+def get_ap_allocation(
+    coordinator: TheCoordinator, network: NetworkName, ap: ApName, if_none_match: IfNoneMatch = None
 ) -> Response:
     """What this AP should apply now."""
-    coordinator, glance = coordinator_of(request), await request.app.state.access.glance(request)
-    if glance and (version := allocations.version_at_a_glance(coordinator, glance)):
-        if reply := unchanged(version, if_none_match):
-            return reply
-        if allocation := allocations.at_a_glance(glance, ap):
-            return conditional(Versioned(allocation, version), None)
-    current = await run_in_threadpool(allocations.of_ap, coordinator, network, ap)
-    return conditional(current, if_none_match)
+    return conditional(allocations.of_ap(coordinator, network, ap), if_none_match)
+
+
+router.add_api_route(
+    "/{network}/aps/{ap}/allocation",
+    get_ap_allocation,
+    response_model=AllocationView,
+    responses=ALLOCATION_REPLIES,
+    route_class_override=PollRoute,
+)
 
 
 @router.post("/{network}/aps/{ap}/ready")

@@ -29,6 +29,8 @@ class OperatorRoute(APIRoute):
             access: Access = request.app.state.access
             lanes: Lanes = request.app.state.lanes
             await access.admit(request, open_to_its_ap=self.open_to_its_ap)
+            if reply := await self.answer_early(request):
+                return reply
             if self.body_field:
                 request = await as_json(request)
             if request.method == "GET" or not self.takes_turns:
@@ -37,6 +39,10 @@ class OperatorRoute(APIRoute):
                 return await handle(request)
 
         return guarded
+
+    async def answer_early(self, request: Request) -> Response | None:
+        """A reply that needs none of the route's parameters parsed."""
+        return None
 
 
 class ApRoute(OperatorRoute):

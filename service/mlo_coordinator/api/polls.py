@@ -18,5 +18,6 @@ class PollRoute(ApRoute):
             return None
         if reply := unchanged(version, request.headers.get("if-none-match")):
             return reply
-        allocation = allocations.at_a_glance(glance, device_id(request.path_params["ap"]))
-        return allocation and conditional(allocations.Versioned(allocation, version), None)
+        if allocation := allocations.at_a_glance(glance, device_id(request.path_params["ap"])):
+            return conditional(allocations.Versioned(allocation, version), None)
+        return None

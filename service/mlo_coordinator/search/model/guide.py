@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import zip_longest
+from operator import contains
 
 import numpy as np
 
@@ -39,11 +39,8 @@ class Guide:
 
     def describes(self, allocation: Allocation) -> bool:
         """Not if a station is left more links than it may use: which it takes is up to it."""
-        if len(allocation) > len(self._describable):
-            return False
-        return all(
-            not ids or ids in sets for ids, sets in zip_longest(allocation, self._describable)
-        )
+        sets = self._describable
+        return len(allocation) <= len(sets) and all(map(contains, sets, allocation))
 
     def learn(self, leaves: Sequence[Leaf], rng: np.random.Generator) -> None:
         """Take a bounded number of steps from the last belief towards the best fit."""
@@ -84,7 +81,7 @@ class Guide:
 
     @cached_property
     def _describable(self) -> list[set[tuple[int, ...]]]:
-        return [{*one.legal_sets, *one.link_sets} for one in self._cast.cast]
+        return [{(), *one.legal_sets, *one.link_sets} for one in self._cast.cast]
 
 
 def departed(memory: Memory) -> tuple[Station, ...]:

@@ -1,6 +1,6 @@
 """Other ways to choose an allocation. Each sees only a round's total throughput.
 
-The defaults are the best of `mlo-coordinator bench tuning`.
+The defaults are the best of `mlo-coordinator bench tuning`, for small networks and for large.
 """
 
 import math
@@ -13,6 +13,8 @@ import optuna
 from mlo_coordinator.search.ebtc import Tally
 from mlo_coordinator.search.space import Path, Space
 from mlo_coordinator.wifi.network import Allocation, Measurement, Network
+
+_MOST_LAYERS_OF_SMALL = 12
 
 
 class Fixed:
@@ -69,7 +71,7 @@ class Tpe(RandomSearch):
     """Optuna's tree-structured Parzen estimator, with one categorical parameter a station."""
 
     def __init__(
-        self, network: Network, seed: int, multivariate: bool = True, startup_rounds: int = 10
+        self, network: Network, seed: int, multivariate: bool = True, startup_rounds: int = 40
     ) -> None:
         super().__init__(network, seed)
         optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -95,6 +97,7 @@ class _TreeSearch(RandomSearch, ABC):
         self._nodes: dict[Path, list[Tally]] = {}
         self._descent: Path = ()
         self._unit = 0.0
+        self._is_large = len(self._space.layers) > _MOST_LAYERS_OF_SMALL
 
     @abstractmethod
     def _score(self, child: Tally, visits: int) -> float: ...
@@ -127,9 +130,9 @@ class _TreeSearch(RandomSearch, ABC):
 
 
 class Uct(_TreeSearch):
-    def __init__(self, network: Network, seed: int, exploration: float = 0.05) -> None:
+    def __init__(self, network: Network, seed: int, exploration: float | None = None) -> None:
         super().__init__(network, seed)
-        self._exploration = exploration
+        self._exploration = exploration or (0.01 if self._is_large else 0.05)
 
     def _score(self, child: Tally, visits: int) -> float:
         return child.mean + self._exploration * math.sqrt(2 * math.log(visits) / child.count)
@@ -141,9 +144,9 @@ class DngMcts(_TreeSearch):
     This tree's transitions are certain, so the method's Dirichlet part has nothing to do.
     """
 
-    def __init__(self, network: Network, seed: int, prior_deviation: float = 0.1) -> None:
+    def __init__(self, network: Network, seed: int, prior_deviation: float | None = None) -> None:
         super().__init__(network, seed)
-        self._prior_rate = prior_deviation**2
+        self._prior_rate = (prior_deviation or (0.01 if self._is_large else 0.06)) ** 2
 
     def _score(self, child: Tally, visits: int) -> float:
         shape, rate = 1 + child.count / 2, self._prior_rate + child.squared_deviations / 2

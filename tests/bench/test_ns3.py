@@ -8,8 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from mlo_coordinator.bench.ns3 import Ns3Error, Ns3World, program
-from mlo_coordinator.bench.ns3.loop import ns3
+from mlo_coordinator.bench.ns3 import Ns3Error, Ns3World, loop, program
 from mlo_coordinator.bench.ns3.world import description, parse
 from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.simulation import scenarios
@@ -159,10 +158,11 @@ def test_the_experiment_judges_each_method_on_fresh_runs(monkeypatch, tmp_path):
 
     monkeypatch.setattr(program, "compiled", lambda: Path("scenario"))
     monkeypatch.setattr(program, "run", scenario)
-    layouts, means = ns3(Bench(tmp_path, layouts=1, max_rounds=3))
+    monkeypatch.setattr(loop, "STATIONS", (12,))
+    layouts, means = loop.ns3(Bench(tmp_path, layouts=1, max_rounds=3))
     assert layouts.rows[0]["all links on"].mean == 12 * 4
     gains = {row["Method"]: row["Gain over all links on"] for row in means.rows}
     assert (gains["all links on"], gains["round-robin"], gains["guided-bai-mcts"]) == (0, 2, 2)
     searching, judging = ({command[1] for command in part} for part in (runs[:6], runs[6:]))
-    assert len(runs) == 2 * 3 + 4 * len(judging)
+    assert len(runs) == 2 * 3 + 5 * len(judging)
     assert not searching & judging

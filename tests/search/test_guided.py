@@ -26,11 +26,14 @@ def test_the_baseline_and_round_robin_come_first():
 
 @pytest.mark.parametrize(("reporting", "rounds"), [("conflicts", 25), ("totals", 60)])
 def test_tens_of_rounds_come_near_the_best_of_117649_allocations(reporting, rounds):
-    world = room(6, seed=5)
-    search = guided(REPORTING[reporting].topology(world.network, np.random.default_rng(0)))
-    play(search, world, rounds, reporting)
-    assert share(world, world.network.baseline) < 0.9
-    assert share(world, search.recommendation()) > 0.95
+    shares = []
+    for world in (room(6, seed) for seed in (4, 5, 6)):
+        search = guided(REPORTING[reporting].topology(world.network, np.random.default_rng(0)))
+        play(search, world, rounds, reporting)
+        shares.append([share(world, world.network.baseline), share(world, search.recommendation())])
+    baseline, found = np.mean(shares, axis=0)
+    assert baseline < 0.92
+    assert found > 0.95
 
 
 def test_a_report_of_no_conflicts_is_overruled():

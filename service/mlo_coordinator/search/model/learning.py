@@ -49,7 +49,8 @@ def model_of(network: Network) -> Model:
 class Evidence:
     """Measured leaves as arrays. A reading is a link's if its AP counts per link, or a station's.
 
-    Columns are the transmitters and then the stations.
+    Columns are the transmitters, the stations, and their total. Contenders' luck cancels out, so
+    the total can be much steadier than its parts, and only a column of its own lets the fit know.
     """
 
     def __init__(self, model: Model, leaves: Sequence[Leaf], unit_mbps: float) -> None:
@@ -67,20 +68,27 @@ class Evidence:
         counted = per_link[:, layout.station] & (active > 0)
         links = np.zeros(active.shape)
         links[counted] = [mbps for leaf in leaves for own in leaf.link_mbps for mbps in own or ()]
-        self._read = np.hstack([counted, ~per_link & (self._link_counts > 0)])
-        self._readings = np.hstack([links, stations]) / unit_mbps
+        sending = self._link_counts > 0
+        total = (stations * sending).sum(axis=1, keepdims=True)
+        self._read = np.hstack([counted, ~per_link & sending, sending.any(axis=1, keepdims=True)])
+        self._readings = np.hstack([links, stations, total]) / unit_mbps
 
     def predict(self, effects: Floats) -> tuple[Prediction, Floats]:
         layout, airtime = self._model.layout, self._model.airtime(effects)
         prediction = Prediction(airtime, self._usage)
         efficiency = multi_link_efficiency(airtime.traits, self._link_counts)
         links = layout.flat(prediction.throughput) * efficiency[:, layout.station]
-        return prediction, np.hstack([links, layout.by_station(links)])
+        return prediction, self._with_sums(links)
+
+    def _with_sums(self, links: Floats) -> Floats:
+        total = links.sum(axis=1, keepdims=True)
+        return np.hstack([links, self._model.layout.by_station(links), total])
 
     def gradient(self, prediction: Prediction, expected: Floats, by_reading: Floats) -> Floats:
         layout = self._model.layout
         n = len(layout.station)
-        by_log = (by_reading[:, :n] + by_reading[:, n + layout.station]) * expected[:, :n]
+        by_link = by_reading[:, :n] + by_reading[:, n + layout.station] + by_reading[:, -1:]
+        by_log = by_link * expected[:, :n]
         multi_link = (layout.by_station(by_log) * (1 - self._link_counts)).sum(axis=0)
         by_traits = prediction.gradient(layout.blocked(by_log), multi_link)
         return np.asarray(self._model.prior.design_transposed @ by_traits.vector())
@@ -93,9 +101,9 @@ class Evidence:
         """
         layout = self._model.layout
         n = len(layout.station)
-        links = expected[:, :n] ** 2
-        size = np.maximum(np.hstack([links, layout.by_station(links)]), (self._readings / 3) ** 2)
-        size += (_MODEL_ERROR * self._readings[:, n:].mean()) ** 2 + 1e-12
+        size = self._with_sums(expected[:, :n] ** 2)
+        size[:, :-1] = np.maximum(size[:, :-1], (self._readings[:, :-1] / 3) ** 2)
+        size += (_MODEL_ERROR * self._readings[:, n:-1].mean()) ** 2 + 1e-12
         surprise = (self._read * (self._readings - expected) ** 2 / size).sum(axis=0)
         weight = (self._read / self._rounds).sum(axis=0)
         assumed = _ASSUMED_READINGS * len(layout.network.stations)

@@ -13,6 +13,7 @@ from mlo_coordinator.search.model.airtime import Airtime, Prediction, Usage
 from mlo_coordinator.search.model.hints import Hints
 from mlo_coordinator.search.model.learning import Evidence, model_of
 from mlo_coordinator.search.model.rollouts import Climber
+from mlo_coordinator.search.model.toggling import Toggling
 from mlo_coordinator.search.objectives import Objective
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.simulation import scenarios
@@ -116,7 +117,8 @@ def test_the_gradient_matches_finite_differences(campus, is_split, reporting):
             step = np.zeros(len(effects))
             step[own[np.abs(gradient[own]).argmax()]] = 3e-3
             above, below = (evidence.predict(effects + one)[1] for one in (step, -step))
-            assert np.vdot(weights, above - below) / 2 == pytest.approx(gradient @ step, rel=0.01)
+            slope = pytest.approx(gradient @ step, rel=0.01, abs=3e-7)  # Single precision.
+            assert np.vdot(weights, above - below) / 2 == slope
 
 
 def test_a_small_network_has_one_block_for_each_channel():
@@ -165,3 +167,17 @@ def test_climbing_finds_the_models_own_optimum_and_reports_its_worth(objective):
     everything = objective.utility(climber.throughput(list(product(*space.options))))
     assert utility == pytest.approx(objective.utility(climber.throughput([leaf]))[0], rel=1e-4)
     assert utility == pytest.approx(everything.max(), rel=1e-4)
+
+
+def test_the_short_cut_for_sums_agrees_with_the_effect_on_each_station(campus):
+    model, rng = model_of(campus.network), np.random.default_rng(0)
+    layout = model.layout
+    airtime = model.airtime(rng.normal(0, 0.3, len(model.prior.names)))
+    active = rng.integers(2, size=(2, len(layout.station))).astype(float)
+    toggling = Toggling(airtime, active, rng.uniform(0.5, 1, len(layout.station)))
+    weights, each = rng.random((2, len(campus.network.stations))), toggling.on_stations()
+    assert len(layout.borders[0]) > 0
+    summed = np.einsum("rts,rs->rt", each, weights)
+    assert toggling.on_sum(weights[:, layout.station]) == pytest.approx(summed, abs=1e-5)
+    own = each[:, np.arange(len(layout.station)), layout.station]
+    assert toggling.on_itself() == pytest.approx(own, abs=1e-5)

@@ -2,13 +2,13 @@
 
 This is the paper's equations 5 and 6 on a carrier-sensing graph whose edges are probabilities,
 summed over the states with up to three transmitters of a block on the air. Stations in other
-blocks count as plain contenders. Arrays are (blocks, rows, places), one row per allocation.
+blocks count as plain contenders. Arrays are (blocks, rows, places), one row per allocation, and in
+single precision, which is ample beside the noise and much faster.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import expit
 
 from mlo_coordinator.arrays import Floats
@@ -18,7 +18,7 @@ from mlo_coordinator.search.model.traits import Traits
 _TINY = 1e-9
 # Bounds on exponents, so that a wild step of the optimiser cannot overflow.
 _MAX_LOG_INTENSITY = 8.0
-_MAX_LOG_THROUGHPUT = 60.0
+_MAX_LOG_THROUGHPUT = 40.0
 # Cubed, a smaller probability would be a denormal number, which is slow.
 _MIN_LOG_ODDS = -16.0
 
@@ -28,43 +28,45 @@ class Usage:
     """Which transmitters are switched on: one, zero, or the share of the time with traffic."""
 
     on: Floats
-    both_on: NDArray[np.float32]
-    """(blocks, rows, pairs). Single precision halves the cost of the largest product."""
+    both_on: Floats
+    """(blocks, rows, pairs)."""
     per_cell: Floats
     """(rows, cells): how many."""
 
     @classmethod
     def of(cls, layout: Layout, active: Floats) -> "Usage":
         """From (rows, transmitters)."""
-        return cls.of_blocks(layout, layout.blocked(active), active @ layout.cell_incidence)
+        return cls.of_blocks(layout, layout.blocked(active), layout.by_cell(active))
 
     @classmethod
     def of_blocks(cls, layout: Layout, on: Floats, per_cell: Floats) -> "Usage":
-        by_place = np.ascontiguousarray(on.swapaxes(1, 2), dtype=np.float32)
+        on = _single(on)
+        by_place = np.ascontiguousarray(on.swapaxes(1, 2))
         both_on = by_place[:, layout.pairs[0]] * by_place[:, layout.pairs[1]]
-        return cls(on, both_on.swapaxes(1, 2), per_cell)
+        return cls(on, both_on.swapaxes(1, 2), _single(per_cell))
 
 
 class Airtime:
     """The parts of the calculation that no allocation affects."""
 
     def __init__(self, layout: Layout, traits: Traits) -> None:
+        traits = Traits(*map(_single, traits))
         self.layout, self.traits = layout, traits
         first, second = layout.pairs
         self.intensity = np.exp(np.minimum(traits.intensity, _MAX_LOG_INTENSITY))[:, None]
         self.collision = np.exp(np.minimum(traits.collision, 0))[:, None]
         self.crowding = np.exp(np.minimum(traits.crowding, 1))[:, None]
         self.pair_apart = expit(np.maximum(traits.apart, _MIN_LOG_ODDS))
-        self.apart = np.zeros(traits.survival.shape)
+        self.apart = np.zeros_like(traits.survival)
         self.apart[:, first, second] = self.apart[:, second, first] = self.pair_apart
-        self.contend = 1 - self.apart - np.eye(layout.members.shape[1])
-        self.survival = expit(traits.survival)
+        self.contend = 1 - self.apart - _single(np.eye(layout.members.shape[1]))
+        self.survival = expit(np.maximum(traits.survival, _MIN_LOG_ODDS))
         self.surviving = self.apart * self.survival
         # (blocks, pairs, places): the weight of that pair being on the air beside that place.
-        weighted = (self.apart * self.intensity.swapaxes(1, 2)).astype(np.float32)
+        weighted = self.apart * self.intensity.swapaxes(1, 2)
         self.triples = weighted[:, first] * weighted[:, second]
-        self.triples *= self.pair_apart[..., None].astype(np.float32)
-        self.border_contend = np.zeros((len(layout.cells),) * 2)
+        self.triples *= self.pair_apart[..., None]
+        self.border_contend = _single(np.zeros((len(layout.cells),) * 2))
         a, b = layout.borders
         self.border_contend[a, b] = self.border_contend[b, a] = expit(-traits.border)
 
@@ -78,7 +80,7 @@ class Prediction:
         self._load = load = usage.on * intensity
         # The weights of the states in which one other, or two others, send beside a transmitter.
         self._one = one = load @ airtime.apart
-        self._two = two = (usage.both_on @ airtime.triples).astype(float)
+        self._two = two = usage.both_on @ airtime.triples
         self._one_surviving = load @ airtime.surviving.swapaxes(1, 2)
         self._two_per_one = two / (one + _TINY)
         self._useful = 1 + self._one_surviving * (1 + self._two_per_one)
@@ -94,7 +96,7 @@ class Prediction:
         # A transmitter that is on for a share of the time contends in full whenever it is.
         self._total = all_states + (self._outsiders + 1 - usage.on) * intensity * self._beside
         self._contenders = usage.on @ airtime.contend + self._outsiders
-        self._log_crowd = np.log1p(self._contenders)
+        self._log_crowd = np.log(1 + self._contenders)
         log_scale = (
             traits.solo[:, None]
             + np.log1p(intensity)
@@ -119,6 +121,7 @@ class Prediction:
         layout, intensity = airtime.layout, airtime.intensity
         first, second = layout.pairs
 
+        by_log = _single(by_log)
         by_total = -by_log / self._total
         by_states = by_total.sum(axis=-1, keepdims=True)
         by_beside = by_total * self._outsiders * intensity
@@ -131,9 +134,7 @@ class Prediction:
         by_load += by_surviving @ airtime.surviving
         by_contenders = by_log * self._log_slope_by_contenders()
 
-        by_log_triples = (
-            usage.both_on.swapaxes(1, 2) @ by_two.astype(np.float32)
-        ) * airtime.triples
+        by_log_triples = (usage.both_on.swapaxes(1, 2) @ by_two) * airtime.triples
         by_log_weighted = layout.pair_incidence @ by_log_triples
         by_log_surviving = (by_surviving.swapaxes(1, 2) @ load) * airtime.surviving
         by_apart = load.swapaxes(1, 2) @ by_one - usage.on.swapaxes(1, 2) @ by_contenders
@@ -163,7 +164,7 @@ class Prediction:
         a, b = layout.borders
         if not len(a):
             return np.zeros(0)
-        by_heard = layout.flat(by_log * self.log_slope_by_outsiders()) @ layout.cell_incidence
+        by_heard = layout.by_cell(layout.flat(by_log * self.log_slope_by_outsiders()))
         by_contend = self._usage.per_cell.T @ by_heard
         contend = self._airtime.border_contend[a, b]
         return -(by_contend[a, b] + by_contend[b, a]) * contend * (1 - contend)
@@ -172,3 +173,7 @@ class Prediction:
 def multi_link_efficiency(traits: Traits, link_counts: Floats) -> Floats:
     """(..., stations): the share of its links' sum that a station gets."""
     return np.exp(np.minimum(traits.multi_link * (1 - link_counts), _MAX_LOG_THROUGHPUT))
+
+
+def _single(values: Floats) -> Floats:
+    return np.asarray(values, dtype=np.float32)

@@ -31,6 +31,10 @@ class Hints:
         distinct = list(dict.fromkeys(channels))
         self.overlap = np.array([[a.overlaps(b) for b in distinct] for a in distinct])
         """(channels, channels)."""
+        self._placed = [
+            one.link.conflicts is not None or one.station.position is not None
+            for one in transmitters
+        ]
         self.signal = self._signal()
         """RSSI against the band's average, in tens of dB; zero where unknown."""
 
@@ -40,6 +44,8 @@ class Hints:
 
     def cells_apart(self, one: Sequence[int], other: Sequence[int]) -> float:
         """The same for two cells, from a bounded sample of their pairs."""
+        if not any(map(self._placed.__getitem__, (*one, *other))):
+            return self._apart(one[0], other[0])
         turns = range(min(_PAIRS_PER_BORDER, len(one) * len(other)))
         pairs = ((one[k % len(one)], other[(k + k // len(one)) % len(other)]) for k in turns)
         return sum(self._apart(a, b) for a, b in pairs) / len(turns)

@@ -87,22 +87,14 @@ class Layout:
         return np.asarray(identity[:, self.pairs[0]] + identity[:, self.pairs[1]])
 
     @cached_property
-    def cell_incidence(self) -> Floats:
-        """(transmitters, cells)."""
-        return np.asarray(np.eye(len(self.cells))[self.cell])
-
-    @cached_property
     def borders(self) -> tuple[Ints, Ints]:
         """The pairs of cells that share spectrum and no block."""
         first = np.array([cell[0] for cell in self.cells])
         channels = [self.network.transmitters[index].link.channel for index in first]
-        found = [
-            (a, b)
-            for a, b in combinations(range(len(first)), 2)
-            if self.block[first[a]] != self.block[first[b]] and channels[a].overlaps(channels[b])
-        ]
-        ends = np.array(found, dtype=np.intp).reshape(-1, 2)
-        return ends[:, 0], ends[:, 1]
+        sharing = {one: [one.overlaps(other) for other in channels] for one in set(channels)}
+        shared, block = np.array([sharing[one] for one in channels]), self.block[first]
+        one, other = np.nonzero(np.triu(shared & (block[:, None] != block)))
+        return one, other
 
     def active(self, allocations: Sequence[Allocation]) -> Floats:
         """(allocations, transmitters): one where it is on. Stations left out of one are off."""
@@ -122,6 +114,16 @@ class Layout:
     def by_station(self, values: Floats) -> Floats:
         """Sum the last axis from transmitters to stations."""
         return np.add.reduceat(values, self._station_starts, axis=-1)
+
+    def by_cell(self, values: Floats) -> Floats:
+        """Sum the last axis from transmitters to cells."""
+        order, starts = self._cell_order
+        return np.add.reduceat(values[..., order], starts, axis=-1)
+
+    @cached_property
+    def _cell_order(self) -> tuple[Ints, Ints]:
+        order = np.concatenate(self.cells)
+        return order, np.flatnonzero(np.diff(self.cell[order], prepend=-1))
 
     @cached_property
     def _station_starts(self) -> Ints:

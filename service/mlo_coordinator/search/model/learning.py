@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 from scipy.optimize import minimize
 
 from mlo_coordinator.arrays import Floats
@@ -19,11 +20,13 @@ from mlo_coordinator.wifi.network import Network
 # A round's work is bounded: many steps while the leaves are few, and at least five after that.
 _LEAF_STEPS, _MIN_STEPS, _MAX_STEPS = 300, 5, 12
 # Information is estimated from random probes, and averaged over rounds to quieten it.
-_PROBES, _PROBE_WEIGHT = 3, 0.25
+_PROBES, _PROBE_WEIGHT = 2, 0.25
 # Shares of a reading: its noise before any is seen (with the weight of four readings), and the
 # model's own error, which no repetition averages away.
 _ASSUMED_NOISE, _ASSUMED_READINGS = 0.25, 4
 _MODEL_ERROR = 0.03
+# Models are kept while their priors' weights add up to this: about 200 MB.
+_CACHED_WEIGHTS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Model:
         return Airtime(self.layout, found._replace(apart=crispness * found.apart))
 
 
-@lru_cache(maxsize=256)
+@cached(LRUCache(_CACHED_WEIGHTS, lambda model: model.prior.design.nnz), lock=Lock())
 def model_of(network: Network) -> Model:
     hints = Hints(network)
     layout = Layout.of(network, hints)

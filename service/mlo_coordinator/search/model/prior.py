@@ -46,6 +46,7 @@ class Prior:
         shape = (len(self.expected), len(self.names))
         self.design = sparse.csr_array((weights, (rows, columns)), shape=shape)
         self.design_transposed = self.design.T.tocsr()
+        del self._entries, self._rows, self._hints
 
     def _rates(self) -> None:
         h, rows = self._hints, self._per_transmitter(self._rows.solo)

@@ -8,6 +8,7 @@ import numpy as np
 from mlo_coordinator.arrays import Floats, Ints
 from mlo_coordinator.search.model.airtime import Airtime, Prediction, Usage, multi_link_efficiency
 from mlo_coordinator.search.model.layout import link_mask
+from mlo_coordinator.search.model.toggling import Toggling
 from mlo_coordinator.search.objectives import Objective
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.wifi.network import Allocation
@@ -34,6 +35,7 @@ class Climber:
         self._count = len(self._widths)
         # Departed stations' transmitters come last, and are never on.
         self._demand = np.append(demand, 0)[np.minimum(self._layout.station, self._count)]
+        self._station = np.minimum(self._layout.station, self._count - 1)
         self._traits = airtime.traits._replace(multi_link=airtime.traits.multi_link[: self._count])
         masks = np.array(list(map(link_mask, self._options)))
         # (options, links): the transmitters of each option's station, and which it switches on.
@@ -139,43 +141,28 @@ class Climber:
         present = switches[:, self._real[self._first]]
         active = np.zeros((len(positions), len(self._demand)))
         active[:, : present.shape[1]] = present
-        links, shifts = self._shifts(active)
-        stations, counts = self._by_station(links), switches.sum(axis=-1)
+        toggling = Toggling(self._airtime, active, self._demand)
+        stations, counts = self._by_station(toggling.links), switches.sum(axis=-1)
         efficiency = multi_link_efficiency(traits, counts)
         utility = self._objective.utility(stations * efficiency)
 
-        toggles = (self._switches != switches[:, self._owner]).astype(float)
-        moved = stations[:, None] + (toggles[:, :, None] @ shifts[:, self._transmitter])[:, :, 0]
-        moved = np.maximum(moved, 0) * efficiency[:, None]
+        toggles = self._switches != switches[:, self._owner]
         more_links = self._switches.sum(axis=1) - counts[:, self._owner]
-        own = slice(None), np.arange(len(self._owner)), self._owner
-        moved[own] *= np.exp(-traits.multi_link[self._owner] * more_links)
-        return utility, self._objective.utility(moved) - utility[:, None] * (1 + _LEAST_GAIN)
-
-    def _shifts(self, active: Floats) -> tuple[Floats, Floats]:
-        """Link throughputs, and (positions, transmitters, stations): what toggling one does.
-
-        Blocks do not affect each other's detail, so row k toggles place k of every block at once.
-        """
-        layout, airtime = self._layout, self._airtime
-        blocks, places = layout.members.shape
-        flips = np.eye(places + 1, places)
-        on = np.abs(layout.blocked(active)[:, :, None] - flips)
-        on *= layout.blocked(self._demand[None])[:, :, None]
-        per_cell = np.repeat((active * self._demand) @ layout.cell_incidence, places + 1, axis=0)
-        usage = Usage.of_blocks(layout, on.reshape(blocks, -1, places), per_cell)
-        prediction = Prediction(airtime, usage)
-        throughput = prediction.throughput.reshape(on.shape)
-        links = layout.flat(throughput[:, :, -1])
-        change = (throughput[:, :, :-1] - throughput[:, :, -1:]).reshape(blocks, -1, places)
-        by_station = (change @ self._station_incidence).reshape(blocks, len(active), places, -1)
-        shifts = by_station[layout.block, :, layout.place].swapaxes(0, 1)
-        if len(airtime.traits.border):
-            slope = layout.flat(prediction.log_slope_by_outsiders().reshape(on.shape)[:, :, -1])
-            felt = airtime.border_contend[:, layout.cell] * (links * slope)[:, None]
-            toggled = (1 - 2 * active) * self._demand
-            shifts += self._by_station(felt)[:, layout.cell] * toggled[..., None]
-        return links, shifts
+        own_factor = np.exp(-traits.multi_link[self._owner] * more_links)
+        if self._objective is Objective.THROUGHPUT:
+            # A sum needs no array of options by stations, which grows as the network's square.
+            to_all = toggling.on_sum(efficiency[:, self._station])
+            shifts = np.array([to_all, toggling.on_itself()])[..., self._transmitter]
+            total, own = (toggles * shifts).sum(axis=-1)
+            own = (stations[:, self._owner] + own) * efficiency[:, self._owner]
+            gains = total + own * (own_factor - 1)
+        else:
+            shifts = toggling.on_stations()[:, self._transmitter, : self._count]
+            moved = stations[:, None] + (toggles[:, :, None] @ shifts)[:, :, 0]
+            moved = np.maximum(moved, 0) * efficiency[:, None]
+            moved[:, np.arange(len(self._owner)), self._owner] *= own_factor
+            gains = self._objective.utility(moved) - utility[:, None]
+        return utility, gains - _LEAST_GAIN * utility[:, None]
 
     def _by_station(self, values: Floats) -> Floats:
         return self._layout.by_station(values)[..., : self._count]
@@ -185,10 +172,3 @@ class Climber:
         """(stations, most options), padded with the last."""
         options = np.minimum(np.arange(self._widths.max()), self._widths[:, None] - 1)
         return np.asarray(self._first[:, None] + options)
-
-    @cached_property
-    def _station_incidence(self) -> Floats:
-        """(blocks, places, stations)."""
-        layout = self._layout
-        stations = np.eye(len(layout.network.cast), self._count)
-        return np.asarray(stations[layout.station[layout.members]] * layout.filled[..., None])

@@ -17,7 +17,7 @@ BROWSER_FOUND := $(or $(TEST_CHROMIUM),$(strip $(foreach name,$(BROWSERS),$(shel
 
 # The test processes fill the cores, so BLAS threads would only compete with them.
 test: $(VENV)/.test $(if $(BROWSER_FOUND),$(VENV)/.browser)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -65,8 +65,8 @@ def _outcomes(stations: int, rounds: int, seed: int) -> dict[str, list[list[floa
 def two_alone(network: Network) -> Allocation:
     """The two strongest stations get 5 and 6 GHz to themselves, and the rest share 2.4 GHz.
 
-    Where all hear each other, that leaves one channel with collisions, which is the fewest
-    possible. So it stands in for the optimum, which is too costly to find in ns-3.
+    That leaves only one channel with collisions. It is a yardstick, since the optimum is too costly
+    to find in ns-3.
     """
     ranks = np.argsort([-(one.links[0].rssi_dbm or 0) for one in network.stations]).argsort()
     return tuple((int(rank) + 1,) if rank < 2 else (0,) for rank in ranks)

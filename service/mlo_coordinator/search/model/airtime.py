@@ -80,7 +80,7 @@ class Prediction:
         self._load = load = usage.on * intensity
         # The weights of the states in which one other, or two others, send beside a transmitter.
         self._one = one = load @ airtime.apart
-        self._two = two = usage.both_on @ airtime.triples
+        two = usage.both_on @ airtime.triples
         self._one_surviving = load @ airtime.surviving.swapaxes(1, 2)
         self._two_per_one = two / (one + _TINY)
         self._useful = 1 + self._one_surviving * (1 + self._two_per_one)

@@ -62,7 +62,7 @@ def _bounds(seed: int) -> dict[str, float]:
         times = characteristic_time(means / best_mbps, settings.epsilon / _CASE.stations)
         means = np.asarray(means.max(axis=-1))
         hardest += float(times.max())
-        optimal += times.flat[means.argmax()]
+        optimal += float(times.flat[means.argmax()])
     rounds = (world.measure(_CASE.best(seed), rng) for _ in range(_NOISE_ROUNDS))
     variance = np.var([sum(one.total_mbps for one in stations) / best_mbps for stations in rounds])
     confidence = math.log(1 / settings.delta)

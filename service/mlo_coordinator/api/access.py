@@ -5,12 +5,12 @@ import secrets
 from fastapi import Request
 
 from mlo_coordinator.api.fields import device_id, is_name
-from mlo_coordinator.api.lanes import Lanes
 from mlo_coordinator.api.rates import RateLimit
 from mlo_coordinator.coordination import tokens
 from mlo_coordinator.errors import ForbiddenError, UnauthorizedError
 from mlo_coordinator.settings import Settings
 from mlo_coordinator.storage.glances import Glance, glance
+from mlo_coordinator.storage.lookups import Lookups
 from mlo_coordinator.storage.tokens import is_issued
 
 SECURITY_SCHEMES = {
@@ -20,12 +20,12 @@ SECURITY_SCHEMES = {
 
 
 class Access:
-    def __init__(self, settings: Settings, lanes: Lanes) -> None:
+    def __init__(self, settings: Settings, lookups: Lookups) -> None:
         secret = settings.operator_token
         self._operator_token = secret.get_secret_value().encode() if secret else None
         self._operator_rate = RateLimit(settings.operator_requests_per_s)
         self._ap_rate = RateLimit(settings.ap_requests_per_s)
-        self._lanes = lanes
+        self._lookups = lookups
 
     async def admit(self, request: Request, *, open_to_its_ap: bool) -> None:
         """Nothing about a token is cached, so revoking one takes effect on every worker at once."""
@@ -40,7 +40,7 @@ class Access:
         if digest := tokens.digest(offered):
             seen = await self.glance(request) if open_to_its_ap else None
             is_own = seen is not None and secrets.compare_digest(seen.token_digest or "", digest)
-            if is_own or await self._lanes.look_up(is_issued, digest):
+            if is_own or await is_issued(self._lookups, digest):
                 request.state.caller = "ap"
                 self._ap_rate.spend(digest)
                 if is_own:
@@ -55,7 +55,7 @@ class Access:
         if "glance" not in request.scope:
             network, ap = request.path_params["network"], device_id(request.path_params["ap"])
             could_exist = is_name(network) and is_name(ap)
-            seen = await self._lanes.look_up(glance, network, ap) if could_exist else None
+            seen = await glance(self._lookups, network, ap) if could_exist else None
             request.scope["glance"] = seen
         found: Glance | None = request.scope["glance"]
         return found

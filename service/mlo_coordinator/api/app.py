@@ -30,6 +30,7 @@ from mlo_coordinator.dashboard import routes as dashboard
 from mlo_coordinator.llm.advisor import Advisor
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.lookups import Lookups
 from mlo_coordinator.storage.retention import Retention
 from mlo_coordinator.storage.schema import migrate
 
@@ -54,11 +55,13 @@ def create_app(
     database = Database(
         settings.database_url, settings.database_connections, settings.database_timeout_s
     )
+    lookups = Lookups(database)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         migrate(database)
         yield
+        await lookups.close()
         database.close()
 
     app = _App(
@@ -71,8 +74,8 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.settings = settings
-    app.state.lanes = Lanes(database, settings.database_timeout_s)
-    app.state.access = Access(settings, app.state.lanes)
+    app.state.lanes = Lanes(database)
+    app.state.access = Access(settings, lookups)
     app.state.metrics = Metrics()
     retention = Retention(rounds=settings.keep_rounds, events=settings.keep_events)
     app.state.coordinator = Coordinator(database, clock, retention, app.state.metrics.count)

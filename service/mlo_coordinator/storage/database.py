@@ -2,19 +2,18 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from pydantic_core import from_json, to_json
-from sqlalchemy import URL, Connection, Engine, Executable, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
 
 from mlo_coordinator.errors import SetupError
 
 DEFAULT_CONNECTIONS = 8
 DEFAULT_TIMEOUT_S = 30.0
-LOOKUP_CONNECTIONS = 2
 
 # Without these, a peer that vanishes is noticed only after hours. A URL may override them.
 _POSTGRES_SOCKET = {
@@ -35,12 +34,8 @@ class Database:
     ) -> None:
         self.url = _parse(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self._timeout_s = timeout_s
-        self.engine = self._engine(pool_size=connections, pool_pre_ping=not self.is_sqlite)
-        # A pool of their own, so that lookups never wait for a connection behind search steps.
-        self._lookups = self._engine(
-            pool_size=LOOKUP_CONNECTIONS, isolation_level="AUTOCOMMIT", pool_reset_on_return=None
-        )
+        self.timeout_s = timeout_s
+        self.engine = self._engine(connections)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -63,39 +58,32 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
-    def first_row(self, query: Executable, values: Mapping[str, str]) -> Sequence[Any] | None:
-        """A lookup outside any transaction, in one round trip."""
-        try:
-            with self._lookups.connect() as connection:
-                return connection.execute(query, values).first()
-        except DBAPIError as error:
-            if not error.connection_invalidated:
-                raise
-        # The server has restarted. Repeating is cheaper than a ping before every lookup.
-        with self._lookups.connect() as connection:
-            return connection.execute(query, values).first()
+    def postgres_options(self) -> dict[str, Any]:
+        """What psycopg needs to connect as the engine does."""
+        _, options = self.engine.dialect.create_connect_args(self.url)
+        return {**_POSTGRES_SOCKET, **options}
 
     def close(self) -> None:
         self.engine.dispose()
-        self._lookups.dispose()
 
-    def _engine(self, **options: Any) -> Engine:
+    def _engine(self, connections: int) -> Engine:
         arguments: dict[str, Any]
         if self.is_sqlite:
             # With no isolation level the driver leaves BEGIN to us.
-            arguments = {"isolation_level": None, "timeout": self._timeout_s}
+            arguments = {"isolation_level": None, "timeout": self.timeout_s}
         else:
             arguments = {k: v for k, v in _POSTGRES_SOCKET.items() if k not in self.url.query}
         try:
             engine = create_engine(
                 self.url,
                 connect_args=arguments,
+                pool_size=connections,
+                pool_pre_ping=not self.is_sqlite,
                 max_overflow=-1 if self.is_sqlite else 0,
-                pool_timeout=self._timeout_s,
+                pool_timeout=self.timeout_s,
                 json_serializer=_json_text,
                 json_deserializer=from_json,
                 hide_parameters=True,
-                **options,
             )
         except ModuleNotFoundError as error:
             message = f"the driver {error.name} is missing: install the [postgres] extra"
@@ -106,13 +94,13 @@ class Database:
     def _set_up(self, connection: Any, _: object) -> None:
         """The server's keepalives free the lock of a replica whose machine has died."""
         connection.execute(
-            f"SET lock_timeout = {round(1000 * self._timeout_s)}; SET tcp_keepalives_idle = 10; "
+            f"SET lock_timeout = {round(1000 * self.timeout_s)}; SET tcp_keepalives_idle = 10; "
             "SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3"
         )
         connection.commit()
 
     def _set_up_sqlite(self, connection: sqlite3.Connection, _: object) -> None:
-        _enter_wal_mode(connection, time.monotonic() + self._timeout_s)
+        _enter_wal_mode(connection, time.monotonic() + self.timeout_s)
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute(f"PRAGMA journal_size_limit = {_SQLITE_LOG_BYTES}")

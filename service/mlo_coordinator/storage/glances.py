@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sqlalchemy import bindparam, exists, select
 
-from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.lookups import Lookups
 from mlo_coordinator.storage.tables import access_points, ap_tokens, networks
 
 _GLANCE = select(
@@ -30,6 +30,6 @@ class Glance(NamedTuple):
     token_digest: str | None
 
 
-def glance(database: Database, network: str, ap: str) -> Glance | None:
-    row = database.first_row(_GLANCE, {"network": network, "ap": ap})
+async def glance(lookups: Lookups, network: str, ap: str) -> Glance | None:
+    row = await lookups.first_row(_GLANCE, {"network": network, "ap": ap})
     return None if row is None else Glance(*row)

@@ -2,15 +2,15 @@
 
 from sqlalchemy import Connection, bindparam, delete, select
 
-from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.lookups import Lookups
 from mlo_coordinator.storage.rows import upsert
 from mlo_coordinator.storage.tables import ap_tokens
 
 _HOLDER = select(ap_tokens.c.ap).where(ap_tokens.c.digest == bindparam("digest"))
 
 
-def is_issued(database: Database, digest: str) -> bool:
-    return database.first_row(_HOLDER, {"digest": digest}) is not None
+async def is_issued(lookups: Lookups, digest: str) -> bool:
+    return await lookups.first_row(_HOLDER, {"digest": digest}) is not None
 
 
 class TokenRows:

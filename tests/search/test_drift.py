@@ -21,6 +21,10 @@ def test_noise_alone_raises_no_alarm(noise):
     assert first_alarm([1] * 1000, noise) is None
 
 
+def test_a_lucky_streak_at_the_top_rate_is_not_drift():
+    assert first_alarm([1.25, 1.25, 0.5] * 40 + [1.25] * 30, noise=0) is None
+
+
 @pytest.mark.parametrize(("factor", "within"), [(0.2, 10), (0.8, 24), (1.3, 24)])
 def test_one_stations_lasting_change_is_seen(factor, within):
     alarm = first_alarm([1] * 50 + [np.array([factor, 1, 1])] * 50)

@@ -139,9 +139,9 @@ def _watched(bench: Bench, seed: int) -> Figures:
     search = searcher(
         REPORTING["totals"].topology(world.network, rng), seed, Strategy.GUIDED_BAI_MCTS
     )
-    watched = reconfigurations = 0
+    watched, reconfigurations, had_converged = 0, 0, False
     for _ in range(bench.rounds(_WATCHED_ROUNDS)):
-        allocation, had_converged = search.ask(), search.converged
+        allocation, had_converged = search.ask(), had_converged or search.converged
         search.tell(REPORTING["totals"].measurement(world.measure(allocation, rng)))
         watched += had_converged
         reconfigurations += had_converged and search.ask() != allocation

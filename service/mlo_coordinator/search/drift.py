@@ -21,6 +21,7 @@ _MAX_REFERENCE_ROUNDS = 200
 # Of a station's throughput. A smaller change is not worth a search.
 _LEAST_SHIFT = 0.12
 _LEAST_NOISE = 0.03
+_SPREAD_ROUNDS = 50
 _OUTLIER_RATIO = 6.0
 
 
@@ -30,6 +31,8 @@ class Watch:
     reference_mbps: list[float]
     reference_rounds: int
     window: list[list[float]] = field(default_factory=list)
+    reference_variance: list[float] = field(default_factory=list)
+    """Rates come in steps, so a window can by luck be much steadier than its station is."""
 
     def add(self, station_mbps: list[float]) -> None:
         surprise = np.subtract(station_mbps, self.reference_mbps)
@@ -42,6 +45,7 @@ class Watch:
             usual = np.median(np.abs(np.subtract(self.window, self.reference_mbps)), axis=0)
             limit = np.maximum(_OUTLIER_RATIO * usual, _LEAST_SHIFT * np.mean(self.reference_mbps))
             surprise = np.clip(surprise, -limit, limit)
+            self._note_spread(surprise)
         if self.reference_rounds < _MAX_REFERENCE_ROUNDS:
             self.reference_rounds += 1
             self.reference_mbps = (self.reference_mbps + surprise / self.reference_rounds).tolist()
@@ -54,11 +58,21 @@ class Watch:
             if len(window) >= 2 * half
         )
 
+    def _note_spread(self, surprise: Floats) -> None:
+        if self.reference_rounds < _MAX_REFERENCE_ROUNDS:
+            # The first estimate is from successive rounds, which a lasting change hardly raises.
+            first = np.mean(np.diff(self.window, axis=0) ** 2, axis=0) / 2
+            variance = np.array(self.reference_variance or first)
+            weight = 1 / min(self.reference_rounds + _WINDOW_ROUNDS, _SPREAD_ROUNDS)
+            self.reference_variance = (variance + weight * (surprise**2 - variance)).tolist()
+
     def _departs(self, halves: Floats, standard_errors: float) -> bool:
         """`halves` is (2, rounds, stations)."""
         reference = np.array(self.reference_mbps)
         size = np.maximum(reference, reference.mean() / 2)
-        noise = np.maximum(np.sqrt(halves.var(axis=1, ddof=1).mean(axis=0)), _LEAST_NOISE * size)
+        variance = halves.var(axis=1, ddof=1).mean(axis=0)
+        variance = np.maximum(variance, self.reference_variance or 0)
+        noise = np.maximum(np.sqrt(variance), _LEAST_NOISE * size)
         error = noise * np.sqrt(1 / halves.shape[1] + 1 / self.reference_rounds)
         bar = np.maximum(standard_errors * error, _LEAST_SHIFT * size)
         shift = halves.mean(axis=1) - reference

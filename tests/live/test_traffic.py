@@ -2,6 +2,7 @@
 
 import pytest
 
+from mlo_coordinator.bench.live_runs import running
 from tests.live.field import altered, events, links, play_until, restricted, settle, station
 from tests.support import Site, measured, topology
 
@@ -25,6 +26,15 @@ def test_a_chosen_allocation_outlasts_an_idle_spell(site, quiet):
     held, best = settle(site), site.session()["best"]
     assert all(links(one) == links(held) for one in site.play(30, quiet))
     assert site.session()["best"] == best
+
+
+@pytest.mark.parametrize("trouble", ["bursts", "unflagged-bursts"])
+def test_on_off_traffic_is_not_chased(trouble):
+    with running(trouble, 6, "totals", seed=0) as run:
+        run.until(150)
+        assert run.gain(100) >= 0.99
+        late = [asked.stations for _, asked in run.played[-50:]]
+        assert sum(any(one.restricted for one in stations) for stations in late) < 25
 
 
 def test_links_that_carry_nothing_are_not_taken_for_idleness(http):

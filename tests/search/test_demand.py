@@ -39,3 +39,9 @@ def test_the_busy_share_follows_the_flags():
         second = StationThroughput(50.0, backlogged=number % 4 == 0)
         demand.classify((StationThroughput(50.0), second), [])
     assert demand.busy_share == pytest.approx([1, 0.25], abs=0.05)
+
+
+def test_noise_is_put_down_to_demand_only_where_stations_fall_idle():
+    assert Demand(busy_share=[1, 1]).swing(0.25) == 0
+    assert Demand(busy_share=[1, 0.5]).swing(0.03) == 0
+    assert Demand(busy_share=[1, 0.5]).swing(0.25) == pytest.approx(0.2)

@@ -18,6 +18,9 @@ from mlo_coordinator.wifi.network import Allocation, Measurement, Network, Stati
 NOISE_FLOOR = 0.005
 # A change must lead the baseline by this share of ε: a tie is no reason to restrict anybody.
 BASELINE_HEAD_START = 0.25
+# And by this share of the swing in demand, since some trial always happens to meet more traffic,
+# and by these standard errors, since the baseline's own few rounds may have met less.
+_SWING_HEAD_START, _SWING_STANDARD_ERRORS = 0.25, 2.0
 
 
 class Search(ABC):
@@ -147,8 +150,15 @@ class Search(ABC):
 
     def _preferred(self, allocation: Allocation, utility: float) -> float:
         """The utility by which candidates are ranked."""
-        head_start = BASELINE_HEAD_START * self.settings.epsilon
-        return utility * (1 + head_start) if allocation == self.network.baseline else utility
+        if allocation != self.network.baseline:
+            return utility
+        rounds = max(1, self._leaf(allocation).utility.count)
+        luck = self._swing() * (_SWING_HEAD_START + _SWING_STANDARD_ERRORS / math.sqrt(rounds))
+        return utility * (1 + BASELINE_HEAD_START * self.settings.epsilon + luck)
+
+    def _swing(self) -> float:
+        mean = self._leaf(self.network.baseline).utility.mean
+        return self.progress.demand.swing(self._measured_noise() / mean) if mean else 0.0
 
     def _take_in(self, measurement: Measurement, allocation: Allocation) -> None:
         progress = self.progress

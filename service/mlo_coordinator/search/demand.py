@@ -12,6 +12,9 @@ _BURST_RATIO = 12.0
 _IDLE_SHARE = 0.08
 # An unflagged silence that lasts longer is taken at face value, so that drift can be seen in it.
 _LONGEST_PAUSE_ROUNDS = 40
+_STEADY_BUSY_SHARE = 0.9
+# Fading and contention alone move a round's reward by up to about this share.
+_STEADY_NOISE = 0.05
 
 
 @dataclass
@@ -24,6 +27,11 @@ class Demand:
     """For how long it has been far below that."""
     rounds: int = 0
     bursty_until: int = 0
+
+    def swing(self, noise: float) -> float:
+        """How much of a reward's noise is down to traffic that comes and goes. Both are shares."""
+        is_steady = min(self.busy_share, default=1) > _STEADY_BUSY_SHARE
+        return 0.0 if is_steady else min(1.0, max(0.0, noise - _STEADY_NOISE))
 
     def classify(self, measurement: Measurement, earlier_mbps: list[float]) -> list[bool]:
         """Which stations were backlogged, given their means so far under the same allocation.

@@ -33,6 +33,8 @@ _BOLD_ROUNDS, _BOLD_ROUNDS_PER_LAYER = 80, 10
 # includes a share of the gain found so far.
 _THRIFTY_ROUNDS, _SHARE_OF_GAIN_KEPT = 100, 0.4
 _ROUNDS_PER_EXPANSION_IN_DEBT = 5
+# Rounds from one trial to the next grow by this much of the swing in demand each round, to a limit.
+_REST_PER_SWING, _MOST_ROUNDS_PER_TRIAL = 0.4, 10
 _ROUNDS_TO_JUDGE, _LEAST_VERDICT_ROUNDS = 3, 8
 
 
@@ -48,7 +50,7 @@ class GuidedBaiMcts(Search):
         vars(self).pop("guide", None)
 
     def _choose(self) -> Allocation:
-        return self._opening() or self._expansion() or self._audit() or self._race()
+        return self._opening() or self._rest() or self._expansion() or self._audit() or self._race()
 
     def _opening(self) -> Allocation | None:
         """A suggestion, the baseline and round-robin are measured before any guess."""
@@ -65,6 +67,14 @@ class GuidedBaiMcts(Search):
         """Rounds 0, 2, 9, 28, 65, ...; later where an earlier tree has measured the noise."""
         head_start = 8 if self.progress.planted else 0
         return self._leaf(self.network.baseline).utility.count ** 3 < max(1, self.age - head_start)
+
+    def _rest(self) -> Allocation | None:
+        """Where demand swings, a trial settles little and costs as much, so trials thin out.
+
+        The leader's rounds still teach the model, since each has other stations on the air.
+        """
+        rounds = min(1 + _REST_PER_SWING * self._swing() * self.age, _MOST_ROUNDS_PER_TRIAL)
+        return self._recommend() if rounds * self._rng(stream=3).random() > 1 else None
 
     def _expansion(self) -> Allocation | None:
         favourite, rng = self.progress.shortlist.favourite, self._rng()

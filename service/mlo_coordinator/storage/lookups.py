@@ -1,7 +1,7 @@
 """One-row queries outside any transaction, made straight from the event loop.
 
-Every poll makes one. On PostgreSQL, a thread or SQLAlchemy's own asyncio layer would each take a
-third off the rate of polls, so there SQLAlchemy only writes the SQL.
+Every poll makes one. On PostgreSQL, a thread or SQLAlchemy's own asyncio layer would each take
+about 40% off the rate of polls, so there SQLAlchemy only writes the SQL.
 """
 
 import asyncio

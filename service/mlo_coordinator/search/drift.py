@@ -40,15 +40,17 @@ class Watch:
             self.window.append(station_mbps)
             if len(self.window) <= _WINDOW_ROUNDS:
                 return
-            surprise = np.subtract(self.window.pop(0), self.reference_mbps)
+            oldest = self.window.pop(0)
+            if self.reference_rounds >= _MAX_REFERENCE_ROUNDS:
+                return
+            surprise = np.subtract(oldest, self.reference_mbps)
             # Unclipped, a brief disturbance would bend the reference and pass for a change later.
             usual = np.median(np.abs(np.subtract(self.window, self.reference_mbps)), axis=0)
             limit = np.maximum(_OUTLIER_RATIO * usual, _LEAST_SHIFT * np.mean(self.reference_mbps))
             surprise = np.clip(surprise, -limit, limit)
             self._note_spread(surprise)
-        if self.reference_rounds < _MAX_REFERENCE_ROUNDS:
-            self.reference_rounds += 1
-            self.reference_mbps = (self.reference_mbps + surprise / self.reference_rounds).tolist()
+        self.reference_rounds += 1
+        self.reference_mbps = (self.reference_mbps + surprise / self.reference_rounds).tolist()
 
     def has_drifted(self) -> bool:
         window = np.array(self.window)
@@ -59,12 +61,12 @@ class Watch:
         )
 
     def _note_spread(self, surprise: Floats) -> None:
-        if self.reference_rounds < _MAX_REFERENCE_ROUNDS:
+        variance = np.array(self.reference_variance)
+        if not self.reference_variance:
             # The first estimate is from successive rounds, which a lasting change hardly raises.
-            first = np.mean(np.diff(self.window, axis=0) ** 2, axis=0) / 2
-            variance = np.array(self.reference_variance or first)
-            weight = 1 / min(self.reference_rounds + _WINDOW_ROUNDS, _SPREAD_ROUNDS)
-            self.reference_variance = (variance + weight * (surprise**2 - variance)).tolist()
+            variance = np.mean(np.diff(self.window, axis=0) ** 2, axis=0) / 2
+        weight = 1 / min(self.reference_rounds + _WINDOW_ROUNDS, _SPREAD_ROUNDS)
+        self.reference_variance = (variance + weight * (surprise**2 - variance)).tolist()
 
     def _departs(self, halves: Floats, standard_errors: float) -> bool:
         """`halves` is (2, rounds, stations)."""

@@ -59,9 +59,9 @@ class Database:
             yield connection
 
     def postgres_options(self) -> dict[str, Any]:
-        """What psycopg needs to connect as the engine does."""
+        """psycopg's arguments for the engine's server and socket, without its session set-up."""
         _, options = self.engine.dialect.create_connect_args(self.url)
-        return {**_POSTGRES_SOCKET, **options}
+        return {**options, **self._socket_defaults()}
 
     def close(self) -> None:
         self.engine.dispose()
@@ -72,7 +72,7 @@ class Database:
             # With no isolation level the driver leaves BEGIN to us.
             arguments = {"isolation_level": None, "timeout": self.timeout_s}
         else:
-            arguments = {k: v for k, v in _POSTGRES_SOCKET.items() if k not in self.url.query}
+            arguments = self._socket_defaults()
         try:
             engine = create_engine(
                 self.url,
@@ -90,6 +90,9 @@ class Database:
             raise SetupError(message) from error
         event.listen(engine, "connect", self._set_up_sqlite if self.is_sqlite else self._set_up)
         return engine
+
+    def _socket_defaults(self) -> dict[str, int]:
+        return {k: v for k, v in _POSTGRES_SOCKET.items() if k not in self.url.query}
 
     def _set_up(self, connection: Any, _: object) -> None:
         """The server's keepalives free the lock of a replica whose machine has died."""

@@ -17,6 +17,8 @@ def test_a_round_through_the_client(service_url):
         assert client.configure(SettingsChange(seed=4)).settings.seed == 4
         asked = client.announce("ap 1", ONE_STATION)
         assert asked == client.allocation("ap 1") == client.allocation()
+        readiness = client.ready("ap 1", asked.round)
+        assert (readiness.round, readiness.waiting_for) == (asked.round, [])
         report = Report(round=asked.round, stations=[{"id": "a", "throughput_mbps": 50}])
         assert client.report("ap 1", report).outcome == "advanced"
         assert (client.session().rounds_measured, client.reset().rounds_measured) == (1, 0)
@@ -24,6 +26,26 @@ def test_a_round_through_the_client(service_url):
         with pytest.raises(ApiError, match="round: round 9 does not exist") as refused:
             client.report("ap 1", Report(round=9, stations=[]))
         assert refused.value.status == 409
+
+
+def test_the_client_sends_every_field_and_names_what_was_ignored(service_url):
+    station = {"id": "a", "mlo_mode": "emlsr", "relay": True, "connected_s": 9e5, "max_links": 0}
+    reading = {"id": "a", "throughput_mbps": 50, "uplink_mbps": 5, "tx_rate_mbps": 600}
+    with Client(service_url, "office") as client:
+        client.configure()
+        asked = client.announce("ap", Topology.model_validate(topology(station)))
+        stranger = {"id": "b", "throughput_mbps": 1, "rx_rate_mbps": -1}
+        receipt = client.report("ap", Report(round=asked.round, stations=[reading, stranger]))
+        (seen,) = client.stations()
+    assert [part.field for part in asked.ignored] == ["stations[0].max_links"]
+    assert [part.field for part in receipt.ignored] == ["stations[1].rx_rate_mbps", "stations"]
+    assert (seen.mlo_mode, seen.relay, seen.uplink_mbps, seen.tx_rate_mbps) == (
+        "emlsr",
+        True,
+        5,
+        600,
+    )
+    assert seen.connected_s >= 9e5
 
 
 def test_lists_are_read_past_their_first_page(service_url, monkeypatch):

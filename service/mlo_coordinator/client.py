@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from copy import copy
+from dataclasses import replace
 from types import NoneType
 from typing import Self, TypeVar
 from urllib.parse import quote
@@ -11,7 +12,7 @@ import httpx
 from pydantic import BaseModel
 
 from mlo_coordinator.adapters import adapter
-from mlo_coordinator.api.report_body import Report
+from mlo_coordinator.api.report_body import Ready, Report
 from mlo_coordinator.api.settings_body import SettingsChange
 from mlo_coordinator.api.topology_body import Topology
 from mlo_coordinator.coordination.inventory import ApView, StationView
@@ -20,6 +21,7 @@ from mlo_coordinator.coordination.views import (
     EventView,
     NetworkView,
     Page,
+    Readiness,
     Receipt,
     SessionView,
 )
@@ -80,14 +82,20 @@ class Client:
         return self._call(NetworkView, "GET")
 
     def announce(self, ap: str, topology: Topology) -> AllocationView:
-        return self._call(AllocationView, "POST", "aps", ap, "topology", body=topology)
+        reply = self._call(AllocationView, "POST", "aps", ap, "topology", body=topology)
+        return replace(reply, ignored=topology.ignored + reply.ignored)
 
     def allocation(self, ap: str | None = None) -> AllocationView:
         """One AP's allocation, or the whole network's."""
         return self._call(AllocationView, "GET", *(("aps", ap) if ap else ()), "allocation")
 
+    def ready(self, ap: str, round: int) -> Readiness:
+        """Say that this AP has applied that round's allocation, and learn who has not."""
+        return self._call(Readiness, "POST", "aps", ap, "ready", body=Ready(round=round))
+
     def report(self, ap: str, report: Report) -> Receipt:
-        return self._call(Receipt, "POST", "aps", ap, "reports", body=report)
+        reply = self._call(Receipt, "POST", "aps", ap, "reports", body=report)
+        return replace(reply, ignored=report.ignored + reply.ignored)
 
     def session(self) -> SessionView:
         return self._call(SessionView, "GET", "session")

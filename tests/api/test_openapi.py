@@ -6,7 +6,7 @@ from mlo_coordinator.adapters import adapter
 from mlo_coordinator.api import examples
 from mlo_coordinator.cli import main
 from mlo_coordinator.coordination.views import AllocationView, Receipt, SessionView
-from tests.support import LINKS, ROOT, Site, topology
+from tests.support import ROOT, Site, topology
 
 
 def test_the_committed_spec_is_not_stale(capsys):
@@ -38,5 +38,5 @@ def test_an_example_reply_has_only_real_fields(view, example):
 
 
 def test_the_example_problem_is_what_the_service_says(shared_http):
-    body = topology(links=[LINKS[0], {"link_id": 1, "band": "5", "channel": 37}])
+    body = topology("laptop", {"id": "laptop", "max_links": 1})
     assert Site(shared_http).post("/aps/lobby/topology", body).json() == examples.PROBLEM

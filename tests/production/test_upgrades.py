@@ -16,7 +16,7 @@ from mlo_coordinator.storage.tables import metadata
 from tests.live.field import links
 from tests.support import BACKENDS, POSTGRES_URL, ROOT, Site, all_rows, measured, serving
 
-REVISIONS = sorted(path.name[:4] for path in (ROOT / "alembic/versions").glob("*.py"))
+REVISIONS = sorted({path.name[:4] for path in (ROOT / "tests/production/dumps").glob("*.sql")})
 
 
 def load(database, script):

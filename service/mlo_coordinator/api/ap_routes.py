@@ -1,5 +1,7 @@
 """What an access point calls."""
 
+from dataclasses import replace
+
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
@@ -15,6 +17,7 @@ from mlo_coordinator.api.parameters import (
 from mlo_coordinator.api.polls import PollRoute
 from mlo_coordinator.api.report_body import Ready, Report
 from mlo_coordinator.api.routing import ApRoute
+from mlo_coordinator.api.tolerance import abridged
 from mlo_coordinator.api.topology_body import Topology
 from mlo_coordinator.coordination import allocations, reports, topology
 from mlo_coordinator.coordination.views import AllocationView, Readiness, Receipt
@@ -27,7 +30,9 @@ def announce_topology(
     coordinator: TheCoordinator, network: NetworkName, ap: ApName, body: Topology
 ) -> AllocationView:
     """Replace this AP's links and stations. The reply is its allocation."""
-    return topology.announce(coordinator, network, body.access_point(ap))
+    ages_s = body.association_ages_s()
+    allocation = topology.announce(coordinator, network, body.access_point(ap), ages_s)
+    return replace(allocation, ignored=abridged(body.ignored))
 
 
 def get_ap_allocation(
@@ -64,4 +69,4 @@ async def submit_report(
     coordinator = coordinator_of(request)
     receipt = await run_in_threadpool(reports.submit, coordinator, network, body.record(ap))
     request.app.state.metrics.reports.labels(receipt.outcome).inc()
-    return receipt
+    return replace(receipt, ignored=abridged(body.ignored + receipt.ignored))

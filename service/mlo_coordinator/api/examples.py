@@ -16,6 +16,8 @@ TOPOLOGY: dict[str, Any] = {
         {
             "id": _STATION,
             "max_links": 2,
+            "mlo_mode": "str",
+            "connected_s": 840,
             "links": [{"link_id": 1, "rssi_dbm": -48}, {"link_id": 2, "rssi_dbm": -55}],
         }
     ],
@@ -24,7 +26,15 @@ TOPOLOGY: dict[str, Any] = {
 REPORT: dict[str, Any] = {
     "round": 1,
     "duration_s": 5.0,
-    "stations": [{"id": _STATION, "throughput_mbps": 412.5}],
+    "stations": [
+        {
+            "id": _STATION,
+            "throughput_mbps": 412.5,
+            "uplink_mbps": 31.0,
+            "tx_rate_mbps": 1441.1,
+            "rx_rate_mbps": 1200.9,
+        }
+    ],
 }
 
 ALLOCATION: dict[str, Any] = {
@@ -101,8 +111,8 @@ PROBLEM: dict[str, Any] = {
     "type": "about:blank",
     "title": "Unprocessable Content",
     "status": 422,
-    "detail": "links[1].channel: there is no channel 37 on 5 GHz",
-    "errors": [{"field": "links[1].channel", "message": "there is no channel 37 on 5 GHz"}],
+    "detail": "stations[1].id: 'laptop' is listed twice, differently",
+    "errors": [{"field": "stations[1].id", "message": "'laptop' is listed twice, differently"}],
 }
 
 

@@ -1,7 +1,7 @@
 """Field types that take input as real agents write it, and give it one clean form."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
@@ -15,6 +15,7 @@ MAX_THROUGHPUT_MBPS = 100_000
 # 802.11be link ids have four bits, and 15 is reserved.
 MAX_LINK_ID = 14
 MAX_INT64 = 2**63 - 1
+_MAX_PATH_LENGTH = 200
 
 _NORMAL_MAC = re.compile(r"[0-9a-f]{2}(?::[0-9a-f]{2}){5}")
 _MAC = re.compile(r"[0-9a-f]{2}([:-][0-9a-f]{2}){5}|[0-9a-f]{4}(\.[0-9a-f]{4}){2}", re.IGNORECASE)
@@ -40,6 +41,12 @@ class Body(BaseModel):
 def invalid(message: str, *where: str | int) -> PydanticCustomError:
     """An error from a check across fields; `where` leads from the checked value to the culprit."""
     return PydanticCustomError("invalid", "{message}", {"message": message, "where": where})
+
+
+def field_path(steps: Sequence[str | int]) -> str:
+    """Such as `stations[2].id`."""
+    text = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps)
+    return text.removeprefix(".")[:_MAX_PATH_LENGTH] or "body"
 
 
 def require_unique(values: Iterable[Hashable], collection: str, field: str) -> None:
@@ -75,6 +82,11 @@ def _normal_band(value: object) -> object:
     return Band.GHZ_2_4 if match[1].startswith("2") else Band(match[1])
 
 
+def _any_band(value: object) -> object:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return _normal_band(str(value) if is_number else value)
+
+
 def _not_boolean(value: object) -> object:
     if isinstance(value, bool):
         raise invalid("must be a number, not true or false")
@@ -93,6 +105,14 @@ _Text = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 Name = Annotated[_Text, AfterValidator(_printable)]
 DeviceId = Annotated[_Text, AfterValidator(device_id), AfterValidator(_printable)]
 BandName = Annotated[Band, BeforeValidator(_normal_band)]
+AnyBand = Annotated[
+    str,
+    Field(max_length=16),
+    BeforeValidator(_any_band),
+    AfterValidator(lambda band: Band(band) if band in tuple(Band) else band),
+]
+"""A `Band`, or the name of one that multi-link operation does not use."""
+Integer = Annotated[int, Field(ge=-MAX_INT64, le=MAX_INT64), NUMERIC]
 Whole = Annotated[int, Field(ge=0, le=MAX_INT64), NUMERIC]
 LinkId = Annotated[int, Field(ge=0, le=MAX_LINK_ID), NUMERIC]
 Mbps = Annotated[float, Field(ge=0, le=MAX_THROUGHPUT_MBPS, allow_inf_nan=False), NUMERIC]

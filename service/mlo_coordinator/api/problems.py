@@ -12,12 +12,12 @@ from sqlalchemy import exc as sql
 from starlette.exceptions import HTTPException
 
 from mlo_coordinator.api import examples
+from mlo_coordinator.api.fields import field_path
 from mlo_coordinator.api.json_body import UnreadableBodyError
 from mlo_coordinator.errors import CoordinatorError, RetryLaterError, UnauthorizedError
 
 MEDIA_TYPE = "application/problem+json"
 _MAX_FAULTS = 20
-_MAX_FIELD_LENGTH = 200
 # RFC 9110 renamed these, and Python follows it only from 3.13.
 _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 
@@ -57,16 +57,11 @@ def faults(errors: Sequence[Mapping[str, Any]], skip: int = 0) -> list[Fault]:
     """Pydantic's errors by field. The input is never echoed: it may not be valid JSON."""
     return [
         Fault(
-            field=_field([*error["loc"][skip:], *error.get("ctx", {}).get("where", ())]),
+            field=field_path([*error["loc"][skip:], *error.get("ctx", {}).get("where", ())]),
             message="no such field" if error["type"] == "extra_forbidden" else error["msg"],
         )
         for error in errors[:_MAX_FAULTS]
     ]
-
-
-def _field(path: Sequence[str | int]) -> str:
-    text = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
-    return text.removeprefix(".")[:_MAX_FIELD_LENGTH] or "body"
 
 
 def _reply(

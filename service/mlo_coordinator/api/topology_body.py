@@ -1,35 +1,46 @@
 """The body of a topology announcement.
 
-Unknown fields are ignored, so that a newer agent works with an older coordinator.
+Unknown fields are ignored, so that a newer agent works with an older coordinator. Validation
+repairs or leaves out odd entries, and what remains describes a real AP.
 """
 
 from typing import Annotated, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from mlo_coordinator.api import examples
 from mlo_coordinator.api.fields import (
     MAX_LINK_ID,
     NUMERIC,
-    BandName,
+    AnyBand,
     Body,
     DeviceId,
-    LinkId,
+    Integer,
     PerLink,
     PerStation,
     StationIds,
-    Whole,
     invalid,
-    require_unique,
 )
+from mlo_coordinator.api.tolerance import TolerantBody
 from mlo_coordinator.wifi import network as wifi
-from mlo_coordinator.wifi.channels import Channel, ChannelError
+from mlo_coordinator.wifi.channels import (
+    Band,
+    Channel,
+    ChannelError,
+    channel_number,
+    widest_within,
+)
 
 # Drivers give 0, or their noise floor of about −105 dBm, for a link that has been idle.
 _NO_SIGNAL_DBM = -104
 
 Metres = Annotated[float, Field(ge=-1e8, le=1e8, allow_inf_nan=False), NUMERIC]
-Dbm = Annotated[float, Field(ge=-200, le=50, allow_inf_nan=False), NUMERIC]
+Dbm = Annotated[float, Field(ge=-200, le=0, allow_inf_nan=False), NUMERIC]
+# hostapd prints a wrapped negative age as a number near 2³² or 2⁶⁴.
+AgeSeconds = Annotated[float, Field(ge=0, le=1e9, allow_inf_nan=False), NUMERIC]
+MloModeName = Annotated[
+    wifi.MloMode, BeforeValidator(lambda x: x.strip().lower() if isinstance(x, str) else x)
+]
 
 
 class Position(Body):
@@ -40,29 +51,32 @@ class Position(Body):
 
 
 class ApLink(Body):
-    link_id: LinkId
-    band: BandName
-    channel: Whole
-    width_mhz: Whole = 20
-    center_channel: Whole | None = Field(
+    link_id: Integer = Field(description=f"0 to {MAX_LINK_ID}, local to the AP.")
+    band: AnyBand = Field(description="2.4, 5 or 6.", examples=list(Band))
+    channel: Integer = Field(description="The primary channel.")
+    width_mhz: Integer = 20
+    center_channel: Integer | None = Field(
         None, description="If two centres fit and none is given, the link may overlap either."
     )
 
-    @model_validator(mode="after")
-    def _channel_exists(self) -> Self:
-        try:
-            self.spectrum()
-        except ChannelError as error:
-            names = {"primary": "channel", "center": "center_channel"}
-            raise invalid(str(error), names.get(error.culprit, error.culprit)) from None
-        return self
-
     def spectrum(self) -> Channel:
-        return Channel(self.band, self.channel, self.width_mhz, self.center_channel)
+        return Channel(Band(self.band), self.channel, self.width_mhz, self.center_channel)
+
+    def defect(self) -> tuple[str, str] | None:
+        """The field that makes this link unusable, and why."""
+        if not 0 <= self.link_id <= MAX_LINK_ID:
+            return "link_id", f"a link id is from 0 to {MAX_LINK_ID}"
+        if not isinstance(self.band, Band):
+            return "band", "the bands are 2.4, 5 and 6"
+        try:
+            Channel(self.band, channel_number(self.band, self.channel))
+        except ChannelError as error:
+            return "channel", str(error)
+        return None
 
 
 class StationLink(Body):
-    link_id: LinkId
+    link_id: Integer
     rssi_dbm: Dbm | None = None
     conflicts: StationIds | None = Field(
         None, description="The stations it defers to on this link. Absent means unknown."
@@ -71,36 +85,29 @@ class StationLink(Body):
 
 class Station(Body):
     id: DeviceId
-    max_links: Annotated[int, Field(ge=1, le=MAX_LINK_ID + 1), NUMERIC] = 3
+    max_links: Integer = 3
     steerable: bool = True
     position: Position | None = None
     links: PerLink[StationLink] = Field([], description="Those it has set up; by default all.")
+    mlo_mode: MloModeName | None = None
+    connected_s: AgeSeconds | None = Field(
+        None, description="The age of this association. Of APs that list it, the youngest has it."
+    )
+    relay: bool = Field(False, description="It carries others' traffic, as a mesh backhaul does.")
 
-    @model_validator(mode="after")
-    def _links_are_distinct(self) -> Self:
-        require_unique((link.link_id for link in self.links), "links", "link_id")
-        return self
 
-
-class Topology(Body):
+class Topology(TolerantBody):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.TOPOLOGY]})
+    hints = frozenset({"position", "rssi_dbm", "mlo_mode", "connected_s", "relay"})
 
     position: Position | None = None
     links: PerLink[ApLink]
     stations: PerStation[Station]
 
     @model_validator(mode="after")
-    def _references_hold(self) -> Self:
-        link_ids = [link.link_id for link in self.links]
-        require_unique(link_ids, "links", "link_id")
-        require_unique((station.id for station in self.stations), "stations", "id")
-        if self.stations and not link_ids:
-            raise invalid("an AP with stations has at least one link", "links")
-        for index, station in enumerate(self.stations):
-            for place, link in enumerate(station.links):
-                if link.link_id not in link_ids:
-                    message = f"this AP has no link {link.link_id}, only {link_ids}"
-                    raise invalid(message, "stations", index, "links", place, "link_id")
+    def _repair(self) -> Self:
+        self.links = self._usable_links()
+        self.stations = self._usable_stations()
         return self
 
     def access_point(self, name: str) -> wifi.AccessPoint:
@@ -114,6 +121,9 @@ class Topology(Body):
             position=_position(self.position),
         )
 
+    def association_ages_s(self) -> dict[str, float]:
+        return {s.id: s.connected_s for s in self.stations if s.connected_s is not None}
+
     @classmethod
     def of(cls, ap: wifi.AccessPoint) -> Self:
         """What that AP would announce."""
@@ -122,6 +132,67 @@ class Topology(Body):
             links=[_announced_link(link) for link in ap.links],
             stations=[_announced_station(station) for station in ap.stations],
         )
+
+    def _usable_links(self) -> list[ApLink]:
+        defects = {i: defect for i, link in enumerate(self.links) if (defect := link.defect())}
+        if self.stations and len(defects) == len(self.links):
+            for index, (field, message) in defects.items():
+                raise invalid(message, "links", index, field)
+            raise invalid("an AP with stations has at least one link", "links")
+        for index, (field, message) in defects.items():
+            self._ignore(f"{message}; the link is left out", "links", index, field)
+        usable = {i: self._standard(x, i) for i, x in enumerate(self.links) if i not in defects}
+        return list(self._distinct(usable, "link_id", "links").values())
+
+    def _standard(self, link: ApLink, index: int) -> ApLink:
+        """The link on the part of its spectrum that the standard's tables have."""
+
+        def repaired(field: str, value: int | None, why: str) -> ApLink:
+            if value == getattr(link, field):
+                return link
+            self._ignore(f"{why}; taken as {value or 'unknown'}", "links", index, field)
+            return link.model_copy(update={field: value})
+
+        band = Band(link.band)
+        link = repaired("channel", channel_number(band, link.channel), "this is a frequency")
+        width_mhz = widest_within(band, link.channel, link.width_mhz)
+        link = repaired("width_mhz", width_mhz, f"channel {link.channel} has no such width")
+        try:
+            link.spectrum()
+        except ChannelError as error:
+            link = repaired("center_channel", None, str(error))
+        return link
+
+    def _usable_stations(self) -> list[Station]:
+        """An AP with several SSIDs may list a station twice. Its younger association counts."""
+        youngest_s: dict[str, float] = {}
+        for station in self.stations:
+            if (age_s := station.connected_s) is not None:
+                youngest_s[station.id] = min(age_s, youngest_s.get(station.id, age_s))
+        usable = {}
+        for index, station in enumerate(self.stations):
+            if station.connected_s is not None and station.connected_s > youngest_s[station.id]:
+                self._ignore("it is also listed with a younger association", "stations", index)
+            elif repaired := self._on_usable_links(station, index):
+                usable[index] = repaired
+        return list(self._distinct(usable, "id", "stations").values())
+
+    def _on_usable_links(self, station: Station, index: int) -> Station | None:
+        known = [link.link_id for link in self.links]
+        links: dict[int, StationLink] = {}
+        for place, link in enumerate(station.links):
+            where = "stations", index, "links", place, "link_id"
+            if link.link_id not in known:
+                self._ignore(f"this AP has no link {link.link_id}, only {known}", *where)
+            elif links.setdefault(link.link_id, link) is not link:
+                self._ignore("repeats an earlier link", *where)
+        if station.links and not links:
+            self._ignore("it has no usable link, and is left out", "stations", index)
+            return None
+        max_links = min(max(station.max_links, 1), MAX_LINK_ID + 1)
+        if max_links != station.max_links:
+            self._ignore(f"out of range; taken as {max_links}", "stations", index, "max_links")
+        return station.model_copy(update={"links": list(links.values()), "max_links": max_links})
 
 
 def _station(station: Station, ap: str, channels: dict[int, Channel]) -> wifi.Station:
@@ -135,8 +206,16 @@ def _station(station: Station, ap: str, channels: dict[int, Channel]) -> wifi.St
         )
         for link in sorted(given, key=lambda link: link.link_id)
     )
-    position = _position(station.position)
-    return wifi.Station(station.id, ap, links, station.max_links, station.steerable, position)
+    return wifi.Station(
+        id=station.id,
+        ap=ap,
+        links=links,
+        max_links=station.max_links,
+        steerable=station.steerable,
+        position=_position(station.position),
+        mlo_mode=station.mlo_mode,
+        relay=station.relay,
+    )
 
 
 def _position(position: Position | None) -> wifi.Position | None:
@@ -163,6 +242,8 @@ def _announced_station(station: wifi.Station) -> Station:
         max_links=station.max_links,
         steerable=station.steerable,
         position=_announced_position(station.position),
+        mlo_mode=station.mlo_mode,
+        relay=station.relay,
         links=[
             StationLink(
                 link_id=link.id,

@@ -106,5 +106,5 @@ def open_site(
     networks.configure(coordinator, name, {"round_timeout_s": 1e6, **settings})
     issued = {ap.name: tokens.issue(coordinator, name, ap.name).token for ap in network.aps}
     for ap in network.aps:
-        topology.announce(coordinator, name, ap)
+        topology.announce(coordinator, name, ap, {})
     return Site(coordinator, name, network, measure, issued)

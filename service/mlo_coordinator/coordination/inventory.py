@@ -13,7 +13,7 @@ from mlo_coordinator.storage.conditions import Absence, Rule
 from mlo_coordinator.storage.networks import Window
 from mlo_coordinator.storage.records import NetworkRecord
 from mlo_coordinator.wifi.channels import Band
-from mlo_coordinator.wifi.network import LinkSet, Position, Station
+from mlo_coordinator.wifi.network import LinkSet, MloMode, Position, Station
 
 
 class ApState(StrEnum):
@@ -68,7 +68,8 @@ class ApView:
 class StationView:
     """`link_sets` are those that a pin or a seed may name.
 
-    `throughput_mbps` is from the last closed round. The other two are measured means.
+    `throughput_mbps`, `uplink_mbps` and the PHY rates are from the last closed round. The best and
+    the baseline throughput are measured means.
     """
 
     id: str
@@ -86,6 +87,12 @@ class StationView:
     throughput_mbps: float | None
     best_throughput_mbps: float | None
     baseline_throughput_mbps: float | None
+    mlo_mode: MloMode | None = None
+    relay: bool = False
+    connected_s: float | None = None
+    uplink_mbps: float | None = None
+    tx_rate_mbps: float | None = None
+    rx_rate_mbps: float | None = None
 
 
 @dataclass(frozen=True)
@@ -148,6 +155,7 @@ def _station_views(live: LiveNetwork) -> Iterator[StationView]:
     )
     last = live.rows.rounds(Window(limit=0, newest_first=True))
     last_mbps = last[0].station_mbps if last else {}
+    readings = live.readings(live.rows.reports(last[0].round)) if last else {}
     absent = scope.left_out(live.governed, record)
     held = {searched.stations[index].id for index in search.space.held}
     best_links = live.governed.projected(searched.by_id(best))
@@ -156,6 +164,7 @@ def _station_views(live: LiveNetwork) -> Iterator[StationView]:
     ):
         rule, refusal = record.rules.get(one.id), record.conditions.refusals.get(one.id)
         until = refusal.until_round if refusal and refusal.until_round >= record.round else None
+        age, reading = live.announcements[one.ap].ages.get(one.id), readings.get(one.id)
         yield StationView(
             id=one.id,
             ap=one.ap,
@@ -182,6 +191,12 @@ def _station_views(live: LiveNetwork) -> Iterator[StationView]:
             throughput_mbps=last_mbps.get(one.id),
             best_throughput_mbps=best_mbps.get(one.id),
             baseline_throughput_mbps=baseline_mbps.get(one.id),
+            mlo_mode=one.mlo_mode,
+            relay=one.relay,
+            connected_s=round(max(0.0, live.now - age.began_at), 3) if age else None,
+            uplink_mbps=reading.uplink_mbps if reading else None,
+            tx_rate_mbps=reading.tx_rate_mbps if reading else None,
+            rx_rate_mbps=reading.rx_rate_mbps if reading else None,
         )
 
 

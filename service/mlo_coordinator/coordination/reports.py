@@ -1,18 +1,21 @@
 """An AP reports what it measured, and the round's last report advances the search."""
 
+from collections.abc import Iterator
+
 from mlo_coordinator.coordination import scope, silence
 from mlo_coordinator.coordination.completion import complete_round
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.live import LiveNetwork
-from mlo_coordinator.coordination.views import Outcome, Readiness, Receipt
-from mlo_coordinator.errors import ConflictError, InvalidInputError
+from mlo_coordinator.coordination.views import Ignored, Outcome, Readiness, Receipt
+from mlo_coordinator.errors import ConflictError
 from mlo_coordinator.storage.records import Phase, Report
 
 
 def submit(coordinator: Coordinator, name: str, report: Report) -> Receipt:
     with coordinator.changing(name) as live:
         live.require_ap(report.ap)
-        return Receipt(take(live, report), live.allocation(report.ap))
+        ignored = tuple(_unusable_readings(live, report))
+        return Receipt(take(live, report), live.allocation(report.ap), ignored)
 
 
 def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: int) -> Readiness:
@@ -52,7 +55,6 @@ def take(live: LiveNetwork, report: Report) -> Outcome:
         silence.hear_from(live, report.ap)
         return Outcome.STALE
 
-    _check_links(live, report)
     live.add_report(report)
     silence.hear_from(live, report.ap)
     if live.waiting_for:
@@ -66,14 +68,17 @@ def _same_numbers(one: Report, other: Report) -> bool:
     return one.duration_s == other.duration_s and by_id[0] == by_id[1]
 
 
-def _check_links(live: LiveNetwork, report: Report) -> None:
-    if not any(station.link_mbps for station in report.stations):
+def _unusable_readings(live: LiveNetwork, report: Report) -> Iterator[Ignored]:
+    """The parts of an open round's report that will count for nothing."""
+    if report.round != live.record.round:
         return
-    known = [link.id for link in live.rows.announcement(report.ap).topology.links]
-    for index, station in enumerate(report.stations):
-        for place, link_id in enumerate(station.link_mbps or ()):
-            if link_id not in known:
-                raise InvalidInputError(
-                    f"this AP has no link {link_id}; it announced {known}",
-                    f"stations[{index}].links[{place}].link_id",
-                )
+    own = {station.id for station in live.record.assignments if station.ap == report.ap}
+    has_splits = any(station.link_mbps for station in report.stations)
+    links = live.rows.announcement(report.ap).topology.links if has_splits else ()
+    known = [link.id for link in links]
+    for station in report.stations:
+        if station.id not in own:
+            yield Ignored("stations", f"{station.id!r} is not one of this AP's stations")
+        elif unknown := set(station.link_mbps or ()).difference(known):
+            message = f"{station.id!r} has a counter for link {min(unknown)}, which this AP lacks"
+            yield Ignored("stations", message)

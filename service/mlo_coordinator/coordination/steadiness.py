@@ -26,7 +26,7 @@ def _steadied(new: Station, old: Station) -> Station:
         link if (told := new.link(link.id).conflicts) is None else replace(link, conflicts=told)
         for link in old.links
     )
-    steady = replace(old, links=links)
+    steady = replace(old, links=links, mlo_mode=new.mlo_mode or old.mlo_mode, relay=new.relay)
     if new.link_sets == old.link_sets:
         return steady
     return replace(steady, max_links=new.max_links, steerable=new.steerable)

@@ -1,19 +1,22 @@
 """An AP announces its links and stations, or an operator removes it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from mlo_coordinator.coordination import capacity, rules, silence
-from mlo_coordinator.coordination.associations import dated
+from mlo_coordinator.coordination.associations import ranked
 from mlo_coordinator.coordination.coordinator import Coordinator
 from mlo_coordinator.coordination.live import LiveNetwork
 from mlo_coordinator.coordination.steadiness import steadied
 from mlo_coordinator.coordination.views import AllocationView
 from mlo_coordinator.storage.events import EventKind
-from mlo_coordinator.storage.records import Announcement
+from mlo_coordinator.storage.records import Announcement, AssociationAge
 from mlo_coordinator.wifi.network import AccessPoint, Network, Station
 
 
-def announce(coordinator: Coordinator, name: str, topology: AccessPoint) -> AllocationView:
+def announce(
+    coordinator: Coordinator, name: str, topology: AccessPoint, connected_s: Mapping[str, float]
+) -> AllocationView:
     with coordinator.changing(name) as live:
         stored = live.announcements.get(topology.name)
         if stored is None:
@@ -21,7 +24,12 @@ def announce(coordinator: Coordinator, name: str, topology: AccessPoint) -> Allo
         else:
             topology = steadied(topology, stored.topology)
         silence.hear_from(live, topology.name)
-        if (announcement := dated(topology, live.announcements)) != stored:
+        ages = {station: AssociationAge(age_s, live.now) for station, age_s in connected_s.items()}
+        announcement = ranked(topology, ages, live.announcements)
+        if stored and announcement == replace(stored, ages=ages):
+            if ages != stored.ages:
+                live.rows.save_announcement(announcement)
+        else:
             after = live.announcements | {topology.name: announcement}
             capacity.require_room([one.topology for one in after.values()])
             _replace(live, topology.name, announcement)
@@ -66,6 +74,8 @@ def _change(old: Station, new: Station) -> str | None:
         return "Its links or their channels changed."
     if old.link_sets != new.link_sets:
         return "The link sets that it can be given changed."
+    if (old.mlo_mode, old.relay) != (new.mlo_mode, new.relay):
+        return "Its multi-link mode, or whether it is a relay, changed."
     if old.identity != new.identity:
         return "Its signal or position shows that it has moved."
     return "Its conflicts changed." if old.links != new.links else None

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from typing import Generic, TypeVar
+from typing import Annotated, Generic, TypeVar
+
+from pydantic import Field
 
 from mlo_coordinator.search.objectives import Objective
 from mlo_coordinator.search.settings import Strategy
@@ -44,10 +46,25 @@ class NetworkView:
 
 
 @dataclass(frozen=True)
+class Ignored:
+    """A part of a request that was repaired or left out."""
+
+    field: str
+    message: str
+
+
+IgnoredParts = Annotated[
+    tuple[Ignored, ...],
+    Field(exclude_if=lambda parts: not parts, description="Absent if all was taken as sent."),
+]
+
+
+@dataclass(frozen=True)
 class AllocationView:
     round: int
     phase: Phase
     stations: tuple[Assignment, ...]
+    ignored: IgnoredParts = ()
 
 
 class Outcome(StrEnum):
@@ -61,6 +78,7 @@ class Outcome(StrEnum):
 class Receipt:
     outcome: Outcome
     allocation: AllocationView
+    ignored: IgnoredParts = ()
 
 
 @dataclass(frozen=True)

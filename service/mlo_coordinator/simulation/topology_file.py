@@ -11,7 +11,7 @@ from mlo_coordinator.api.fields import DeviceId
 from mlo_coordinator.api.json_body import decode
 from mlo_coordinator.api.problems import faults
 from mlo_coordinator.api.topology_body import Topology
-from mlo_coordinator.coordination.associations import dated, resolve
+from mlo_coordinator.coordination.associations import ranked, resolve
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.storage.records import Announcement
 from mlo_coordinator.wifi.network import Network
@@ -38,7 +38,9 @@ def load(path: Path) -> Network:
         raise SetupError(f"{path} is not valid JSON: {error}") from None
     announcements: dict[str, Announcement] = {}
     for name, topology in topologies.items():
-        announcements[name] = dated(topology.access_point(name), announcements)
+        for part in topology.ignored:  # Whoever wrote the file can mend it, unlike a driver.
+            raise SetupError(f"{path}: {name}.{part.field}: {part.message.partition('; ')[0]}")
+        announcements[name] = ranked(topology.access_point(name), {}, announcements)
     network = resolve(announcements.values())
     if not network.stations:
         raise SetupError(f"{path} lists no stations")

@@ -99,12 +99,25 @@ class NetworkRecord:
 
 
 @dataclass(frozen=True)
+class AssociationAge:
+    """A station's `connected_s`, and when the service was told it."""
+
+    connected_s: float
+    received_at: float
+
+    @property
+    def began_at(self) -> float:
+        return self.received_at - self.connected_s
+
+
+@dataclass(frozen=True)
 class Announcement:
     """An AP's own account of itself."""
 
     topology: AccessPoint
-    arrivals: dict[str, int] = field(default_factory=dict)
-    """When it began to list each station, as a serial number across the network."""
+    arrivals: dict[str, float] = field(default_factory=dict)
+    """By station: the rank of this AP's claim to it. The highest in the network has it."""
+    ages: dict[str, AssociationAge] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -114,6 +127,9 @@ class StationReading:
     applied: bool = True
     backlogged: bool = True
     link_mbps: dict[int, float] | None = None
+    uplink_mbps: float | None = None
+    tx_rate_mbps: float | None = None
+    rx_rate_mbps: float | None = None
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,7 @@ access_points = Table(
     Column("name", Text, primary_key=True),
     Column("topology", JSON, nullable=False),
     Column("arrivals", JSON, nullable=False),
+    Column("ages", JSON, nullable=False, server_default="{}"),
 )
 
 ap_tokens = Table(

@@ -1,5 +1,6 @@
 """Which channels exist on 2.4, 5 and 6 GHz, and which of them share spectrum."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -100,6 +101,21 @@ class Channel:
         reach = (self.width_mhz - 20) // 2 // _CHANNEL_SPACING_MHZ
         offsets = range(-reach, reach + 1, 20 // _CHANNEL_SPACING_MHZ)
         return [c for c in _CENTERS[self.band][self.width_mhz] if self.primary - c in offsets]
+
+
+def channel_number(band: Band, number_or_mhz: int) -> int:
+    """Some drivers give a 20 MHz channel's frequency in place of its number."""
+    numbers = (n for n in _CENTERS[band][20] if _frequency_mhz(band, n) == number_or_mhz)
+    return next(numbers, number_or_mhz)
+
+
+def widest_within(band: Band, primary: int, width_mhz: int) -> int:
+    """The widest standard width at that primary channel that does not exceed `width_mhz`."""
+    for width in sorted(_CENTERS[band], reverse=True):
+        if 20 < width <= width_mhz:
+            with suppress(ChannelError):
+                return Channel(band, primary, width).width_mhz
+    return 20
 
 
 def _frequency_mhz(band: Band, number: int) -> int:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import astuple, dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 from itertools import combinations
 from typing import TypeVar
@@ -18,6 +19,14 @@ LinkSet = tuple[int, ...]
 
 Allocation = tuple[LinkSet, ...]
 """One link set per station, in the order of `Network.stations`."""
+
+
+class MloMode(StrEnum):
+    """How a multi-link client uses its links."""
+
+    STR = "str"
+    NSTR = "nstr"
+    EMLSR = "emlsr"
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,9 @@ class Station:
     position: Position | None = None
     allowed: tuple[LinkSet, ...] | None = None
     """The link sets that an operator's rule leaves it, if there is a rule."""
+    mlo_mode: MloMode | None = None
+    relay: bool = False
+    """It carries other stations' traffic, as a mesh backhaul does."""
 
     @cached_property
     def unrestricted(self) -> LinkSet:

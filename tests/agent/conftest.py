@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import httpx
@@ -6,13 +7,19 @@ import pytest
 
 from mlo_coordinator import create_app
 from mlo_coordinator.cli.local_service import local_service
-from mlo_coordinator.wifi.channels import Band, Channel
-from tests.agent.rig import PATIENCE_S, A, Agent, B
-from tests.agent.stand_in import MEDIATEK, Client, Hostapd, radio
-from tests.agent.virtual_time import VirtualClock
+from mlo_coordinator.simulation.hostapd.client import Client
+from mlo_coordinator.simulation.hostapd.clock import VirtualClock
+from mlo_coordinator.simulation.hostapd.profiles import PROFILES
+from mlo_coordinator.simulation.hostapd.programs import SimulatedHost
+from mlo_coordinator.simulation.hostapd.server import TRI_BAND, radio
+from tests.agent.rig import PATIENCE_S, A, Agent, B, WatchedHostapd
 from tests.support import Clock, Site, empty_database, settings_for
 
-CHANNELS = (Channel(Band.GHZ_2_4, 1), Channel(Band.GHZ_5, 36, 80), Channel(Band.GHZ_6, 37, 160))
+
+@pytest.fixture(params=PROFILES, ids=lambda profile: profile.name)
+def profile(request):
+    """A test that starts a hostapd runs on every build, unless it is marked with `on`."""
+    return request.param
 
 
 @pytest.fixture
@@ -28,14 +35,23 @@ def socket_folder():
 
 
 @pytest.fixture
-def start_hostapd(clock, socket_folder):
-    started = []
+def host(socket_folder):
+    return SimulatedHost(Path(socket_folder))
 
-    def start(dialect=MEDIATEK, clients=None, radios=None):
-        radios = radios or dict(enumerate(map(radio, CHANNELS)))
+
+@pytest.fixture
+def start_hostapd(clock, host, profile):
+    started = host.hostapds
+    (folder := host.root / "var/run/hostapd").mkdir(parents=True)
+
+    def start(build=profile, clients=None, radios=None, **sockets):
+        radios = radios or dict(enumerate(map(radio, TRI_BAND)))
         clients = {A: Client(), B: Client(mbps=40)} if clients is None else clients
-        started.append(Hostapd(f"{socket_folder}/{len(started)}", clock, dialect, radios, clients))
-        return started[-1]
+        hostapd = WatchedHostapd(f"{folder}/ap{len(started)}", clock, build, radios, clients)
+        hostapd.host = host
+        hostapd.start(**sockets)
+        started.append(hostapd)
+        return hostapd
 
     yield start
     for hostapd in started:
@@ -48,11 +64,17 @@ def hostapd(start_hostapd):
 
 
 @pytest.fixture(scope="session")
-def operator():
-    """A client of the real service on loopback. Its clock stands still, so no round times out."""
+def service_clock():
+    """It stands still unless a test moves it, so no round times out."""
+    return Clock()
+
+
+@pytest.fixture(scope="session")
+def operator(service_clock):
+    """A client of the real service on loopback."""
     with (
         empty_database("sqlite") as database_url,
-        local_service(create_app(settings_for(database_url), clock=Clock())) as url,
+        local_service(create_app(settings_for(database_url), clock=service_clock)) as url,
         httpx.Client(base_url=url, trust_env=False, timeout=PATIENCE_S) as http,
     ):
         yield http

@@ -1,21 +1,67 @@
 """An agent on a stand-in hostapd, whose calls to the service can be watched and broken."""
 
 import random
+import re
 from dataclasses import dataclass
 
-from mlo_coordinator.agent.control import Control
+import pytest
+
+from mlo_coordinator.agent.access_point import AccessPoint
 from mlo_coordinator.agent.coordinator import Coordinator
+from mlo_coordinator.agent.notices import Notices
 from mlo_coordinator.agent.rounds import Options, Rounds
 from mlo_coordinator.agent.supervisor import Supervisor
 from mlo_coordinator.agent.transport import Transport
+from mlo_coordinator.simulation.hostapd.profiles import PROFILES
+from mlo_coordinator.simulation.hostapd.server import Hostapd
 
 A, B, C = (f"02:00:00:00:00:0{letter}" for letter in "abc")
 # Real seconds, which only a hung test uses up.
 PATIENCE_S = 120
 
 
-def control_of(hostapd):
-    return Control(hostapd.path, PATIENCE_S)
+def on(*profiles):
+    """Marks a test of something that only these builds have."""
+    return pytest.mark.parametrize("profile", profiles, ids=lambda profile: profile.name)
+
+
+on_steering_builds = on(*(profile for profile in PROFILES if profile.can_request_mapping))
+on_listing_builds = on(*(profile for profile in PROFILES if profile.has_sta_commands))
+
+
+class WatchedHostapd(Hostapd):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.commands = []
+
+    @property
+    def changes(self):
+        """The commands that were meant to change something."""
+        return [c for c in self.commands if re.search("TTLM (request|teardown)", c)]
+
+    def _route(self, line, own_link_id):
+        self.commands.append(line)
+        return super()._route(line, own_link_id)
+
+
+def access_point(hostapd, sockets=None, timeout_s=PATIENCE_S):
+    """By default with that hostapd's socket alone."""
+    sockets = [hostapd.path] if sockets is None else sockets
+    return AccessPoint(sockets, hostapd.host, hostapd.clock, Notices(), timeout_s)
+
+
+def announced(hostapd, sockets=None):
+    """The topology's stations, by address."""
+    topology = access_point(hostapd, sockets).snapshot().topology()
+    return {station["id"]: station for station in topology["stations"]}
+
+
+def link_ids(stations):
+    return {mac: [link["link_id"] for link in s["links"]] for mac, s in stations.items()}
+
+
+def throughputs(readings):
+    return {mac: reading["throughput_mbps"] for mac, reading in readings.items()}
 
 
 @dataclass
@@ -30,13 +76,15 @@ class Wire(Transport):
 
     def __init__(self, url, clock):
         super().__init__(url, lambda: None, PATIENCE_S)
-        self.clock, self.calls = clock, []
+        self.clock, self.calls, self.ignored = clock, [], []
         self.mend()
 
     def call(self, path, body=None, etag=None):
         route = path.rpartition("/")[2]
         self.calls.append(Call(self.clock.now(), route, body))
-        return self.intercept(route, lambda: Transport.call(self, path, body, etag))
+        reply = self.intercept(route, lambda: Transport.call(self, path, body, etag))
+        self.ignored += (reply.body or {}).get("ignored", [])
+        return reply
 
     def fail_with(self, error):
         def intercept(_route, _send):
@@ -52,16 +100,22 @@ class Wire(Transport):
 
 
 class Agent:
-    def __init__(self, hostapd, url, network, ap="ap1", seed=0, **options):
+    def __init__(self, hostapd, url, network, ap="ap1", seed=0, sockets=None, **options):
         self.hostapd, self.clock = hostapd, hostapd.clock
         self.wire, options = Wire(url, self.clock), Options(**options)
-        coordinator = Coordinator(self.wire, network, ap)
-        rounds = Rounds(control_of(hostapd), coordinator, self.clock, options)
+        coordinator = Coordinator(self.wire, network, ap, Notices())
+        self.ap = access_point(hostapd, sockets)
+        rounds = Rounds(self.ap, coordinator, self.clock, options)
         self.supervisor = Supervisor(rounds, self.clock, options, random.Random(seed))
 
     @property
     def reports(self):
         return self.wire.sent("reports")
+
+    @property
+    def stations(self):
+        """Those of the last topology, by address."""
+        return {station["id"]: station for station in self.wire.sent("topology")[-1]["stations"]}
 
     def step_until(self, condition):
         for _ in range(200):

@@ -13,7 +13,7 @@ import pytest
 from mlo_coordinator import create_app
 from mlo_coordinator.cli import main
 from mlo_coordinator.cli.local_service import local_service
-from tests.agent.rig import PATIENCE_S
+from tests.agent.rig import PATIENCE_S, on_steering_builds
 from tests.support import ROOT, Site, empty_database, refusing_port, settings_for
 
 # What OpenWrt keeps in packages that the manual does not ask for.
@@ -63,8 +63,9 @@ def guarded_site(token):
         yield url, Site(http)
 
 
+@on_steering_builds
 def test_the_zipapp_steers_and_cleans_up_on_sigterm(zipapp, bare_python, hostapd, clock):
-    assert zipapp.stat().st_size < 32_000
+    assert zipapp.stat().st_size < 64_000
     is_steering = threading.Event()
 
     def follow_the_process(command):
@@ -110,7 +111,7 @@ def test_the_zipapp_says_what_https_needs(zipapp, bare_python, socket_folder):
         (["--coordinator", "http://127.0.0.1/a b"], "without spaces"),
         (["--network", "a/b"], "without a slash"),
         (["--ap", ""], "is not a name"),
-        (["--ctrl", "."], "is a directory"),
+        (["--ctrl", ""], "is not a path"),
         (["--interval", "0"], "from 0.1 to 3600"),
         (["--interval", "nan"], "from 0.1 to 3600"),
         (["--settle", "soon"], "invalid number value"),

@@ -9,6 +9,7 @@ import pytest
 from mlo_coordinator.agent.coordinator import Coordinator
 from mlo_coordinator.agent.credentials import read_token
 from mlo_coordinator.agent.errors import CoordinatorError
+from mlo_coordinator.agent.notices import Notices
 from mlo_coordinator.agent.transport import Transport
 from tests.agent.rig import PATIENCE_S, A, B
 from tests.support import refusing_port
@@ -38,6 +39,10 @@ class Handler(BaseHTTPRequestHandler):
         # Unannounced, as when a server's keep-alive runs out.
         self.close_connection = True
 
+    def do_POST(self):
+        self.rfile.read(int(self.headers["Content-Length"]))
+        self.do_GET()
+
     def log_message(self, *_):
         pass
 
@@ -61,7 +66,7 @@ def token_file(tmp_path):
 @pytest.fixture
 def coordinator(server, token_file):
     transport = Transport(f"{server.url}/mlo/", lambda: read_token(token_file), PATIENCE_S)
-    yield Coordinator(transport, "café 1", "ap.1?#")
+    yield Coordinator(transport, "café 1", "ap.1?#", Notices())
     transport.close()
 
 
@@ -135,6 +140,21 @@ def test_a_refusal_gives_its_cause_and_wait(
     with pytest.raises(CoordinatorError, match=f"{status}: two lines.*{advice}") as raised:
         coordinator.allocation()
     assert (raised.value.status, raised.value.retry_after_s) == (status, wait_s)
+
+
+def test_what_the_service_ignored_is_logged_once_by_address(server, coordinator, caplog):
+    def reply(index):
+        ignored = [{"field": f"stations[{index}].relay", "message": "odd\n100%s"}, None]
+        return 200, {"outcome": "recorded", "ignored": ignored}, {}
+
+    server.replies = [reply(0), reply(1), reply(0), (200, {"outcome": "recorded"}, {})]
+    coordinator.announce({"stations": [{"id": B}]})
+    coordinator.announce({"stations": [{"id": A}, {"id": B}]})
+    coordinator.report({"stations": [{"id": A}]})
+    coordinator.report({"stations": [{"id": A}]})
+    assert caplog.messages == [
+        f"the coordinator ignored stations[{mac}].relay: odd 100%s" for mac in (B, A)
+    ]
 
 
 def test_a_service_that_is_down_is_named():

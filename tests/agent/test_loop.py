@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from mlo_coordinator.simulation.hostapd.profiles import MEDIATEK_25_12, QUALCOMM, WPAD_BASIC
 from mlo_coordinator.simulation.scenarios import office
-from tests.agent.stand_in import MEDIATEK, QUALCOMM, STOCK, Air
+from tests.agent.air import Air
+from tests.agent.rig import on
 from tests.agent.virtual_time import SharedClock
 
 ROUNDS = 24
@@ -15,11 +17,11 @@ def clock():
     return SharedClock()
 
 
-@pytest.mark.parametrize("third", [MEDIATEK, STOCK])
-def test_throughput_improves(clock, start_hostapd, start_agent, site, third):
+@on(MEDIATEK_25_12, WPAD_BASIC)
+def test_throughput_improves(clock, start_hostapd, start_agent, site, profile):
     site.configure(strategy="guided-bai-mcts")
     world = office(6, np.random.default_rng(2), ap_count=3)
-    air = Air(world, clock, [MEDIATEK, QUALCOMM, third], start_hostapd)
+    air = Air(world, clock, [MEDIATEK_25_12, QUALCOMM, profile], start_hostapd)
     agents = [start_agent(hostapd, ap=ap, interval_s=2) for ap, hostapd in air.hostapds.items()]
     # Slower than the others' settling, so only the barrier keeps them from measuring too early.
     for client in air.hostapds["ap2"].clients.values():
@@ -28,12 +30,14 @@ def test_throughput_improves(clock, start_hostapd, start_agent, site, third):
     in_force = {}
 
     def watch(agent):
-        def note(command):
-            if " STA " in command:
-                measuring = agent.wire.sent("ready")[-1]["round"]
-                in_force.setdefault(measuring, set()).add(air.allocation)
+        has_same_links = agent.ap.has_same_links
 
-        agent.hostapd.before_answering = note
+        def note_after_each_sample(snapshot):
+            measuring = agent.wire.sent("ready")[-1]["round"]
+            in_force.setdefault(measuring, set()).add(air.allocation)
+            return has_same_links(snapshot)
+
+        agent.ap.has_same_links = note_after_each_sample
 
     for agent in agents:
         watch(agent)
@@ -48,5 +52,5 @@ def test_throughput_improves(clock, start_hostapd, start_agent, site, third):
     true_mbps = [world.mean_mbps(*in_force[number]).sum() for number in measured]
     baseline_mbps = world.mean_mbps(world.network.baseline).sum()
     assert np.mean(true_mbps[-10:]) > 1.2 * baseline_mbps
-    assert [bool(agent.hostapd.changes) for agent in agents] == [True, True, third != STOCK]
+    assert [bool(agent.hostapd.changes) for agent in agents] == [True, True, profile != WPAD_BASIC]
     assert air.allocation == world.network.baseline

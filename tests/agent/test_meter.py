@@ -1,14 +1,16 @@
 import pytest
 
-from mlo_coordinator.agent.backlog import Backlog
-from mlo_coordinator.agent.meter import Traffic, measure
-from mlo_coordinator.agent.survey import take_survey
-from tests.agent.rig import A, B, control_of
+from mlo_coordinator.agent.meter import measure
+from mlo_coordinator.agent.sampler import Sampler
+from tests.agent.rig import A, B, access_point
 
 
-def mbps(hostapd, duration_s=5):
-    control = control_of(hostapd)
-    measured = measure(control, hostapd.clock, take_survey(control).stations, duration_s)
+def mbps(hostapd, duration_s=5, before_measuring=lambda: None):
+    ap, clock = access_point(hostapd), hostapd.clock
+    stations = ap.snapshot().stations
+    before_measuring()
+    sampler = Sampler(stations, ap.host, clock, ap.notices)
+    measured = measure(stations, sampler, clock, duration_s, lambda: True)
     return {mac: pytest.approx(traffic.mbps) for mac, traffic in measured.items()}
 
 
@@ -28,14 +30,20 @@ def test_a_true_zero_is_reported(hostapd):
         pytest.param({"rx_bytes": 0, "tx_bytes": 0}, id="reset, then past the first sample"),
         pytest.param({"rx_bytes": 0, "tx_bytes": 10**9}, id="one direction falls"),
         pytest.param({"connected_s": 0}, id="reassociated"),
-        pytest.param({"rx_bytes": None}, id="counters missing"),
+        pytest.param({"has_counters": False}, id="counters missing"),
         pytest.param({"tx_bytes": 1.5e16}, id="absurd leap"),
         pytest.param({"links": ()}, id="left"),
+        pytest.param({"links": (1, 2)}, id="gave up a link"),
     ],
 )
 def test_a_station_with_broken_counters_is_left_out(hostapd, clock, change):
     clock.after(2.5, lambda: vars(hostapd.clients[A]).update(change))
     assert mbps(hostapd) == {B: 40}
+
+
+@pytest.mark.parametrize("change", [{"connected_s": 0}, {"links": (0, 2)}], ids=str)
+def test_a_station_that_is_no_longer_as_announced_is_left_out(hostapd, change):
+    assert mbps(hostapd, 5, lambda: vars(hostapd.clients[A]).update(change)) == {B: 40}
 
 
 def test_a_wrap_costs_one_interval(hostapd):
@@ -47,36 +55,3 @@ def test_a_wrap_costs_one_interval(hostapd):
 def test_a_wrap_is_seen_though_the_counter_ends_higher_than_it_began(hostapd):
     vars(hostapd.clients[A]).update(counter_bits=32, mbps=2000)
     assert mbps(hostapd, 30) == {B: 40}
-
-
-def traffic(*slices_mbps):
-    return Traffic(sum(slices_mbps) / len(slices_mbps), slices_mbps)
-
-
-@pytest.mark.parametrize(
-    ("slices_mbps", "is_backlogged"),
-    [
-        ((1, 1, 1, 1, 1), True),
-        ((9, 0, 18, 9, 9), True),
-        ((900, 900, 900, 0, 0), False),
-        ((0.1, 0.1, 0.1, 0.1, 0.1), False),
-    ],
-)
-def test_only_steady_traffic_is_a_backlog(slices_mbps, is_backlogged):
-    assert Backlog(0.2).judge(A, traffic(*slices_mbps), None) is is_backlogged
-
-
-@pytest.mark.parametrize(
-    ("rounds", "verdicts"),
-    [
-        pytest.param([(9, None)] + [(0, {1})] * 5, "yyyynn", id="cut off by a restriction"),
-        pytest.param([(9, {1}), (0, {1})], "yn", id="paused on links that worked"),
-        pytest.param([(9, {1}), (0, None)], "yn", id="paused while unrestricted"),
-        pytest.param([(9, {1}), (0, {2}), (0, {0})], "yyn", id="silent on other links too"),
-        pytest.param([(0, None), (0, {1})], "nn", id="never busy"),
-    ],
-)
-def test_a_silence_is_blamed_on_the_restriction_that_it_began_with(rounds, verdicts):
-    backlog = Backlog(0.2)
-    judged = [backlog.judge(A, traffic(rate), restriction) for rate, restriction in rounds]
-    assert judged == [verdict == "y" for verdict in verdicts]

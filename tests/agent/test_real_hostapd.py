@@ -8,13 +8,20 @@ from pathlib import Path
 
 import pytest
 
+from mlo_coordinator.agent import dialects
+from mlo_coordinator.agent.channels import Channel
 from mlo_coordinator.agent.control import Control
 from mlo_coordinator.agent.errors import HostapdError
-from mlo_coordinator.agent.links import Link
-from mlo_coordinator.agent.meter import measure
-from mlo_coordinator.agent.stations import Station, read_stations, walk
-from mlo_coordinator.agent.survey import Survey, take_survey
+from mlo_coordinator.agent.links import Link, read_links
+from mlo_coordinator.agent.notices import Notices
+from mlo_coordinator.agent.ssid import SsidReader
+from mlo_coordinator.agent.station_info import is_authorized
+from mlo_coordinator.agent.walk import walk
 from tests.agent.rig import PATIENCE_S, A, B, C
+
+
+def listed(control):
+    return walk(control, list, Notices())
 
 
 @pytest.fixture
@@ -50,37 +57,38 @@ def running_hostapd(socket_folder, control):
 
 def test_it_has_no_link_on_the_air_and_cannot_steer(running_hostapd, control):
     with running_hostapd(A):
-        assert take_survey(control) == Survey(links=(), stations=(), dialect=None)
+        assert read_links(control, Notices()) == []
+        assert dialects.detect(control) == dialects.STOCK
 
 
-def test_its_authorized_stations_are_read(running_hostapd, control, clock):
+def test_its_stations_are_listed_but_left_out_for_want_of_counters(running_hostapd, control, host):
     # Without a driver it gives no frequency, so the link is ours to supply.
-    link = Link(0, "5", 36, 20, center_channel=None, route=None)
+    link = Link(0, 0, Channel("5", 36), control, "ap0")
     with running_hostapd(A, B.upper(), C):
         assert control.ask(f"DEAUTHENTICATE {C}") == "OK"
-        stations = read_stations(control, [link])
-        assert stations == [Station(mac, (link,), 1, signal_dbm=None) for mac in (A, B)]
-        # Nor does it give counters, and that must not read as zero.
-        assert measure(control, clock, stations, 1) == {}
+        assert {mac for mac, fields in listed(control).items() if is_authorized(fields)} == {A, B}
+        ssid = SsidReader(control.path, host, Notices()).read([link])
+        assert ssid.listed >= {A, B}
+        assert ssid.stations == ()
 
 
 def test_a_station_leaving_mid_walk(running_hostapd, control):
     class Leaving(Control):
-        def ask(self, command, link_id=None):
+        def ask(self, command):
             if command == f"STA-NEXT {B}":
                 # Only the broadcast address takes stations off the list at once.
                 for step in ("DEAUTHENTICATE ff:ff:ff:ff:ff:ff", f"NEW_STA {A}", f"NEW_STA {C}"):
                     assert control.ask(step) == "OK"
-            return control.ask(command, link_id)
+            return control.ask(command)
 
     with running_hostapd(A, B, C):
-        assert set(walk(Leaving(control.path), None)) == {A, C}
+        assert set(listed(Leaving(control.path))) == {A, C}
 
 
 def test_a_crash_and_a_restart(running_hostapd, control):
     with running_hostapd(A):
-        assert list(walk(control, None)) == [A]
+        assert list(listed(control)) == [A]
     with pytest.raises(HostapdError, match="Connection refused"):
-        walk(control, None)
+        listed(control)
     with running_hostapd():
-        assert walk(control, None) == {}
+        assert listed(control) == {}

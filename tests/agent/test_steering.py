@@ -1,20 +1,20 @@
 import pytest
 
 from mlo_coordinator.agent.steering import Steering
-from mlo_coordinator.agent.survey import take_survey
-from tests.agent.rig import A, B, control_of
-from tests.agent.stand_in import MEDIATEK, QUALCOMM, Client
-from tests.agent.virtual_time import TimeIsUp
+from mlo_coordinator.simulation.hostapd.client import Client
+from mlo_coordinator.simulation.hostapd.clock import TimeIsUp
+from mlo_coordinator.simulation.hostapd.profiles import MEDIATEK_25_12, QUALCOMM
+from tests.agent.rig import A, B, access_point, announced, on
 
 
-@pytest.fixture(params=[MEDIATEK, QUALCOMM])
-def hostapd(request, start_hostapd):
-    return start_hostapd(request.param)
+@pytest.fixture(params=[MEDIATEK_25_12, QUALCOMM], ids=lambda profile: profile.name)
+def profile(request):
+    return request.param
 
 
 def steering_of(hostapd):
-    steering = Steering(control_of(hostapd), hostapd.clock)
-    steering.follow(take_survey(control_of(hostapd)))
+    steering = Steering(hostapd.clock)
+    steering.follow(access_point(hostapd).snapshot())
     return steering
 
 
@@ -22,7 +22,7 @@ def only(*link_ids):
     return frozenset(link_ids)
 
 
-def test_a_restriction_is_requested_once_and_read_back(hostapd):
+def test_a_restriction_is_requested_once_and_read_back(hostapd, caplog):
     steering, wanted = steering_of(hostapd), {A: only(1, 2)}
     assert steering.complying(wanted) == {B}
     steering.apply(wanted)
@@ -32,6 +32,7 @@ def test_a_restriction_is_requested_once_and_read_back(hostapd):
         f"LINKID 0 NEGOTIATED_TTLM request {A} dir=2 def_link_map=0 link_map_size=1 num_tids=8 "
         "0 6 1 6 2 6 3 6 4 6 5 6 6 6 7 6"
     ]
+    assert not caplog.messages
 
 
 @pytest.mark.parametrize("wanted", [{}, {A: only(0, 1, 2)}])
@@ -59,9 +60,46 @@ def test_hostapds_ok_is_not_the_clients(hostapd, caplog):
     assert caplog.messages == [f"{A} did not take links [1]"]
 
 
-def test_qualcomms_refusal_names_the_setting(start_hostapd, caplog):
-    hostapd = start_hostapd(QUALCOMM)
+@on(QUALCOMM)
+def test_without_ttlm_enable_no_station_is_called_steerable(hostapd):
     hostapd.ttlm_enable = False
+    assert [station["steerable"] for station in announced(hostapd).values()] == [False, False]
+    assert "ttlm_enable=1" in access_point(hostapd).snapshot().ssids[0].build.obstacle
+
+
+def test_a_client_that_ignores_its_second_mapping_is_left_with_none(hostapd):
+    steering = steering_of(hostapd)
+    steering.apply({A: only(1)})
+    hostapd.clients[A].answer_s = None
+    steering.apply({A: only(2)})
+    assert A not in steering.complying({A: only(2)})
+    assert (A in steering.complying({})) == (not hostapd.mappings)
+    steering.release()
+    assert not hostapd.mappings
+
+
+@on(MEDIATEK_25_12)
+def test_no_request_follows_a_teardown_that_failed(hostapd):
+    steering = steering_of(hostapd)
+    steering.apply({A: only(1)})
+    route = hostapd._route
+    hostapd._route = lambda line, link: "FAIL\n" if "teardown" in line else route(line, link)
+    steering.apply({A: only(2)})
+    assert len(hostapd.changes) == 1
+
+
+def test_a_station_that_is_left_out_for_now_still_loses_its_mapping(hostapd):
+    steering = steering_of(hostapd)
+    steering.apply({A: only(1)})
+    hostapd.clients[A].has_counters = False
+    steering.follow(access_point(hostapd).snapshot())
+    steering.release()
+    assert not hostapd.mappings
+
+
+@on(QUALCOMM)
+def test_qualcomms_refusal_says_what_to_check(hostapd, caplog):
+    hostapd.distort = lambda command, reply: "FAIL\n" if "request" in command else reply
     steering_of(hostapd).apply({A: only(1)})
     (message,) = caplog.messages
     assert "ttlm_enable=1" in message
@@ -87,7 +125,7 @@ def test_a_killed_agents_mapping_is_removed_but_a_clients_own_stays(hostapd):
     hostapd.clients[A].mapping = (1,)
     steering = steering_of(hostapd)
     hostapd.clients[B].mapping = (2,)
-    steering.follow(take_survey(control_of(hostapd)))
+    steering.follow(access_point(hostapd).snapshot())
     steering.release()
     assert hostapd.mappings == {B: (2,)}
 

@@ -6,14 +6,15 @@ import pytest
 
 from mlo_coordinator.agent.errors import CoordinatorError
 from mlo_coordinator.agent.transport import Reply
-from tests.agent.rig import A, B
-from tests.agent.stand_in import STOCK
-from tests.agent.virtual_time import TimeIsUp
+from mlo_coordinator.simulation.hostapd.clock import TimeIsUp
+from mlo_coordinator.simulation.hostapd.profiles import STOCK
+from tests.agent.rig import A, B, on_steering_builds
 from tests.support import ok, topology
 
 AWAY = CoordinatorError("no answer")
 
 
+@on_steering_builds
 def test_a_reassociation_leaves_a_gap_and_its_mapping_is_made_again(agent, site, clock):
     agent.play_until_restricting()
     clock.after(3, agent.hostapd.clients[A].reassociate)
@@ -23,7 +24,7 @@ def test_a_reassociation_leaves_a_gap_and_its_mapping_is_made_again(agent, site,
 
 
 def test_hostapd_restarting_mid_round_costs_only_that_round(agent, site, clock, caplog):
-    agent.play_until_restricting()
+    agent.play(3)
     clock.after(3, agent.hostapd.stop)
     clock.after(8, agent.hostapd.start)
     assert [reading["applied"] for reading in agent.play(2).values()] == [True, True]
@@ -36,7 +37,7 @@ def test_no_round_waits_for_a_hostapd_that_stays_away(agent, site):
     agent.play()
     agent.hostapd.stop()
     agent.step_until(lambda: not site.allocation()["stations"])
-    agent.hostapd.dialect = STOCK
+    agent.hostapd.profile = STOCK
     agent.hostapd.start()
     agent.step_until(lambda: site.allocation()["stations"])
     assert not agent.wire.sent("topology")[-1]["stations"][0]["steerable"]
@@ -69,6 +70,7 @@ def test_retry_after_is_obeyed(agent):
 @pytest.mark.parametrize(
     "error", [AWAY, CoordinatorError("revoked", 401), CoordinatorError("busy", 503, 600)]
 )
+@on_steering_builds
 def test_mappings_outlast_a_short_absence_but_not_a_long_one(agent, clock, error):
     agent.play_until_restricting()
     agent.wire.fail_with(error)
@@ -81,6 +83,7 @@ def test_mappings_outlast_a_short_absence_but_not_a_long_one(agent, clock, error
     agent.play_until_restricting()
 
 
+@on_steering_builds
 def test_unusable_answers_reach_no_command_and_count_as_absence(agent):
     agent.play_until_restricting()
     agent.hostapd.commands.clear()
@@ -141,6 +144,7 @@ def test_it_waits_for_a_deleted_network_and_joins_the_new_one(agent, site, clock
     assert site.session()["rounds_measured"] == 1
 
 
+@on_steering_builds
 def test_on_exit_it_removes_its_mappings_and_forfeits_the_round(agent, site, clock):
     agent.play_until_restricting()
     clock.stop_after(3)
@@ -150,6 +154,7 @@ def test_on_exit_it_removes_its_mappings_and_forfeits_the_round(agent, site, clo
     assert site.rounds()[-1]["ending"] == "incomplete"
 
 
+@on_steering_builds
 def test_an_exit_without_hostapd_says_what_may_remain(agent, caplog):
     agent.play_until_restricting()
     agent.hostapd.stop()

@@ -1,59 +1,14 @@
 """Simulated time, shared by agents that each run in a thread, but only one at a time."""
 
-import heapq
-import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-
-class TimeIsUp(BaseException):
-    """Ends an agent as a signal would."""
-
-
-class VirtualClock:
-    """For one agent: sleeping moves the time on, and runs the events that fall due."""
-
-    def __init__(self):
-        self.time = 0.0
-        self.sleeps = []
-        self.listeners = []
-        self._events, self._order = [], itertools.count()
-
-    def now(self):
-        return self.time
-
-    def after(self, seconds, action):
-        heapq.heappush(self._events, (self.time + seconds, next(self._order), action))
-
-    def stop_after(self, seconds):
-        def stop():
-            raise TimeIsUp
-
-        self.after(seconds, stop)
-
-    def sleep(self, seconds):
-        assert seconds >= 0
-        self.sleeps.append(seconds)
-        end = self.time + seconds
-        while self._events and self._events[0][0] <= end:
-            self._next_event()()
-        self._move_to(end)
-
-    def _next_event(self):
-        time, _, action = heapq.heappop(self._events)
-        self._move_to(time)
-        return action
-
-    def _move_to(self, time):
-        if time > self.time:
-            for listener in self.listeners:
-                listener(time - self.time)
-            self.time = time
+from mlo_coordinator.simulation.hostapd.clock import TimeIsUp, VirtualClock
 
 
 class SharedClock(VirtualClock):
-    """For several: a sleeper hands over to whoever is due next, so every run is the same."""
+    """A sleeper hands over to whoever is due next, so every run is the same."""
 
     def __init__(self):
         super().__init__()

@@ -9,11 +9,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
+from .access_point import AccessPoint
+from .check import check
 from .clock import SystemClock
-from .control import Control
 from .coordinator import Coordinator
 from .credentials import TOKEN_VARIABLE, read_token
 from .errors import SettingError
+from .host import Host
+from .notices import Notices
 from .rounds import Options, Rounds
 from .supervisor import Supervisor
 from .transport import Transport
@@ -21,34 +24,37 @@ from .transport import Transport
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 _MAX_NAME_LENGTH = 128
 _RELEASE_HELP = "how long mappings outlast the coordinator"
+_BUSY_HELP = "less traffic than this is idle, unless a queue stands"
+_CTRL_HELP = "a control socket, or a folder of them; may be repeated; default: /var/run/hostapd"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--coordinator", required=True, metavar="URL", help="such as https://mlo.example.net")
-    add("--network", required=True, type=_name, metavar="NAME", help="an existing network")
-    add("--ap", required=True, type=_name, metavar="NAME", help="this AP's name in the network")
-    add("--ctrl", required=True, metavar="SOCKET", help="hostapd's MLD-wide control socket")
+    # argparse does not require these three, so that --check can look at an AP without them.
+    add("--coordinator", metavar="URL", help="required; such as https://mlo.example.net")
+    add("--network", type=_name, metavar="NAME", help="required; an existing network")
+    add("--ap", type=_name, metavar="NAME", help="required; this AP's name in the network")
+    add("--ctrl", action="append", type=_path, default=[], metavar="SOCKET", help=_CTRL_HELP)
     add("--token-file", type=Path, metavar="FILE", help=f"default: the token in {TOKEN_VARIABLE}")
     for flag, low, high, default, unit, meaning in (
         ("--interval", 0.1, 3600, Options.interval_s, "SECONDS", "how long a round measures"),
         ("--settle", 0, 3600, Options.settle_s, "SECONDS", "the wait before it measures"),
         ("--release-after", 1, 86400, Options.release_after_s, "SECONDS", _RELEASE_HELP),
-        ("--busy-mbps", 0, 1000, Options.busy_mbps, "MBPS", "the least traffic that is a backlog"),
+        ("--busy-mbps", 0, 1000, Options.busy_mbps, "MBPS", _BUSY_HELP),
     ):
         explanation = f"{meaning}; default: {default:g}"
         add(flag, type=_number(low, high), default=default, metavar=unit, help=explanation)
+    add("--check", action="store_true", help="test hostapd and the coordinator; change nothing")
     add("--dry-run", action="store_true", help="log the commands that would steer; send none")
     add("--verbose", action="store_true", help="log every round and every mapping")
 
 
 def run(arguments: argparse.Namespace) -> NoReturn:
     """Steer and measure this access point's stations through hostapd."""
-    # A token that cannot be read is refused now, while someone is watching.
-    read_token(arguments.token_file)
-    transport = Transport(arguments.coordinator, lambda: read_token(arguments.token_file))
-    if Path(arguments.ctrl).is_dir():
-        raise SettingError(f"--ctrl must name a socket, but {arguments.ctrl} is a directory")
+    clock, host, notices = SystemClock(), Host(), Notices()
+    if arguments.check:
+        sys.exit(0 if check(arguments.ctrl, host, lambda: _coordinator(arguments, notices)) else 1)
+    coordinator = _coordinator(arguments, notices)
     options = Options(
         interval_s=arguments.interval,
         settle_s=arguments.settle,
@@ -58,8 +64,7 @@ def run(arguments: argparse.Namespace) -> NoReturn:
     )
     level = logging.DEBUG if arguments.verbose else logging.INFO
     logging.basicConfig(level=level, format="%(levelname)s %(message)s")
-    clock, coordinator = SystemClock(), Coordinator(transport, arguments.network, arguments.ap)
-    rounds = Rounds(Control(arguments.ctrl), coordinator, clock, options)
+    rounds = Rounds(AccessPoint(arguments.ctrl, host, clock, notices), coordinator, clock, options)
     for number in _STOP_SIGNALS:
         # Whoever ignores a signal on our behalf, as nohup does, means it.
         if signal.getsignal(number) is not signal.SIG_IGN:
@@ -77,6 +82,16 @@ def main() -> NoReturn:
         sys.exit(f"{parser.prog}: {error}")
 
 
+def _coordinator(arguments: argparse.Namespace, notices: Notices) -> Coordinator:
+    required = ("coordinator", "network", "ap")
+    if missing := [f"--{name}" for name in required if getattr(arguments, name) is None]:
+        raise SettingError(f"the following arguments are required: {', '.join(missing)}")
+    # A token that cannot be read is refused now, while someone is watching.
+    read_token(arguments.token_file)
+    transport = Transport(arguments.coordinator, lambda: read_token(arguments.token_file))
+    return Coordinator(transport, arguments.network, arguments.ap, notices)
+
+
 def _stop(*_: object) -> NoReturn:
     # A second signal must not interrupt the removal of the mappings.
     for number in _STOP_SIGNALS:
@@ -88,6 +103,12 @@ def _name(text: str) -> str:
     if not (0 < len(text) <= _MAX_NAME_LENGTH and text.isprintable()) or "/" in text:
         rule = f"1 to {_MAX_NAME_LENGTH} printable characters without a slash"
         raise argparse.ArgumentTypeError(f"{text!r} is not a name: {rule}")
+    return text
+
+
+def _path(text: str) -> str:
+    if not (text and text.isprintable()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a path")
     return text
 
 

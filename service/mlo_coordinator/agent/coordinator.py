@@ -1,12 +1,13 @@
 """The four calls that an AP makes. Nothing that comes back is used before it is checked."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, TypeVar
 from urllib.parse import quote
 
-from .dialects import LinkIds
 from .errors import CoordinatorError
-from .links import MAX_LINK_ID
+from .links import MAX_LINK_ID, LinkIds
+from .notices import Notices
 from .transport import Transport
 
 T = TypeVar("T")
@@ -27,15 +28,19 @@ class Readiness:
 
 
 class Coordinator:
-    def __init__(self, transport: Transport, network: str, ap: str) -> None:
-        self._transport = transport
+    def __init__(self, transport: Transport, network: str, ap: str, notices: Notices) -> None:
+        self._transport, self._notices = transport, notices
         self._path = f"/v1/networks/{quote(network, safe='')}/aps/{quote(ap, safe='')}"
         self._fetched: Allocation | None = None
         self._etag: str | None = None
 
+    @property
+    def has_token(self) -> bool:
+        return self._transport.has_token
+
     def announce(self, topology: dict[str, object]) -> None:
         self._etag = None
-        self._transport.call(f"{self._path}/topology", topology)
+        self._post("topology", topology)
 
     def allocation(self) -> Allocation:
         reply = self._transport.call(f"{self._path}/allocation", etag=self._etag)
@@ -49,10 +54,28 @@ class Coordinator:
 
     def report(self, report: dict[str, object]) -> str:
         """Returns the outcome."""
-        return _field(self._transport.call(f"{self._path}/reports", report).body, "outcome", str)
+        return _field(self._post("reports", report), "outcome", str)
 
     def close(self) -> None:
         self._transport.close()
+
+    def _post(self, route: str, body: dict[str, object]) -> object:
+        """The reply, after logging what the service says that it repaired or left out."""
+        reply = self._transport.call(f"{self._path}/{route}", body).body
+        ignored = reply.get("ignored") if isinstance(reply, dict) else None
+        for entry in ignored if isinstance(ignored, list) else ():
+            if isinstance(entry, dict):
+                field = _by_address(str(entry.get("field")), body)
+                self._notices.warn("the coordinator ignored %s", f"{field}: {entry.get('message')}")
+        return reply
+
+
+def _by_address(field: str, body: dict[str, Any]) -> str:
+    """`stations[3]` as that station's address, which stays the same when others come and go."""
+    match = re.match(r"stations\[([0-9]{1,9})\]", field)
+    if not match or int(match[1]) >= len(body["stations"]):
+        return field
+    return f"stations[{body['stations'][int(match[1])]['id']}]{field[match.end() :]}"
 
 
 def parse_allocation(body: object) -> Allocation:

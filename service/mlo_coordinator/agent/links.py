@@ -1,74 +1,95 @@
-"""The AP's links and their channels, from hostapd's STATUS."""
+"""The links behind one control socket, from hostapd's STATUS."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
+from .channels import Channel, read_channel
 from .control import UNKNOWN_COMMAND, Control, Fields
-from .errors import HostapdError
+from .discovery import per_link_sockets
+from .errors import HostapdError, HostapdTimeoutError
+from .notices import Notices
 
 MAX_LINK_ID = 14
-_BANDS_MHZ = {"2.4": range(2412, 2485), "5": range(5180, 5886), "6": range(5935, 7116)}
-# By hostapd's `*_oper_chwidth`. Of 80+80 MHz (3), the API can describe only the primary half.
-_WIDTHS_MHZ = {1: 80, 2: 160, 3: 80, 8: 40, 9: 320}
-# Vendors' 240 MHz on 5 GHz is a punctured 320, which the standard and the API do not have.
-_WIDEST_MHZ = {"5": 160, "6": 320}
-_CENTERS_OF_320_MHZ = range(31, 192, 32)
+LinkIds = frozenset[int]
 
 
 @dataclass(frozen=True)
 class Link:
     id: int
-    band: str
-    channel: int
-    width_mhz: int
-    center_channel: int | None
-    """Given only where the primary channel and the width leave a choice."""
-    route: int | None
-    """What `Control.ask` needs to reach it: None where the socket serves this link alone."""
+    """As the coordinator knows it, which is the same for every SSID on the radio."""
+    hostapd_id: int
+    """As this SSID's hostapd knows it."""
+    channel: Channel
+    control: Control = field(compare=False)
+    interface: str = field(default="", compare=False)
+    utilisation: float | None = field(default=None, compare=False)
+    """The share of about the last minute in which anyone held the channel."""
 
 
-def read_links(control: Control) -> list[Link]:
+def read_links(control: Control, notices: Notices) -> list[Link]:
     """The links that are on the air. One that is down, or listening for radar, is left out."""
-    reply = control.ask("STATUS")
-    status = Fields(reply)
-    if "state" not in status:
-        raise HostapdError(f"hostapd at {control.path} answered STATUS with {reply[:40]!r}")
+    links = []
+    for link_id, (route, status) in sorted(_statuses(control, notices).items()):
+        if status.get("state") != "ENABLED":
+            continue
+        if channel := read_channel(status, f"link {link_id} of {control.path}", notices):
+            busy = status.number("chan_util_avg")
+            utilisation = busy / 255 if busy is not None and 0 <= busy <= 255 else None
+            interface = _interface(control.path, status)
+            links.append(Link(link_id, link_id, channel, route, interface, utilisation))
+    return links
+
+
+def _statuses(control: Control, notices: Notices) -> dict[int, tuple[Control, Fields]]:
+    """By link id: how to reach the link, and its STATUS."""
+    try:
+        status = _status(control)
+    except HostapdTimeoutError:
+        raise
+    except HostapdError:
+        if not (paths := per_link_sockets(control.path)):
+            raise
+        return _statuses_by_socket(control, paths)
     own_id, partners = status.number("link_id") or 0, status.indices("partner_link")
-    if partners:
-        found = [_link(_status(control, n), n, route=n) for n in sorted({own_id, *partners})]
-    else:
-        found = [_link(status, own_id, route=None)]
-    return [link for link in found if link]
+    link_ids = {own_id, *partners}
+    if odd := {link_id for link_id in link_ids if not 0 <= link_id <= MAX_LINK_ID}:
+        notices.warn("%s names a link %d, which cannot exist: ignored", control.path, min(odd))
+    if not partners - odd:
+        return {0 if own_id in odd else own_id: (control, status)}
+    found = {}
+    for link_id in link_ids - odd:
+        reply = (route := control.for_link(link_id)).ask("STATUS")
+        if reply == UNKNOWN_COMMAND:
+            raise _incomplete(control)
+        found[link_id] = route, Fields.parse(reply)
+    return found
 
 
-def _status(control: Control, link_id: int) -> Fields:
-    reply = control.ask("STATUS", link_id)
-    if reply == UNKNOWN_COMMAND:
-        raise HostapdError(
-            f"{control.path} reaches one link of several: --ctrl needs the MLD-wide socket, "
-            "which has no _link suffix and which hostapd 2.11 lacks"
-        )
-    return Fields(reply)
+def _statuses_by_socket(
+    control: Control, paths: dict[int, str]
+) -> dict[int, tuple[Control, Fields]]:
+    routes = {n: replace(control, path=path) for n, path in paths.items() if n <= MAX_LINK_ID}
+    found = {link_id: (route, _status(route)) for link_id, route in routes.items()}
+    if any(status.indices("partner_link") - set(paths) for _, status in found.values()):
+        raise _incomplete(control)
+    return found
 
 
-def _link(status: Fields, link_id: int, route: int | None) -> Link | None:
-    frequency_mhz, channel = status.number("freq") or 0, status.number("channel")
-    band = next((name for name, span in _BANDS_MHZ.items() if frequency_mhz in span), None)
-    if status.get("state") != "ENABLED" or not band or not channel:
-        return None
-    return Link(link_id, band, channel, *_bonding(status, band, channel), route)
+def _status(control: Control) -> Fields:
+    reply = control.ask("STATUS")
+    if "state" not in (status := Fields.parse(reply)):
+        raise HostapdError(f"hostapd at {control.path} answered STATUS with {reply[:40]!r}")
+    return status
 
 
-def _bonding(status: Fields, band: str, channel: int) -> tuple[int, int | None]:
-    """The width, and the centre if it is needed. The newest standard's fields count."""
-    standard = next((s for s in ("eht", "he") if f"{s}_oper_chwidth" in status), "vht")
-    center = status.number(f"{standard}_oper_centr_freq_seg0_idx") or channel
-    if secondary := status.number("secondary_channel"):
-        center_of_40 = channel + 2 * secondary
-    else:
-        center_of_40 = center if band == "6" and abs(center - channel) == 2 else 0
-    code = status.number(f"{standard}_oper_chwidth") or 0
-    if band == "2.4":
-        return (40, center_of_40) if center_of_40 else (20, None)
-    width_mhz = min(_WIDTHS_MHZ.get(code, 40 if center_of_40 else 20), _WIDEST_MHZ[band])
-    fits = width_mhz == 320 and center in _CENTERS_OF_320_MHZ and abs(center - channel) <= 30
-    return width_mhz, center if fits else None
+def _incomplete(control: Control) -> HostapdError:
+    return HostapdError(
+        f"{control.path} reaches only some of its links: --ctrl needs the MLD-wide socket, "
+        "which has no _link suffix and which hostapd 2.11 lacks"
+    )
+
+
+def _interface(path: str, status: Fields) -> str:
+    """A socket is named after its interface. STATUS lists all of the radio's."""
+    name, listed = Path(path).name, [v for key, v in status.items() if key.startswith("bss[")]
+    return name if name in listed or not listed else listed[0]

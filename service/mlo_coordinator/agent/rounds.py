@@ -1,23 +1,26 @@
 """The AP's part in the rounds: announce, apply, wait for the others, measure, report."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from .access_point import AccessPoint
+from .airtime import Contention
 from .backlog import Backlog
 from .clock import Clock
-from .control import Control
 from .coordinator import Allocation, Coordinator
 from .errors import CoordinatorError
-from .meter import measure
-from .steering import Steering
-from .survey import Survey, take_survey
+from .meter import Traffic, measure
+from .sampler import Sampler
+from .snapshot import Snapshot
+from .stations import known
+from .steering import Restrictions, Steering
 
 log = logging.getLogger(__name__)
 
 _POLL_S = 0.5
 # While the agent waits for others, it looks at its own stations this often.
-_POLLS_PER_SURVEY = 4
+_POLLS_PER_SNAPSHOT = 4
 # Signals change all the time, so they travel only with a topology that is due anyway.
 _ANNOUNCE_EVERY_S = 60.0
 
@@ -33,15 +36,16 @@ class Options:
 
 class Rounds:
     def __init__(
-        self, control: Control, coordinator: Coordinator, clock: Clock, options: Options
+        self, ap: AccessPoint, coordinator: Coordinator, clock: Clock, options: Options
     ) -> None:
-        self._control, self._coordinator = control, coordinator
+        self._ap, self._coordinator = ap, coordinator
         self._clock, self._options = clock, options
-        self._steering = Steering(control, clock, dry_run=options.dry_run)
+        self._steering = Steering(clock, dry_run=options.dry_run)
         self._backlog = Backlog(options.busy_mbps)
-        self._survey: Survey | None = None
-        self._announced: Survey | None = None
+        self._snapshot = Snapshot()
+        self._announced: Snapshot | None = None
         self._announced_at_s = 0.0
+        self._has_reassociation = False
         self._applied: Allocation | None = None
         self._reported_round: int | None = None
         self._unsent_report: dict[str, object] | None = None
@@ -49,18 +53,18 @@ class Rounds:
     def step(self) -> None:
         """Play the open round if the others are ready for it, or else wait a little."""
         try:
-            survey = self._look()
-            self._announce(survey)
+            snapshot = self._take_snapshot()
+            self._announce(snapshot)
             self.send_report()
             allocation = self._coordinator.allocation()
-            if allocation != self._applied:
+            # A mapping does not outlive its association.
+            if allocation != self._applied or self._has_reassociation:
                 self._steering.apply(allocation.restrictions)
-                self._applied = allocation
+                self._applied, self._has_reassociation = allocation, False
             if not allocation.stations or allocation.round == self._reported_round:
                 self._wait_until(lambda: self._coordinator.allocation() != allocation)
             elif self._all_have_applied(allocation.round):
-                self._measure(survey, allocation)
-                self.send_report()
+                self._measure(snapshot, allocation)
         except CoordinatorError as error:
             if error.status == 404:
                 # The network may be a new one under the old name, with round numbers of its own.
@@ -94,39 +98,42 @@ class Rounds:
     def release(self) -> None:
         self.forfeit()
         if self._steering.may_hold_mappings:
-            self._look()
+            self._take_snapshot(retry_hung=True)
             self._steering.release()
 
     def withdraw(self) -> None:
         """Announce an AP without stations, for which no round waits."""
-        self._announce(Survey())
+        self._has_reassociation = False
+        self._announce(Snapshot())
 
     def close(self) -> None:
         self._coordinator.close()
 
-    def _look(self) -> Survey:
-        survey = take_survey(self._control)
-        if self._survey is None or survey.dialect != self._survey.dialect:
-            _log_ability(survey)
-        self._survey = survey
-        self._steering.follow(survey)
-        self._backlog.keep_only({station.mac for station in survey.stations})
-        return survey
+    def _take_snapshot(self, *, retry_hung: bool = False) -> Snapshot:
+        earlier, snapshot = self._snapshot, self._ap.snapshot(retry_hung=retry_hung)
+        self._snapshot = snapshot
+        _log_sockets(snapshot, earlier)
+        self._has_reassociation |= snapshot.has_reassociation_since(earlier)
+        self._steering.follow(snapshot)
+        self._backlog.keep_only({station.mac for station in snapshot.stations})
+        return snapshot
 
-    def _announce(self, survey: Survey) -> None:
-        has_changed = survey.without_signals() != self._announced
-        if has_changed or self._clock.now() - self._announced_at_s >= _ANNOUNCE_EVERY_S:
+    def _announce(self, snapshot: Snapshot) -> None:
+        has_changed = snapshot != self._announced
+        is_due = self._clock.now() - self._announced_at_s >= _ANNOUNCE_EVERY_S
+        # The coordinator gives a station to the AP with its youngest association.
+        if has_changed or is_due or self._has_reassociation:
             # The post may arrive even if its answer does not.
             self._announced = None
-            self._coordinator.announce(survey.topology())
-            self._announced, self._announced_at_s = survey.without_signals(), self._clock.now()
+            self._coordinator.announce(snapshot.topology())
+            self._announced, self._announced_at_s = snapshot, self._clock.now()
         if has_changed:
-            steerable = sum(map(survey.can_steer, survey.stations))
+            steerable = sum(station.dialect is not None for station in snapshot.stations)
             message = "announced links: %d, stations: %d, steerable: %d"
-            log.info(message, len(survey.links), len(survey.stations), steerable)
+            log.info(message, len(snapshot.channels), len(snapshot.stations), steerable)
 
     def _all_have_applied(self, round_number: int) -> bool:
-        for _ in range(_POLLS_PER_SURVEY):
+        for _ in range(_POLLS_PER_SNAPSHOT):
             readiness = self._coordinator.ready(round_number)
             if readiness.round == round_number and not readiness.waiting_for:
                 return True
@@ -137,25 +144,31 @@ class Rounds:
         return False
 
     def _wait_until(self, has_happened: Callable[[], bool]) -> None:
-        for _ in range(_POLLS_PER_SURVEY):
+        for _ in range(_POLLS_PER_SNAPSHOT):
             self._clock.sleep(_POLL_S)
             if has_happened():
                 return
 
-    def _measure(self, survey: Survey, allocation: Allocation) -> None:
+    def _measure(self, snapshot: Snapshot, allocation: Allocation) -> None:
         restrictions, interval_s = allocation.restrictions, self._options.interval_s
-        stations = [station for station in survey.stations if station.mac in allocation.stations]
+        stations = [station for station in snapshot.stations if station.mac in allocation.stations]
+        sampler = Sampler(stations, self._ap.host, self._clock, self._ap.notices)
         self._clock.sleep(self._options.settle_s)
         applied = self._steering.complying(restrictions)
-        measured = measure(self._control, self._clock, stations, interval_s)
+        measured = measure(
+            stations, sampler, self._clock, interval_s, lambda: self._ap.has_same_links(snapshot)
+        )
+        if measured is None:
+            # The next step announces the new links before it gives the round up.
+            log.info("round %d is dropped: a link or its channel changed", allocation.round)
+            self.forfeit()
+            return
         applied &= self._steering.complying(restrictions)
+        in_force = {mac: link_ids for mac, link_ids in restrictions.items() if mac in applied}
+        contention = _contention(snapshot, measured, in_force)
+        backlogged = self._backlog.judge(measured, restrictions, contention)
         readings = [
-            {
-                "id": mac,
-                "throughput_mbps": round(traffic.mbps, 4),
-                "applied": mac in applied,
-                "backlogged": self._backlog.judge(mac, traffic, restrictions.get(mac)),
-            }
+            _reading(mac, traffic, applied=mac in applied, backlogged=backlogged[mac])
             for mac, traffic in measured.items()
         ]
         self._reported_round = allocation.round
@@ -172,13 +185,45 @@ class Rounds:
             len(measured),
             len(stations),
         )
+        self.send_report()
 
 
-def _log_ability(survey: Survey) -> None:
-    if survey.dialect:
-        log.info("hostapd steers in %s's dialect", survey.dialect.name)
-    else:
-        log.warning(
-            "this hostapd cannot negotiate a TID-to-link mapping: "
-            "its stations are measured, but announced as unsteerable"
-        )
+def _contention(
+    snapshot: Snapshot, measured: Mapping[str, Traffic], in_force: Restrictions
+) -> Contention:
+    link_ids = {s.mac: in_force.get(s.mac, s.link_ids) for s in snapshot.stations}
+    links = (link for ssid in snapshot.ssids for link in ssid.links)
+    return Contention(measured, link_ids, {x.id: x.utilisation for x in links if x.utilisation})
+
+
+def _reading(
+    mac: str, traffic: Traffic, *, applied: bool, backlogged: bool | None
+) -> dict[str, object]:
+    return known(
+        id=mac,
+        throughput_mbps=round(traffic.mbps, 4),
+        uplink_mbps=round(traffic.uplink_mbps, 4),
+        tx_rate_mbps=traffic.tx_rates_mbps[-1] if traffic.tx_rates_mbps else None,
+        rx_rate_mbps=traffic.rx_rates_mbps[-1] if traffic.rx_rates_mbps else None,
+        applied=applied,
+        backlogged=backlogged,
+    )
+
+
+def _log_sockets(snapshot: Snapshot, earlier: Snapshot) -> None:
+    """Each socket's build or failure, when it is new."""
+    for path, cause in snapshot.failures.items():
+        if earlier.failures.get(path) != cause:
+            log.warning("%s; the other SSIDs go on", cause)
+    builds = {ssid.socket: ssid.build for ssid in earlier.ssids}
+    for ssid in snapshot.ssids:
+        if not (build := ssid.build) or build == builds.get(ssid.socket):
+            continue
+        if build.dialect:
+            log.info("%s is %s, which can steer", ssid.socket, build.name)
+        else:
+            message = (
+                "%s is %s, which cannot negotiate a TID-to-link mapping: "
+                "its stations are measured, but announced as unsteerable (%s)"
+            )
+            log.warning(message, ssid.socket, build.name, build.obstacle)

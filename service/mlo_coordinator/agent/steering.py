@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 
 from .clock import Clock
-from .control import Control
-from .dialects import LinkIds, command_for
+from .dialects import SUCCESS, request, teardown
+from .errors import HostapdError
+from .links import LinkIds
+from .snapshot import Snapshot
 from .stations import Station
-from .survey import Survey
 
 log = logging.getLogger(__name__)
 
@@ -20,81 +22,118 @@ _ANSWER_POLL_S = 0.1
 
 
 class Steering:
-    def __init__(self, control: Control, clock: Clock, *, dry_run: bool = False) -> None:
-        self._control, self._clock, self._dry_run = control, clock, dry_run
-        self._survey = Survey()
-        self._has_looked = False
+    """A socket that fails costs only its own stations, which then do not comply."""
+
+    def __init__(self, clock: Clock, *, dry_run: bool = False) -> None:
+        self._clock, self._dry_run = clock, dry_run
+        self._snapshot = Snapshot()
+        self._sockets_seen: set[str] = set()
         # A client may negotiate a mapping for itself, and that one is not ours to remove.
-        self._steered: set[str] = set()
+        self._steered: dict[str, Station] = {}
         self._unanswered: dict[Station, LinkIds] = {}
 
     @property
     def may_hold_mappings(self) -> bool:
         return bool(self._steered)
 
-    def follow(self, survey: Survey) -> None:
-        """Take in the latest survey. The first also finds what a killed agent left behind."""
-        self._survey = survey
-        self._steered &= {station.mac for station in survey.stations}
-        if not self._has_looked and not self._dry_run:
-            self._steered |= {s.mac for s in survey.stations if self._looks_like_ours(s)}
-        self._has_looked = True
+    def follow(self, snapshot: Snapshot) -> None:
+        """Take in the latest snapshot. A socket's first also finds what a killed agent left."""
+        self._snapshot = snapshot
+        current = {station.mac: station for station in snapshot.stations}
+        listed = {ssid.socket: ssid.listed for ssid in snapshot.ssids}
+        # A station that is left out for now, or whose socket is away, still has its mapping.
+        self._steered = {
+            mac: current[mac] if mac in current and current[mac].dialect else station
+            for mac, station in self._steered.items()
+            if station.socket in snapshot.failures or mac in listed.get(station.socket, ())
+        }
+        if not self._dry_run:
+            unseen = (s for s in snapshot.stations if s.socket not in self._sockets_seen)
+            self._steered |= {station.mac: station for station in unseen if _looks_ours(station)}
+        self._sockets_seen = {*listed, *self._sockets_seen.intersection(snapshot.failures)}
 
     def apply(self, restrictions: Restrictions) -> None:
         """Ask each station that has other links than it should, and wait for the answers."""
-        for station, link_ids in self._changes(restrictions):
-            self._ask(station, link_ids)
-        self._await_answers()
+        changes = self._changes(restrictions)
+        # If the client ignored the new request, the old mapping could be neither seen nor removed.
+        remapped = [
+            station
+            for station, link_ids in changes.items()
+            if station.dialect and station.dialect.needs_teardown_first and not self._dry_run
+            if link_ids != station.link_ids and not _uses(station, station.link_ids)
+        ]
+        self._ask_all({station: station.link_ids for station in remapped})
+        for station in remapped:
+            if not _uses(station, station.link_ids):
+                del changes[station]
+        self._ask_all(changes)
 
     def complying(self, restrictions: Restrictions) -> set[str]:
         """The stations that have just the links they should, by hostapd's read-back."""
         return {
             station.mac
-            for station in self._survey.stations
-            if self._uses(station, restrictions.get(station.mac, station.link_ids))
+            for station in self._snapshot.stations
+            if _uses(station, restrictions.get(station.mac, station.link_ids))
         }
 
     def release(self) -> None:
         """Remove our mappings, among them any that a client is about to accept."""
         self._await_answers()
         self.apply({})
+        failures = self._snapshot.failures
+        if unreached := {station.socket for station in self._steered.values()}.intersection(
+            failures
+        ):
+            raise HostapdError(failures[min(unreached)])
 
-    def _changes(self, restrictions: Restrictions) -> list[tuple[Station, LinkIds]]:
-        changes = []
-        for station in self._survey.stations:
-            if station.mac not in restrictions and station.mac not in self._steered:
+    def _changes(self, restrictions: Restrictions) -> dict[Station, LinkIds]:
+        restricted = {s.mac: s for s in self._snapshot.stations if s.mac in restrictions}
+        changes = {}
+        for mac, station in sorted((self._steered | restricted).items()):
+            link_ids = restrictions.get(mac, station.link_ids)
+            if station.socket in self._snapshot.failures or _uses(station, link_ids):
                 continue
-            link_ids = restrictions.get(station.mac, station.link_ids)
-            if self._uses(station, link_ids):
-                continue
-            if self._survey.can_steer(station) and link_ids <= station.link_ids:
-                changes.append((station, link_ids))
+            if station.dialect and link_ids <= station.link_ids:
+                changes[station] = link_ids
             else:
-                log.warning("%s cannot be given links %s", station.mac, sorted(link_ids))
+                log.warning("%s cannot be given links %s", mac, sorted(link_ids))
         return changes
 
+    def _ask_all(self, changes: Mapping[Station, LinkIds]) -> None:
+        for station, link_ids in changes.items():
+            # The next snapshot reports the socket's failure.
+            with suppress(HostapdError):
+                self._ask(station, link_ids)
+        self._await_answers()
+
     def _ask(self, station: Station, link_ids: LinkIds) -> None:
-        command = command_for(station, link_ids)
+        links = [link for link in station.links if link.id in link_ids]
+        is_teardown = link_ids == station.link_ids
+        command = teardown(station.mac) if is_teardown else request(station.mac, links)
         if self._dry_run:
             log.info("dry run, not sent: %s", command)
             return
-        self._steered.add(station.mac)
+        self._steered[station.mac] = station
         self._unanswered[station] = link_ids
         # hostapd looks for the station on the link that is addressed, and on no other.
-        reply = self._control.ask(command, station.links[0].route)
-        log.debug("%s: %s", command, reply)
-        if reply != "OK":
+        reply = (station.control or station.links[0].control).ask(command)
+        log.debug("%s: %r", command, reply)
+        if reply not in SUCCESS:
             del self._unanswered[station]
-            advice = self._survey.dialect.advice if self._survey.dialect else ""
+            advice = station.dialect.advice if station.dialect else ""
             message = "hostapd answered %r to links %s for %s%s"
             log.warning(message, reply[:40], sorted(link_ids), station.mac, advice)
 
     def _await_answers(self) -> None:
-        """hostapd's OK says only that a frame has gone out."""
+        """hostapd's success says only that a frame has gone out."""
         deadline_s = self._clock.now() + _ANSWER_TIMEOUT_S
         while True:
-            asked = self._unanswered.items()
-            self._unanswered = {s: link_ids for s, link_ids in asked if not self._uses(s, link_ids)}
+            # A station that has left, or whose socket has failed, has no read-back to wait for.
+            self._unanswered = {
+                station: link_ids
+                for station, link_ids in self._unanswered.items()
+                if _mapping(station) not in (None, {link_ids})
+            }
             if not self._unanswered or self._clock.now() >= deadline_s:
                 break
             self._clock.sleep(_ANSWER_POLL_S)
@@ -102,14 +141,20 @@ class Steering:
             log.warning("%s did not take links %s", station.mac, sorted(link_ids))
         self._unanswered = {}
 
-    def _uses(self, station: Station, link_ids: LinkIds) -> bool:
-        return self._mapping(station) == {link_ids}
 
-    def _looks_like_ours(self, station: Station) -> bool:
-        mapping = self._mapping(station) or set()
-        return len(mapping) == 1 and station.link_ids not in mapping
+def _uses(station: Station, link_ids: LinkIds) -> bool:
+    return _mapping(station) == {link_ids}
 
-    def _mapping(self, station: Station) -> set[LinkIds] | None:
-        if self._survey.dialect and self._survey.can_steer(station):
-            return self._survey.dialect.mapping(self._control, station)
+
+def _looks_ours(station: Station) -> bool:
+    mapping = _mapping(station) or set()
+    return len(mapping) == 1 and station.link_ids not in mapping
+
+
+def _mapping(station: Station) -> set[LinkIds] | None:
+    if not station.dialect:
         return {station.link_ids}
+    try:
+        return station.dialect.mapping(station.mac, station.links)
+    except HostapdError:
+        return None

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from .credentials import TOKEN_VARIABLE
 from .errors import CoordinatorError, SettingError
+from .notices import printable
 
 _MAX_REPLY_BYTES = 4 << 20
 _LONGEST_RETRY_AFTER_S = 600
@@ -31,13 +32,17 @@ class Transport:
         self._url, self._token = url, token
         self._connection, self._prefix = _connection(url, timeout_s)
 
+    @property
+    def has_token(self) -> bool:
+        return bool(self._token())
+
     def call(self, path: str, body: object = None, etag: str | None = None) -> Reply:
         """POST the body, or GET if there is none."""
         try:
             response, content = self._exchange(path, body, etag)
         except (OSError, http.client.HTTPException) as error:
             self.close()
-            raise CoordinatorError(f"no answer from {self._url}: {_line(str(error))}") from None
+            raise CoordinatorError(f"no answer from {self._url}: {printable(str(error))}") from None
         except SettingError as error:
             raise CoordinatorError(str(error)) from None
         if response.status == 304 and etag:
@@ -109,15 +114,22 @@ def _connection(url: str, timeout_s: float) -> tuple[http.client.HTTPConnection,
 def _refusal(response: http.client.HTTPResponse, content: bytes) -> CoordinatorError:
     status, problem = response.status, _json(content)
     detail = problem.get("detail") if isinstance(problem, dict) else None
-    message = f"the coordinator answered {status}: {_line(str(detail or response.reason))}"
+    message = f"the coordinator answered {status}: {printable(str(detail or response.reason))}"
     if 300 <= status < 400:
-        target = _line(response.getheader("Location", "nowhere"))
+        target = printable(response.getheader("Location", "nowhere"))
         message += f" (a redirect to {target} is not followed: correct --coordinator)"
     elif status in _ADVICE:
         message += f" ({_ADVICE[status]})"
     wait = response.getheader("Retry-After", "").strip()
     wait_s = min(float(wait), _LONGEST_RETRY_AFTER_S) if wait.isdecimal() else 0
-    return CoordinatorError(message, status, wait_s)
+    return CoordinatorError(message, status, wait_s, _blamed_field(problem))
+
+
+def _blamed_field(problem: object) -> str:
+    match problem:
+        case {"errors": [{"field": str(field)}, *_]}:
+            return field
+    return ""
 
 
 def _json(content: bytes) -> object:
@@ -125,8 +137,3 @@ def _json(content: bytes) -> object:
         return json.loads(content)
     except (ValueError, RecursionError):
         return None
-
-
-def _line(text: str) -> str:
-    """Another party's words, fit for one line of the log."""
-    return "".join(c if c.isprintable() else " " for c in text[:300])

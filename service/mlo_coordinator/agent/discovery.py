@@ -1,0 +1,49 @@
+"""Finding hostapd's control sockets."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from .host import Host, entries
+
+_RUN_FOLDERS = ("var/run", "run")
+_PER_LINK = re.compile(r"(.*[^/])_link([0-9]{1,2})")
+# hostapd's global socket serves no SSID, and the others are hostapd_cli's own ends.
+_NOT_AN_SSID = re.compile(r"global|wpa_ctrl_.*")
+
+
+def find_sockets(given: Sequence[str], host: Host) -> list[str]:
+    """One path for each SSID, from these sockets and folders or else from the usual folders.
+
+    An MLD's per-link sockets count as its MLD-wide one, whether or not that exists.
+    """
+    found: dict[str, str] = {}
+    for place in map(Path, given or _usual_folders(host)):
+        for path in _sockets_in(place) if os.path.isdir(place) else [place]:  # noqa: PTH112
+            per_link = _PER_LINK.fullmatch(str(path))
+            name = per_link[1] if per_link else str(path)
+            found.setdefault(os.path.realpath(name), name)
+    return list(found.values())
+
+
+def per_link_sockets(mld_wide: str) -> dict[int, str]:
+    """By link id, the sockets `<ifname>_link<id>` beside an MLD-wide socket's path."""
+    matches = (_PER_LINK.fullmatch(str(path)) for path in _sockets_in(Path(mld_wide).parent))
+    return {int(match[2]): match[0] for match in matches if match and match[1] == mld_wide}
+
+
+def _usual_folders(host: Host) -> list[str]:
+    """`hostapd`, and the `hostapd-<radio>` of builds that keep a folder for each radio."""
+    paths = (path for folder in _RUN_FOLDERS for path in entries(host.root / folder))
+    return [str(path) for path in paths if path.name.startswith("hostapd") and entries(path)]
+
+
+def _sockets_in(folder: Path) -> list[Path]:
+    sockets = []
+    for path in entries(folder):
+        with suppress(OSError):
+            if path.is_socket() and not _NOT_AN_SSID.fullmatch(path.name):
+                sockets.append(path)
+    return sockets

@@ -1,0 +1,43 @@
+"""The AP's operating system: its programs, and its files under /run and /sys."""
+
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from .errors import ProgramError
+from .notices import printable
+
+
+@dataclass
+class Host:
+    root: Path = Path("/")
+    timeout_s: float = 3.0
+
+    def run(self, program: str, *arguments: str) -> str:
+        """The output of a program on PATH. No shell reads the arguments."""
+        try:
+            done = subprocess.run(
+                [program, *arguments],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=self.timeout_s,
+                check=False,
+            )
+        except FileNotFoundError:
+            raise ProgramError(f"{program} is not installed") from None
+        except subprocess.TimeoutExpired:
+            raise ProgramError(f"{program} did not finish in {self.timeout_s:g} s") from None
+        except (OSError, ValueError) as error:
+            raise ProgramError(f"{program} cannot be run: {error}") from None
+        if done.returncode:
+            cause = printable(done.stderr.decode(errors="replace").strip(), 100)
+            raise ProgramError(f"{program} failed: {cause or f'status {done.returncode}'}")
+        return done.stdout.decode(errors="replace")
+
+
+def entries(folder: Path) -> list[Path]:
+    """What a folder holds, or nothing if it is missing or closed to us."""
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []

@@ -1,0 +1,73 @@
+"""Reading the stations' counters and queues, again and again through one measurement."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from . import iw
+from .clock import Clock
+from .control import Fields
+from .errors import HostapdError, ProgramError
+from .host import Host
+from .notices import Notices
+from .ssid import stations_without_hostapd
+from .station_info import StationInfo, station_info
+from .stations import Station
+from .walk import read_station
+
+# What only the kernel can add to hostapd's reply.
+_KERNEL_KEYS = ("backlog_bytes", "dequeued_bytes", "airtime_us")
+
+
+@dataclass(frozen=True)
+class Sample:
+    at_s: float
+    info: StationInfo
+
+
+class Sampler:
+    def __init__(
+        self, stations: Sequence[Station], host: Host, clock: Clock, notices: Notices
+    ) -> None:
+        self._host, self._clock, self._notices = host, clock, notices
+        self._by_socket: dict[str, list[Station]] = {}
+        for station in stations:
+            self._by_socket.setdefault(station.socket, []).append(station)
+        self._without_iw: set[str] = set()
+
+    def sample(self) -> dict[str, Sample]:
+        """By address. A station without counters, or whose socket has failed, is left out."""
+        samples: dict[str, Sample] = {}
+        for stations in self._by_socket.values():
+            with suppress(HostapdError):
+                samples |= self._sample_ssid(stations)
+        return samples
+
+    def _sample_ssid(self, stations: list[Station]) -> dict[str, Sample]:
+        interface, has_sta_command = stations[0].links[0].interface, bool(stations[0].control)
+        if has_sta_command:
+            kernel = self._station_dump(interface)
+        else:
+            kernel = stations_without_hostapd(self._host, interface)
+        at_s = self._clock.now()
+        lacking = (s.mac for s in stations if "backlog_bytes" not in kernel.get(s.mac, ()))
+        queues = iw.read_aqm(self._host, interface, lacking)
+        samples = {}
+        for station in stations:
+            fields = Fields(kernel.get(station.mac, {}) | queues.get(station.mac, {}))
+            if station.control:
+                added = {key: fields[key] for key in _KERNEL_KEYS if key in fields}
+                # Every link repeats the counters of the whole station, so one is enough.
+                fields = Fields((read_station(station.control, station.mac) or {}) | added)
+                at_s = self._clock.now()
+            if info := station_info(station.mac, fields, self._notices):
+                samples[station.mac] = Sample(at_s, info)
+        return samples
+
+    def _station_dump(self, interface: str) -> dict[str, Fields]:
+        """An iw that is missing or hangs is not tried again in this measurement."""
+        if interface not in self._without_iw:
+            with suppress(ProgramError):
+                return iw.station_dump(self._host, interface)
+        self._without_iw.add(interface)
+        return {}

@@ -1,0 +1,48 @@
+"""What the AP is like at one moment, and the topology that says so."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from .channels import Channel
+from .ssid import Ssid
+from .stations import Station, known
+
+# hostapd gives an association's age in whole seconds.
+_AGE_ROUNDING_S = 1.5
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Two are equal unless they differ in something that must be announced at once."""
+
+    channels: Mapping[int, Channel] = field(default_factory=dict)
+    """By link id."""
+    stations: tuple[Station, ...] = ()
+    ssids: tuple[Ssid, ...] = field(default=(), compare=False)
+    failures: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """By socket: why it is not among the SSIDs."""
+    began_s: float = field(default=0, compare=False)
+    ended_s: float = field(default=0, compare=False)
+
+    def has_reassociation_since(self, earlier: "Snapshot") -> bool:
+        """Whether a station's association is younger than it would be if it had lasted."""
+        least_growth_s = max(self.began_s - earlier.ended_s - _AGE_ROUNDING_S, 0)
+        ages_s = {station.mac: station.connected_s for station in earlier.stations}
+        return any(
+            station.connected_s != age_s and station.connected_s < age_s + least_growth_s
+            for station in self.stations
+            if station.connected_s is not None and (age_s := ages_s.get(station.mac)) is not None
+        )
+
+    def topology(self) -> dict[str, object]:
+        links = [
+            known(
+                link_id=link_id,
+                band=channel.band,
+                channel=channel.primary,
+                width_mhz=channel.width_mhz,
+                center_channel=channel.center,
+            )
+            for link_id, channel in sorted(self.channels.items())
+        ]
+        return {"links": links, "stations": [station.body() for station in self.stations]}

@@ -1,0 +1,77 @@
+"""An associated client, and what the AP's driver and hostapd know of it."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Client:
+    links: tuple[int, ...] = (0, 1, 2)
+    """It associated over the last of them."""
+    radios: int = 2
+    mode: str = "str"
+    mbps: float = 80.0
+    uplink_share: float = 0.25
+    rate_mbps: float = 1200.9
+    """The PHY rate in both directions; 0 where the driver gives none."""
+    backlog_bytes: int = 300_000
+    is_offloaded: bool = False
+    """Whether its downlink bypasses mac80211's queues."""
+    airtime: float = 0
+    """The share of the time that the driver counts it on the air."""
+    signal: int = -50
+    is_authorized: bool = True
+    is_wds: bool = False
+    answer_s: float | None = 0.25
+    """How long it takes to accept a mapping. None ignores every request."""
+    mapping: tuple[int, ...] | None = None
+    """The one in force in the driver."""
+    is_mapping_recorded: bool = True
+    """Whether hostapd knows of it too."""
+    has_counters: bool = True
+    """False once the driver has dropped it, while hostapd still lists it."""
+    rx_bytes: float = 0
+    tx_bytes: float = 0
+    airtime_us: float = 0
+    counter_bits: int = 64
+    connected_s: float = 100
+    overrides: dict[str, object] = field(default_factory=dict)
+    """Values that replace the true ones, by the key in hostapd's reply."""
+
+    @property
+    def is_multi_link(self) -> bool:
+        return len(self.links) > 1
+
+    def reassociate(self) -> None:
+        self.mapping, self.rx_bytes, self.tx_bytes, self.connected_s = None, 0, 0, 0
+
+    def carry_traffic(self, seconds: float) -> None:
+        moved_bytes = self.mbps * seconds * 1e6 / 8
+        self.connected_s += seconds
+        self.airtime_us += self.airtime * seconds * 1e6
+        self.rx_bytes += moved_bytes * self.uplink_share
+        self.tx_bytes += moved_bytes * (1 - self.uplink_share)
+
+    def statistics(self) -> dict[str, object]:
+        """What the driver reports, by the key in hostapd's reply."""
+        return {
+            "rx_bytes": round(self.rx_bytes) % 2**self.counter_bits,
+            "tx_bytes": round(self.tx_bytes) % 2**self.counter_bits,
+            "signal": self.signal,
+            "rx_rate_info": round(10 * self.rate_mbps),
+            "tx_rate_info": round(10 * self.rate_mbps),
+            "connected_time": int(self.connected_s),
+        } | self.overrides
+
+    def association_elements(self) -> bytes:
+        """An SSID element and, if it has several links, a Basic Multi-Link element."""
+        ssid = b"\x00\x03lab"
+        if not self.is_multi_link:
+            return ssid
+        # The control field announces EML and MLD capabilities, which follow the MLD's address.
+        body = bytes([107, 0x80, 0x01, 11, *bytes(6), self.mode == "emlsr", 0, self.radios - 1, 0])
+        for link_id in self.links[:-1]:
+            nstr_bitmap = bytes([1 << self.links[-1] & 0xFF]) if self.mode == "nstr" else b""
+            control = link_id | 0x30 | (0x200 if nstr_bitmap else 0)
+            sta_info = bytes([7 + len(nstr_bitmap), *bytes(6)]) + nstr_bitmap
+            body += bytes([0, 2 + len(sta_info)]) + control.to_bytes(2, "little") + sta_info
+        return ssid + bytes([255, len(body)]) + body

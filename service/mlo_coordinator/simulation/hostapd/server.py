@@ -1,0 +1,169 @@
+"""One SSID's control socket, which answers as a build of hostapd does."""
+
+import re
+import socket
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from mlo_coordinator.simulation.hostapd import mappings
+from mlo_coordinator.simulation.hostapd.client import Client
+from mlo_coordinator.simulation.hostapd.clock import VirtualClock
+from mlo_coordinator.simulation.hostapd.mappings import FAIL, OK, UNKNOWN
+from mlo_coordinator.simulation.hostapd.profiles import Profile
+from mlo_coordinator.wifi.channels import Band, Channel
+
+Status = dict[str, object]
+
+TRI_BAND = (Channel(Band.GHZ_2_4, 1), Channel(Band.GHZ_5, 36, 80), Channel(Band.GHZ_6, 37, 160))
+
+
+def radio(channel: Channel) -> Status:
+    """A link's STATUS fields."""
+    low_mhz, high_mhz = Channel(channel.band, channel.primary).range_mhz
+    center = channel.center or channel.primary
+    is_lower_of_pair = (center - channel.primary + channel.width_mhz // 10) % 8 == 6
+    return {
+        "state": "ENABLED",
+        "freq": (low_mhz + high_mhz) // 2,
+        "channel": channel.primary,
+        "secondary_channel": 0 if channel.width_mhz == 20 else 1 if is_lower_of_pair else -1,
+        "eht_oper_chwidth": {20: 0, 40: 0, 80: 1, 160: 2, 320: 9}[channel.width_mhz],
+        "eht_oper_centr_freq_seg0_idx": center,
+    }
+
+
+class Hostapd:
+    """`radios` are by link id. Everything public may be changed while it runs."""
+
+    def __init__(
+        self,
+        path: str,
+        clock: VirtualClock,
+        profile: Profile,
+        radios: dict[int, Status],
+        clients: dict[str, Client],
+    ) -> None:
+        self.path, self.clock, self.profile = path, clock, profile
+        self.interface = Path(path).name
+        self.radios, self.clients = radios, clients
+        self.ttlm_enable = self.takes_link_ids = True
+        self.before_answering: Callable[[str], object] = lambda command: None
+        self.distort: Callable[[str, str], str | None] = lambda command, reply: reply
+        """What is sent in place of a command's reply. None sends nothing."""
+        self._threads: dict[str, threading.Thread] = {}
+        clock.listeners.append(self._carry_traffic)
+
+    @property
+    def mappings(self) -> dict[str, tuple[int, ...]]:
+        """Those in force in the driver."""
+        return {mac: client.mapping for mac, client in self.clients.items() if client.mapping}
+
+    def start(self, *, mld_wide: bool = True, per_link: bool = False) -> None:
+        sockets: dict[str, int | None] = {self.path: None} if mld_wide else {}
+        sockets |= {f"{self.path}_link{link_id}": link_id for link_id in self.radios if per_link}
+        for path, link_id in sockets.items():
+            listener = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+            listener.bind(path)
+            thread = threading.Thread(target=self._serve, args=(listener, link_id), daemon=True)
+            self._threads[path] = thread
+            thread.start()
+
+    def stop(self) -> None:
+        for path, thread in self._threads.items():
+            with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sender:
+                sender.sendto(b"", path)
+            thread.join()
+            Path(path).unlink()
+        self._threads = {}
+        for client in self.clients.values():
+            client.reassociate()
+
+    def _serve(self, listener: socket.socket, link_id: int | None) -> None:
+        with listener:
+            while (request := listener.recvfrom(4096))[0]:
+                self.before_answering(line := request[0].decode())
+                if (reply := self.distort(line, self._route(line, link_id))) is not None:
+                    with suppress(ConnectionRefusedError):
+                        listener.sendto(reply.encode(), request[1])
+
+    def _carry_traffic(self, seconds: float) -> None:
+        for client in self.clients.values():
+            client.carry_traffic(seconds)
+
+    def _route(self, line: str, own_link_id: int | None) -> str:
+        if own_link_id is not None:
+            return self._answer(line, own_link_id)
+        if not (self.takes_link_ids and (routed := re.fullmatch(r"LINKID (\d+) (.*)", line))):
+            return self._answer(line, min(self.radios))
+        if (link_id := int(routed[1])) > 14:
+            return "INVALID LINK ID\n"
+        return self._answer(routed[2], link_id) if link_id in self.radios else OK
+
+    def _answer(self, line: str, link_id: int) -> str:
+        verb, _, rest = line.partition(" ")
+        vendor = self.profile.vendor
+        if verb == "STATUS":
+            return self._status(link_id)
+        if verb in ("STA-FIRST", "STA-NEXT") and self.profile.has_sta_commands:
+            return self._next_station(rest, link_id)
+        # Every other command is about one station, and looks for it on this link alone.
+        named = (word for word in rest.split() if word in self.clients)
+        on_link = {mac: self.clients[mac] for mac in named if link_id in self.clients[mac].links}
+        if verb == "STA" and self.profile.has_sta_commands:
+            return self._describe(rest, link_id) if on_link else FAIL
+        if vendor == "mediatek" and verb in ("GET_NEG_TTLM", "NEGOTIATED_TTLM"):
+            return mappings.mediatek(line, on_link, self.clock, self.profile)
+        if vendor == "qualcomm" and verb == "NEGOTIATED_TTLM":
+            return mappings.qualcomm(line, on_link if self.ttlm_enable else {}, self.clock, link_id)
+        return UNKNOWN
+
+    def _status(self, link_id: int) -> str:
+        fields: Status = {"num_links": len(self.radios), "link_id": link_id}
+        fields |= {f"partner_link[{n}]": _address(2, n) for n in self.radios if n != link_id}
+        fields |= {"bss[0]": self.interface, "ssid[0]": "a=b", "mld_link_id[0]": link_id}
+        return _lines(fields | self.radios[link_id])
+
+    def _next_station(self, after: str, link_id: int) -> str:
+        # MediaTek's build lists the whole MLD's stations, whichever link is asked.
+        lists_all = self.profile.vendor == "mediatek"
+        listed = [
+            m for m, c in self.clients.items() if link_id in c.links or (lists_all and c.links)
+        ]
+        if after and after not in listed:
+            return FAIL
+        if (place := listed.index(after) + 1 if after else 0) == len(listed):
+            return ""
+        mac = listed[place]
+        return self._describe(mac, self.clients[mac].links[-1] if lists_all else link_id)
+
+    def _describe(self, mac: str, link_id: int) -> str:
+        client = self.clients[mac]
+        flags = "[AUTH][ASSOC]" + "[AUTHORIZED]" * client.is_authorized + "[WDS]" * client.is_wds
+        fields: Status = {"flags": flags, "aid": 1, "timeout_next": "NULLFUNC POLL"}
+        if client.has_counters:
+            fields |= client.statistics()
+            fields["tx_rate_info"] = f"{fields['tx_rate_info']} vhtmcs 9 vhtnss 2 shortGI"
+        reply = f"{mac}\n{_lines(fields)}"
+        if not client.is_multi_link:
+            return reply
+        for n in client.links:
+            reply += f"peer_addr[{n}]={_address(6, n)}\n"
+            if self.profile.vendor == "mediatek" and client.mode == "nstr" and n != link_id:
+                reply += f"nstr_bitmap=0x{1 << link_id & 0xFF:02x}\n"
+        fields = {"max_simul_links": client.overrides.get("max_simul_links", client.radios - 1)}
+        if self.profile.vendor == "mediatek":
+            fields |= {"emlsr_support": int(client.mode == "emlsr"), "emlmr_support": 0}
+        if self.profile.vendor == "qualcomm":
+            is_paired = client.mode == "nstr" and link_id != client.links[-1]
+            fields[f"link_type[{link_id}]"] = "NSTR" if is_paired else "STR"
+        return reply + _lines(fields)
+
+
+def _address(first_octet: int, link_id: int) -> str:
+    return f"{first_octet:02x}:aa:00:00:00:{link_id % 256:02x}"
+
+
+def _lines(fields: Status) -> str:
+    return "".join(f"{key}={value}\n" for key, value in fields.items())

@@ -2,18 +2,23 @@
 
 import random
 import re
+from contextlib import contextmanager
 from dataclasses import dataclass
 
+import httpx
 import pytest
 
+from mlo_coordinator import create_app
 from mlo_coordinator.agent.access_point import AccessPoint
 from mlo_coordinator.agent.coordinator import Coordinator
 from mlo_coordinator.agent.notices import Notices
 from mlo_coordinator.agent.rounds import Options, Rounds
 from mlo_coordinator.agent.supervisor import Supervisor
 from mlo_coordinator.agent.transport import Transport
+from mlo_coordinator.cli.local_service import local_service
 from mlo_coordinator.simulation.hostapd.profiles import PROFILES
 from mlo_coordinator.simulation.hostapd.server import Hostapd
+from tests.support import Site, empty_database, settings_for
 
 A, B, C = (f"02:00:00:00:00:0{letter}" for letter in "abc")
 # Real seconds, which only a hung test uses up.
@@ -27,6 +32,17 @@ def on(*profiles):
 
 on_steering_builds = on(*(profile for profile in PROFILES if profile.can_request_mapping))
 on_listing_builds = on(*(profile for profile in PROFILES if profile.has_sta_commands))
+
+
+@contextmanager
+def guarded_site(token):
+    with (
+        empty_database("sqlite") as database_url,
+        local_service(create_app(settings_for(database_url, token))) as url,
+        httpx.Client(base_url=url, trust_env=False, timeout=PATIENCE_S) as http,
+    ):
+        http.headers["Authorization"] = f"Bearer {token}"
+        yield url, Site(http)
 
 
 class WatchedHostapd(Hostapd):

@@ -5,16 +5,12 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
 
-import httpx
 import pytest
 
-from mlo_coordinator import create_app
 from mlo_coordinator.cli import main
-from mlo_coordinator.cli.local_service import local_service
-from tests.agent.rig import PATIENCE_S, on_steering_builds
-from tests.support import ROOT, Site, empty_database, refusing_port, settings_for
+from tests.agent.rig import PATIENCE_S, guarded_site, on_steering_builds
+from tests.support import ROOT, refusing_port
 
 # What OpenWrt keeps in packages that the manual does not ask for.
 NOT_INSTALLED = [
@@ -50,17 +46,6 @@ def bare_python(tmp_path):
 
 def flags(url, ctrl, network="lab"):
     return ["--coordinator", url, "--network", network, "--ap", "ap1", "--ctrl", ctrl]
-
-
-@contextmanager
-def guarded_site(token):
-    with (
-        empty_database("sqlite") as database_url,
-        local_service(create_app(settings_for(database_url, token))) as url,
-        httpx.Client(base_url=url, trust_env=False, timeout=PATIENCE_S) as http,
-    ):
-        http.headers["Authorization"] = f"Bearer {token}"
-        yield url, Site(http)
 
 
 @on_steering_builds

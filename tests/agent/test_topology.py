@@ -148,6 +148,12 @@ def test_a_link_without_a_channel_is_left_out_with_the_stations_that_need_it(hos
     assert link_ids(announced(hostapd)) == {A: [0, 2]}
 
 
+def test_the_only_link_on_the_air_does_not_get_the_others_stations(hostapd):
+    hostapd.radios[0]["state"] = hostapd.radios[1]["state"] = "DISABLED"
+    hostapd.clients |= {B: Client((1,)), C: Client((0, 1))}
+    assert link_ids(announced(hostapd)) == {A: [2]}
+
+
 @on_listing_builds
 def test_a_station_leaving_mid_walk_hides_no_other(start_hostapd):
     hostapd = start_hostapd(clients={mac: Client((0,)) for mac in (A, B, C)})

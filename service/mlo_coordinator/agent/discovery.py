@@ -21,7 +21,9 @@ def find_sockets(given: Sequence[str], host: Host) -> list[str]:
     """
     found: dict[str, str] = {}
     for place in map(Path, given or _usual_folders(host)):
-        for path in _sockets_in(place) if os.path.isdir(place) else [place]:  # noqa: PTH112
+        # Unlike Path.is_dir, this does not raise for a folder that is closed to us.
+        is_folder = os.path.isdir(place)  # noqa: PTH112
+        for path in _sockets_in(place) if is_folder else [place]:
             per_link = _PER_LINK.fullmatch(str(path))
             name = per_link[1] if per_link else str(path)
             found.setdefault(os.path.realpath(name), name)

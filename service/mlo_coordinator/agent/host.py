@@ -1,20 +1,28 @@
 """The AP's operating system: its programs, and its files under /run and /sys."""
 
 import subprocess
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .errors import ProgramError
 from .notices import printable
+
+# A program that hangs would otherwise cost a time-out for each station and each sample.
+_RETRY_HUNG_AFTER_S = 10.0
 
 
 @dataclass
 class Host:
     root: Path = Path("/")
     timeout_s: float = 3.0
+    _hung_until_s: dict[str, float] = field(default_factory=dict, init=False)
 
     def run(self, program: str, *arguments: str) -> str:
         """The output of a program on PATH. No shell reads the arguments."""
+        hung = ProgramError(f"{program} did not finish in {self.timeout_s:g} s")
+        if time.monotonic() < self._hung_until_s.get(program, 0):
+            raise hung
         try:
             done = subprocess.run(
                 [program, *arguments],
@@ -26,7 +34,8 @@ class Host:
         except FileNotFoundError:
             raise ProgramError(f"{program} is not installed") from None
         except subprocess.TimeoutExpired:
-            raise ProgramError(f"{program} did not finish in {self.timeout_s:g} s") from None
+            self._hung_until_s[program] = time.monotonic() + _RETRY_HUNG_AFTER_S
+            raise hung from None
         except (OSError, ValueError) as error:
             raise ProgramError(f"{program} cannot be run: {error}") from None
         if done.returncode:

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from . import iw
+from . import iw, ubus
 from .clock import Clock
 from .control import Fields
 from .errors import HostapdError, ProgramError
 from .host import Host
 from .notices import Notices
-from .ssid import stations_without_hostapd
 from .station_info import StationInfo, station_info
 from .stations import Station
 from .walk import read_station
@@ -44,28 +43,32 @@ class Sampler:
         return samples
 
     def _sample_ssid(self, stations: list[Station]) -> dict[str, Sample]:
-        interface, has_sta_command = stations[0].links[0].interface, bool(stations[0].control)
-        if has_sta_command:
-            kernel = self._station_dump(interface)
-        else:
-            kernel = stations_without_hostapd(self._host, interface)
-        at_s = self._clock.now()
-        lacking = (s.mac for s in stations if "backlog_bytes" not in kernel.get(s.mac, ()))
+        interface = stations[0].links[0].interface
+        dumped, dumped_at_s = self._station_dump(interface), self._clock.now()
+        clients: dict[str, Fields] = {}
+        if any(not station.control and station.mac not in dumped for station in stations):
+            with suppress(ProgramError):
+                clients = ubus.get_clients(self._host, interface)
+        listed_at_s = self._clock.now()
+        lacking = (s.mac for s in stations if "backlog_bytes" not in dumped.get(s.mac, ()))
         queues = iw.read_aqm(self._host, interface, lacking)
         samples = {}
         for station in stations:
-            fields = Fields(kernel.get(station.mac, {}) | queues.get(station.mac, {}))
+            mac, from_iw = station.mac, dumped.get(station.mac, Fields())
             if station.control:
-                added = {key: fields[key] for key in _KERNEL_KEYS if key in fields}
                 # Every link repeats the counters of the whole station, so one is enough.
-                fields = Fields((read_station(station.control, station.mac) or {}) | added)
-                at_s = self._clock.now()
-            if info := station_info(station.mac, fields, self._notices):
-                samples[station.mac] = Sample(at_s, info)
+                fields, at_s = read_station(station.control, mac) or Fields(), self._clock.now()
+                fields.update((key, from_iw[key]) for key in _KERNEL_KEYS if key in from_iw)
+            elif mac in dumped:
+                fields, at_s = dumped[mac], dumped_at_s
+            else:
+                fields, at_s = clients.get(mac, Fields()), listed_at_s
+            if info := station_info(mac, Fields(fields | queues.get(mac, {})), self._notices):
+                samples[mac] = Sample(at_s, info)
         return samples
 
     def _station_dump(self, interface: str) -> dict[str, Fields]:
-        """An iw that is missing or hangs is not tried again in this measurement."""
+        """An iw that has failed is not tried again in this measurement."""
         if interface not in self._without_iw:
             with suppress(ProgramError):
                 return iw.station_dump(self._host, interface)

@@ -47,7 +47,7 @@ class SsidReader:
         if lists_stations(control):
             entries = list_stations(links, lambda: self._suspects(interface), self._notices)
         else:
-            listed = stations_without_hostapd(self._host, interface)
+            listed = _stations_from_programs(self._host, interface)
             entries = {mac: Entry(fields, None) for mac, fields in listed.items()}
             build = dialects.WPAD_BASIC if build is dialects.STOCK else build
         self._listed = frozenset(entries)
@@ -61,7 +61,7 @@ class SsidReader:
 
     def _suspects(self, interface: str) -> frozenset[str]:
         with suppress(HostapdError):
-            return self._listed.union(stations_without_hostapd(self._host, interface))
+            return self._listed.union(_stations_from_programs(self._host, interface))
         return self._listed
 
     def _station(
@@ -120,7 +120,7 @@ class SsidReader:
         return capabilities
 
 
-def stations_without_hostapd(host: Host, interface: str) -> dict[str, Fields]:
+def _stations_from_programs(host: Host, interface: str) -> dict[str, Fields]:
     """What `iw` and `ubus` know together. Only iw has ages and queues; ubus has hostapd's flags."""
     stations: dict[str, Fields] = {}
     causes = []

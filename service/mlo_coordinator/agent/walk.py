@@ -78,9 +78,8 @@ def _entry(mac: str, listed: list[tuple[Link, Fields]]) -> Entry | None:
         # Each link's record may have lines that the others lack.
         merged = {key: value for _, fields in listed for key, value in fields.items()}
         return Entry(Fields(merged | best), link)
-    if len(listed) > 1:
-        asked = ((link, read_station(link.control, mac)) for link, _ in listed)
-        listed = [(link, fields) for link, fields in asked if fields is not None]
+    asked = ((link, read_station(link.control, mac)) for link, _ in listed)
+    listed = [(link, fields) for link, fields in asked if fields is not None]
     if not listed:
         return None
     # A station that has moved to another band can stay on its old link's list.

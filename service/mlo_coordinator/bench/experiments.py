@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pydantic_core import to_json
 
 from mlo_coordinator.bench import (
+    agent,
     comparison,
     live,
     load,
@@ -38,6 +39,7 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
         live.controls,
         live.objectives,
         load.load,
+        agent.agent,
         ns3,
     )
 }

@@ -1,0 +1,82 @@
+"""`--check`, as a newcomer runs it."""
+
+import pytest
+
+from mlo_coordinator.cli import main
+from mlo_coordinator.simulation.hostapd.profiles import STOCK, WPAD_BASIC
+from tests.agent.rig import A, guarded_site, on
+from tests.support import ok, refusing_port
+
+OPERATOR_TOKEN = "a-token-that-is-long-enough-to-pass"
+
+
+@pytest.fixture
+def check(host, url, site, monkeypatch, capsys):
+    """Returns the whole output, and the lines that report a failure."""
+    monkeypatch.setattr("mlo_coordinator.agent.command.Host", lambda: host)
+
+    def run(*flags, usual=("--coordinator", url, "--network", site.name, "--ap", "lobby")):
+        with pytest.raises(SystemExit) as ended:
+            main(["agent", "--check", *usual, *flags])
+        output = capsys.readouterr().out
+        failures = [line for line in output.splitlines() if line.startswith("FAIL")]
+        assert ended.value.code == bool(failures)
+        return output, failures
+
+    return run
+
+
+def test_it_shows_the_ap_and_changes_nothing(check, hostapd, site, profile):
+    hostapd.clients[A].mapping = (1,)
+    before = site.session(), site.get("/aps"), site.get("/events")
+    output, failures = check()
+    assert not failures
+    assert f"the build is {profile.name}" in output
+    assert "link 1: 5 GHz, channel 36, 80 MHz" in output
+    steering = "steerable" if profile.can_request_mapping else "unsteerable"
+    assert f"{A} on links [0, 1, 2], str, -50 dBm, {steering}" in output
+    assert ("steering needs" in output) != profile.can_request_mapping
+    assert "has not announced itself yet" in output
+    assert not hostapd.changes
+    assert (site.session(), site.get("/aps"), site.get("/events")) == before
+
+
+@on(STOCK)
+def test_each_failure_comes_with_its_remedy(check, hostapd, url):
+    def failure(*flags, **usual):
+        (line,) = check(*flags, **usual)[1]
+        return line
+
+    assert "the operator creates the network" in failure("--network", "other")
+    assert "check --coordinator" in failure("--coordinator", f"{url}/elsewhere")
+    with refusing_port() as port:
+        assert "the service listens" in failure("--coordinator", f"http://127.0.0.1:{port}")
+    assert "cannot read the token file" in failure("--token-file", f"{hostapd.path}.token")
+    assert "required: --coordinator, --network, --ap" in failure(usual=())
+    assert "is it running?" in failure("--ctrl", hostapd.path, "--ctrl", f"{hostapd.path}1")
+    for status in hostapd.radios.values():
+        status["state"] = "DISABLED"
+    assert "enable a radio" in failure()
+
+
+@on(WPAD_BASIC)
+def test_a_failure_on_the_ap_does_not_hide_the_coordinator(check, hostapd, host):
+    host.installed.clear()
+    output, (failure,) = check()
+    assert "wpad-mbedtls" in failure
+    assert "the coordinator answers" in output
+
+
+@on(STOCK)
+def test_it_tells_a_good_token_from_a_missing_a_wrong_and_another_aps(check, hostapd, monkeypatch):
+    with guarded_site(OPERATOR_TOKEN) as (url, site):
+        site.configure()
+        own, others = (ok(site.post(f"/aps/{ap}/token"))["token"] for ap in ("lobby", "hall"))
+        for token, status in (("", "401"), ("wrong", "401"), (others, "403"), (own, None)):
+            monkeypatch.setenv("MLO_AP_TOKEN", token)
+            output, failures = check("--coordinator", url, "--network", site.name)
+            assert [status in line and "/token" in line for line in failures] == [True] * bool(
+                status
+            )
+            assert ("the token is accepted" in output) == (not status)
+            assert own not in output

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run demo agent test lint openapi clean
+.PHONY: run demo agent test test-radio lint openapi clean
 
 run: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator serve $(ARGS)
@@ -18,6 +18,12 @@ BROWSER_FOUND := $(or $(TEST_CHROMIUM),$(strip $(foreach name,$(BROWSERS),$(shel
 # The test processes fill the cores, so BLAS threads would only compete with them.
 test: $(VENV)/.test $(if $(BROWSER_FOUND),$(VENV)/.browser)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal $(ARGS)
+
+# The built agent on a real Linux WiFi stack, in a QEMU guest with virtual radios. With
+# MLD_HOSTAPD=… and MLD_WPA_SUPPLICANT=…, the paths of builds that have MLO, it also runs an MLD.
+test-radio: $(VENV)/.test agent
+	$(BIN)/python -P tests/radio/packages.py
+	$(BIN)/pytest tests/radio --verbose $(ARGS)
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -37,7 +43,7 @@ agent:
 	rm -r $(ZIPAPP).d
 
 clean:
-	rm -rf $(VENV) dist
+	rm -rf $(VENV) dist tests/radio/.cache tests/radio/.last-run
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: try make PYTHON=python3.11")'

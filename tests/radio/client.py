@@ -1,0 +1,89 @@
+"""A client: wpa_supplicant on a virtual radio. It joins and roams only when told to."""
+
+import json
+from pathlib import Path
+
+from tests.radio.access_point import AccessPoint
+from tests.radio.machine import Guest, GuestError
+from tests.radio.node import INTERFACE, IP, PASSPHRASE, SSID, Node, fields
+from tests.radio.waiting import eventually
+
+_CONFIGURATION = f"""\
+ctrl_interface=/var/run/wpa_supplicant
+sae_pwe=2
+network={{
+    ssid="{SSID}"
+    psk="{PASSPHRASE}"
+    key_mgmt=SAE
+    ieee80211w=2
+    disabled=1
+}}
+"""
+
+
+class Client(Node):
+    def __init__(
+        self, guest: Guest, folder: Path, name: str, radio: int, address: str, wpa_supplicant: str
+    ) -> None:
+        super().__init__(guest, folder, name, radio)
+        self.address = address
+        self.mac = self.run(IP, "-brief", "link", "show", INTERFACE).split()[2]
+        self.run(IP, "address", "add", f"{address}/24", "dev", INTERFACE)
+        configuration = self.write("wpa_supplicant.conf", _CONFIGURATION)
+        self._supplicant = self.start(
+            wpa_supplicant, "-t", "-i", INTERFACE, "-c", configuration, log="wpa_supplicant.log"
+        )
+        eventually(self.status)
+
+    def status(self) -> dict[str, str]:
+        self._supplicant.require_running()
+        failed, reply = self.attempt("wpa_cli", "-i", INTERFACE, "status")
+        assert not failed, f"{self.name}'s wpa_supplicant does not answer: {reply}"
+        return fields(reply)
+
+    def frames_sent(self) -> int:
+        """By its own kernel's count."""
+        (interface,) = json.loads(self.run(IP, "-json", "-statistics", "link", "show", INTERFACE))
+        return interface["stats64"]["tx"]["packets"]
+
+    def join(self, ap: AccessPoint, link_id: int = 0) -> None:
+        """Associate, by way of that link. After a break it returns to this AP by itself."""
+        frequencies = ",".join(str(channel.frequency_mhz) for channel in ap.channels)
+        self._tell("bssid", "0", ap.bssids[link_id])
+        self._tell("select_network", "0", f"freq={frequencies}")
+        self.wait_until_at(ap)
+
+    def roam(self, ap: AccessPoint) -> None:
+        """Reassociate as clients do, without a word to the old AP."""
+        bssid, frequency_mhz = ap.bssids[0], ap.channels[0].frequency_mhz
+
+        def has_heard() -> None:
+            self._cli("scan", "TYPE=ONLY", f"freq={frequency_mhz}")
+            age_s = fields(self._cli("bss", bssid)).get("age")
+            assert age_s, f"{self.name} does not hear {ap.name}"
+            assert int(age_s) < 3, f"{self.name} no longer hears {ap.name}"
+
+        eventually(has_heard)
+        # Not `set_network`, at which wpa_supplicant would deauthenticate.
+        self._tell("bssid", "0", bssid)
+        self._tell("roam", bssid)
+        self.wait_until_at(ap)
+
+    def leave(self) -> None:
+        self._tell("disconnect")
+
+    def wait_until_at(self, ap: AccessPoint) -> None:
+        def associated() -> None:
+            status = self.status()
+            assert status["wpa_state"] == "COMPLETED", f"{self.name} is not associated: {status}"
+            is_there = status["bssid"] in (*ap.bssids, ap.mld_address)
+            assert is_there, f"{self.name} is not at {ap.name}: {status}"
+
+        eventually(associated)
+
+    def _cli(self, *command: str) -> str:
+        return self.attempt("wpa_cli", "-i", INTERFACE, *command)[1].strip()
+
+    def _tell(self, *command: str) -> None:
+        if (reply := self._cli(*command)) != "OK":
+            raise GuestError(f"{self.name}'s wpa_supplicant answered {command} with {reply!r}")

@@ -1,0 +1,102 @@
+"""A site: APs on a wired network, their clients, and a network of the coordinator's for them."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from tests.radio.access_point import AccessPoint, Channel
+from tests.radio.client import Client
+from tests.radio.flows import Flow
+from tests.radio.machine import COORDINATOR_PORT, Guest
+from tests.radio.node import Node
+from tests.radio.service import Network, Service
+from tests.radio.waiting import eventually
+
+_RADIOS = 6
+_LAN = "lan"
+# Reserved for documentation, and here only ever inside the guest.
+_SUBNET = "192.0.2"
+_SERVER = f"{_SUBNET}.1"
+_SENDER = ("python3", "-S", "/scratch/guest/udp_flow.py")
+
+
+class Site:
+    """The guest holds one at a time, on radios that are made afresh for it."""
+
+    def __init__(
+        self, guest: Guest, service: Service, agent: str, name: str, *, mlo: bool = False
+    ) -> None:
+        self.network = Network(service, name)
+        self._guest, self._agent = guest, agent
+        self._folder = guest.scratch / name
+        self._folder.mkdir()
+        self._nodes: list[Node] = []
+        self._ports = itertools.count(5000)
+        guest.run("rmmod", "mac80211_hwsim")
+        radios = (f"radios={_RADIOS}", f"mlo={mlo:d}", "support_p2p_device=0")
+        guest.run("insmod", "/modules/mac80211_hwsim.ko", *radios)
+        guest.run("iw", "reg", "set", "US")
+        # A bridge without an address of its own would change it as ports are added.
+        guest.run("ip", "link", "add", _LAN, "up", "address", "02:00:00:ee:00:01", "type", "bridge")
+        guest.run("ip", "address", "add", f"{_SERVER}/24", "dev", _LAN)
+
+    def add_ap(self, name: str, *channels: Channel, hostapd: str = "hostapd") -> AccessPoint:
+        """On the air, with a token of its own. Its agent is not yet started."""
+        radio, address = self._vacancy()
+        token = self.network.call("POST", f"/aps/{name}/token")["token"]
+        agent = ["python3", self._agent, "--coordinator", f"http://{_SERVER}:{COORDINATOR_PORT}"]
+        agent += ["--network", self.network.name, "--ap", name]
+        ap = AccessPoint(self._guest, self._folder, name, radio, channels, hostapd, agent, token)
+        self._nodes.append(ap)
+        ap.plug_into(_LAN, f"{address}/24")
+        ap.start_hostapd()
+        return ap
+
+    def add_client(self, name: str, *, wpa_supplicant: str = "wpa_supplicant") -> Client:
+        client = Client(self._guest, self._folder, name, *self._vacancy(), wpa_supplicant)
+        self._nodes.append(client)
+        return client
+
+    @contextmanager
+    def traffic(self, client: Client, flow: Flow) -> Iterator[None]:
+        port = str(next(self._ports))
+        log = self._folder / f"{client.name}-downlink-{port}.log"
+        with ExitStack() as stack:
+            down = self._guest.start(*_SENDER, client.address, port, str(flow.down_mbps), log=log)
+            stack.callback(down.stop)
+            up = client.start(*_SENDER, _SERVER, port, str(flow.up_mbps), log=f"uplink-{port}.log")
+            stack.callback(up.stop)
+            down.wait_for("sending")
+            up.wait_for("sending")
+            yield
+
+    def expect(self, places: dict[Client, AccessPoint]) -> None:
+        """Wait until the coordinator has just these clients, each at that AP."""
+        expected = {client.mac: ap.name for client, ap in places.items()}
+
+        def agrees() -> None:
+            for ap in set(places.values()):
+                ap.agent.require_running()
+            assert self.network.whereabouts() == expected, "the coordinator has them elsewhere"
+
+        eventually(agrees)
+
+    def expect_links(self, ap: AccessPoint) -> None:
+        """Wait until the coordinator has this AP on its `channels`."""
+        expected = [channel.as_link(link_id) for link_id, channel in enumerate(ap.channels)]
+
+        def agrees() -> None:
+            ap.agent.require_running()
+            announced = self.network.aps().get(ap.name, {}).get("links")
+            assert announced == expected, f"the coordinator has other links for {ap.name}"
+
+        eventually(agrees)
+
+    def close(self) -> None:
+        for node in reversed(self._nodes):
+            node.close()
+        self._guest.run("ip", "link", "delete", _LAN)
+
+    def _vacancy(self) -> tuple[int, str]:
+        """The next node's radio and address."""
+        return len(self._nodes), f"{_SUBNET}.{10 + len(self._nodes)}"

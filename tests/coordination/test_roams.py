@@ -30,12 +30,13 @@ def test_a_roam_there_and_back_while_both_aps_keep_their_entry(site, clock):
     assert owner_after(site, "b", 32) == "a"
 
 
-def test_a_return_is_seen_when_the_age_has_only_grown_too_little(site, clock):
+@pytest.mark.parametrize("age_s", [3, 40])
+def test_a_return_is_seen_when_the_age_has_only_grown_too_little(site, clock, age_s):
     owner_after(site, "a", 3)
     clock.now += 10
     assert owner_after(site, "b", 0) == "b"
     clock.now += 50
-    assert owner_after(site, "a", 40) == "a"
+    assert owner_after(site, "a", age_s) == "a"
 
 
 def test_ages_are_compared_as_of_now(site, clock):

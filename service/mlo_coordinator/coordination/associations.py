@@ -49,12 +49,11 @@ def resolve(announcements: Collection[Announcement]) -> Network:
 
 
 def _has_reassociated(age: AssociationAge | None, earlier: AssociationAge | None) -> bool:
-    """Its age has fallen, or grown less than the time that has passed. A repeat is neither."""
+    """Its age has fallen, or grown less than the time that has passed."""
     if age is None or earlier is None:
         return age is not None
-    if age.connected_s <= earlier.connected_s:
-        return age.connected_s < earlier.connected_s
-    return age.began_at > earlier.began_at + _AGE_TOLERANCE_S
+    has_fallen = age.connected_s < earlier.connected_s
+    return has_fallen or age.began_at > earlier.began_at + _AGE_TOLERANCE_S
 
 
 def _rank(

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import pytest
 from hypothesis import HealthCheck, Phase, given, settings
@@ -16,7 +17,7 @@ from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from mlo_coordinator.simulation.hostapd.server import TRI_BAND, radio
 from mlo_coordinator.wifi.channels import Band, Channel, ChannelError
-from tests.agent.rig import A, B, access_point, on
+from tests.agent.rig import A, B, C, access_point, on
 from tests.support import ok
 
 SOUND = "02:00:00:00:00:ff"
@@ -33,23 +34,31 @@ STATUS_KEYS += [
 ]
 statuses = st.builds(
     lambda usual, frequency, bonding, odd: usual | frequency | bonding | odd,
-    st.sampled_from(TRI_BAND).map(radio),
+    st.sampled_from([*TRI_BAND[1:], TRI_BAND[0]]).map(radio),
     st.just({})
     | st.fixed_dictionaries({"freq": st.integers(480, 1430).map(lambda n: 5 * n) | odd_values}),
-    st.fixed_dictionaries({"eht_oper_chwidth": st.integers(0, 10)}),
+    st.fixed_dictionaries({"eht_oper_chwidth": st.sampled_from([9, 2, 1, 0, 3, 8, 10])}),
     st.dictionaries(st.sampled_from(STATUS_KEYS), odd_values, max_size=3),
 )
-STATION_KEYS = [*Client().statistics(), "max_simul_links", "peer_addr[99]", "emlsr_support"]
+HINT_KEYS = ["signal", "connected_time", "tx_rate_info", "rx_rate_info", "max_simul_links"]
+OTHER_KEYS = ["rx_bytes", "tx_bytes", "peer_addr[99]", "emlsr_support"]
+overrides = st.builds(
+    dict.__or__,
+    st.fixed_dictionaries(
+        dict.fromkeys(HINT_KEYS, st.sampled_from([2**32 - 1, -250, 120, 0]) | odd_values)
+    ),
+    st.dictionaries(st.sampled_from(OTHER_KEYS), odd_values, max_size=1),
+)
 clients = st.builds(
     Client,
     links=st.lists(st.integers(0, 4) | st.just(15), min_size=1, max_size=4, unique=True).map(tuple),
     radios=st.integers(1, 16),
     mode=st.sampled_from(["str", "nstr", "emlsr"]),
-    mbps=st.sampled_from([0, 1e-6, 80, 49_000, 1e9]),
+    mbps=st.sampled_from([80, 0, 1e-6, 49_000, 1e9]),
     uplink_share=st.sampled_from([0, 0.3, 1]),
     has_counters=st.sampled_from([True, True, True, False]),
     answer_s=st.sampled_from([0.25, None]),
-    overrides=st.dictionaries(st.sampled_from(STATION_KEYS), odd_values, max_size=3),
+    overrides=overrides,
 )
 macs = st.sampled_from([A, B, B.upper(), "00:00:00:00:00:00", "ff:ff:ff:ff:ff:ff", "02:00:00:1"])
 garbage = st.lists(st.text(st.characters(codec="utf-8"), max_size=12), max_size=2)
@@ -77,6 +86,8 @@ def test_nothing_that_the_agent_sends_is_refused_or_ignored(start_hostapd, start
     )
     def play_a_round(radios, stations, lines, installed):
         odd.radios, odd.clients, host.installed = radios, stations, installed
+        # The odd values also go to a link that is sure to be announced.
+        first.clients[C] = replace(next(iter(stations.values())), links=(0,))
         odd.distort = lambda _, reply: "\n".join([reply, *lines]) if "=" in reply else reply
         agent = start_agent(first, sockets=[first.path, odd.path], interval_s=1)
 
@@ -93,7 +104,7 @@ def test_nothing_that_the_agent_sends_is_refused_or_ignored(start_hostapd, start
         agent.wire.close()
 
     play_a_round()
-    assert max(sent_stations) > 1
+    assert max(sent_stations) > 2
 
 
 def test_every_channel_that_the_agent_sends_exists_and_every_one_that_exists_is_kept():

@@ -3,8 +3,10 @@
 import gc
 import json
 import logging
+import os
 import random
 import statistics
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -33,11 +35,12 @@ _LINK_SETS = ([0], [1], [2], [1, 2], [0, 1, 2])
 
 def agent(bench: Bench) -> list[Table]:
     """The agent's processor time and memory for a round, and its memory over many."""
-    with ExitStack() as stack:
-        stack.callback(logging.disable, logging.NOTSET)
-        logging.disable()
+    logging.disable()
+    try:
         costs = [row for profile in (MEDIATEK_25_12, WPAD_BASIC) for row in _costs(bench, profile)]
         long_run = _long_run(bench)
+    finally:
+        logging.disable(logging.NOTSET)
     return [
         Table("A round of the agent", costs),
         Table(f"Memory held at {STATIONS[0]} stations, one of them new in each round", long_run),
@@ -46,20 +49,19 @@ def agent(bench: Bench) -> list[Table]:
 
 def _costs(bench: Bench, profile: Profile) -> Iterator[dict[str, object]]:
     with ExitStack() as stack:
-        players = [stack.enter_context(_playing(bench, profile, count)) for count in STATIONS]
+        players = [
+            stack.enter_context(_playing(bench, profile, count, Options())) for count in STATIONS
+        ]
         # The sizes take turns, so that a busy machine slows both alike.
         rounds_ms = [[play() for play in players] for _ in range(bench.rounds(_TIMED_ROUNDS))]
         medians_ms = [statistics.median(column) for column in zip(*rounds_ms, strict=True)]
         for count, play, median_ms in zip(STATIONS, players, medians_ms, strict=True):
-            with _tracing():
-                play()
-                peak_kb = tracemalloc.get_traced_memory()[1] / 1e3
             yield {
                 "Build": profile.name,
                 "Stations": count,
                 "Processor time, ms": median_ms,
                 f"Over that at {STATIONS[0]}": median_ms / medians_ms[0],
-                "Peak allocation, kB": peak_kb,
+                "Peak allocation, kB": _peak_kb(play),
             }
 
 
@@ -67,20 +69,32 @@ def _long_run(bench: Bench) -> list[dict[str, object]]:
     rounds = bench.rounds(_LONG_RUN_ROUNDS)
     marks = {max(rounds * percent // 100, 1) for percent in (1, 10, 25, 50, 75, 100)}
     rows: list[dict[str, object]] = []
-    with _tracing(), _playing(bench, MEDIATEK_25_12, STATIONS[0]) as play:
+    # A short measurement takes the same steps with fewer samples. tracemalloc would make this run
+    # several times as long, so the interpreter's and the kernel's own counts are read instead.
+    with _playing(bench, MEDIATEK_25_12, STATIONS[0], Options(interval_s=1)) as play:
         for number in range(1, rounds + 1):
             play()
             if number in marks:
-                gc.collect()
-                rows.append({"Round": number, "Held, kB": tracemalloc.get_traced_memory()[0] / 1e3})
+                rows.append({"Round": number, **_held()})
     return rows
 
 
-@contextmanager
-def _tracing() -> Iterator[None]:
+def _held() -> dict[str, int]:
+    """By the whole process, which also holds the simulation and the service's libraries."""
+    gc.collect()
+    resident_pages = int(Path("/proc/self/statm").read_text().split()[1])
+    return {
+        "Python's memory blocks": sys.getallocatedblocks(),
+        "Resident, kB": resident_pages * os.sysconf("SC_PAGE_SIZE") // 1000,
+        "Open files": len(list(Path("/proc/self/fd").iterdir())),
+    }
+
+
+def _peak_kb(play: Callable[[], float]) -> float:
     tracemalloc.start()
     try:
-        yield
+        play()
+        return tracemalloc.get_traced_memory()[1] / 1e3
     finally:
         tracemalloc.stop()
 
@@ -135,7 +149,9 @@ class _ScriptedCoordinator(Transport):
 
 
 @contextmanager
-def _playing(bench: Bench, profile: Profile, count: int) -> Iterator[Callable[[], float]]:
+def _playing(
+    bench: Bench, profile: Profile, count: int, options: Options
+) -> Iterator[Callable[[], float]]:
     """Yields a function that plays a round, and returns the agent's processor time in ms."""
     rng, clock, notices = random.Random(bench.first_seed), VirtualClock(), Notices()
     service = _ScriptedCoordinator(rng)
@@ -151,7 +167,7 @@ def _playing(bench: Bench, profile: Profile, count: int) -> Iterator[Callable[[]
             hostapd.clients |= newcomer()
         host = _TimedHost(Path(folder), hostapds=[hostapd])
         ap = AccessPoint([hostapd.path], host, clock, notices)
-        rounds = Rounds(ap, Coordinator(service, "bench", "ap", notices), clock, Options())
+        rounds = Rounds(ap, Coordinator(service, "bench", "ap", notices), clock, options)
 
         def play() -> float:
             del hostapd.clients[next(iter(hostapd.clients))]

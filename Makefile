@@ -29,11 +29,12 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 openapi: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator openapi > openapi/openapi.json
 
-# Packed under a name of its own, because importing mlo_coordinator needs the service's libraries.
+# Packed under a name of its own, so that it never hides an installed mlo_coordinator.
 ZIPAPP := dist/mlo-agent.pyz
 agent:
 	rm -rf $(ZIPAPP).d && mkdir -p $(ZIPAPP).d/mlo_agent

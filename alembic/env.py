@@ -5,7 +5,7 @@ from sqlalchemy import Connection
 
 from mlo_coordinator.settings import load_settings
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.schema import VERSION_TABLE, lock_for_migration
+from mlo_coordinator.storage.migrate import VERSION_TABLE, lock_for_migration
 from mlo_coordinator.storage.tables import metadata
 
 

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from mlo_coordinator import create_app
-from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.api.local_service import local_service
 from tests.support import BACKENDS, Clock, Site, empty_database, serving, settings_for
 
 

@@ -6,7 +6,7 @@ from fastapi import FastAPI, Request
 from fastapi.responses import HTMLResponse, JSONResponse
 
 from mlo_coordinator import ApiError, Client, Report, SettingsChange, Topology, create_app
-from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.api.local_service import local_service
 from tests.support import refusing_port, settings_for, topology
 
 ONE_STATION = Topology.model_validate(topology("a"))

@@ -12,20 +12,21 @@ import httpx
 from pydantic import BaseModel
 
 from mlo_coordinator.adapters import adapter
-from mlo_coordinator.api.report_body import Ready, Report
-from mlo_coordinator.api.settings_body import SettingsChange
-from mlo_coordinator.api.topology_body import Topology
-from mlo_coordinator.coordination.inventory import ApView, StationView
-from mlo_coordinator.coordination.views import (
+from mlo_coordinator.loopback import is_loopback
+from mlo_coordinator.schemas.commands import SettingsChange
+from mlo_coordinator.schemas.replies import (
     AllocationView,
+    ApView,
     EventView,
     NetworkView,
     Page,
     Readiness,
     Receipt,
     SessionView,
+    StationView,
 )
-from mlo_coordinator.loopback import is_loopback
+from mlo_coordinator.schemas.reports import Ready, Report
+from mlo_coordinator.schemas.topology import Topology
 
 Reply = TypeVar("Reply")
 

@@ -1,4 +1,4 @@
-"""The errors that a caller can act on. `api.problems` turns them into HTTP replies."""
+"""The errors that a caller can act on. `api.errors` turns them into HTTP replies."""
 
 
 class CoordinatorError(Exception):
@@ -10,6 +10,10 @@ class CoordinatorError(Exception):
         super().__init__(f"{field}: {message}" if field else message)
         self.message = message
         self.field = field
+
+
+class StoredDataError(CoordinatorError):
+    """A stored row is not in the form that this version reads. It is left as it is."""
 
 
 class UnauthorizedError(CoordinatorError):

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from mlo_coordinator import create_app
-from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.clock import VirtualClock
 from mlo_coordinator.simulation.hostapd.profiles import PROFILES

@@ -15,7 +15,7 @@ from mlo_coordinator.agent.notices import Notices
 from mlo_coordinator.agent.rounds import Options, Rounds
 from mlo_coordinator.agent.supervisor import Supervisor
 from mlo_coordinator.agent.transport import Transport
-from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.simulation.hostapd.profiles import PROFILES
 from mlo_coordinator.simulation.hostapd.server import Hostapd
 from tests.support import Site, empty_database, settings_for

@@ -9,9 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mlo_coordinator.api import json_body
-from mlo_coordinator.search.objectives import Objective
-from mlo_coordinator.search.settings import Strategy
+from mlo_coordinator.api.middleware import json_body
+from mlo_coordinator.search.settings import Objective, Strategy
 from tests.support import LINKS, Site, all_rows, assert_problem, measured, ok, topology
 
 MAC, OTHER = "02:00:00:00:00:0a", "02:00:00:00:00:0b"

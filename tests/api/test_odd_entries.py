@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from mlo_coordinator.api.tolerance import MAX_NAMED
+from mlo_coordinator.schemas.tolerance import MAX_NAMED
 from tests.api.test_input import ABSENT, MAC, OTHER, REPORT, TOPOLOGY, changed, stored_by
 from tests.support import LINKS, Site, all_rows, assert_problem, ok, topology
 

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from mlo_coordinator.adapters import adapter
-from mlo_coordinator.api import examples
 from mlo_coordinator.cli import main
-from mlo_coordinator.coordination.views import AllocationView, Receipt, SessionView
+from mlo_coordinator.schemas import examples
+from mlo_coordinator.schemas.replies import AllocationView, Receipt, SessionView
 from tests.support import ROOT, Site, topology
 
 

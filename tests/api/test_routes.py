@@ -1,7 +1,7 @@
 import pytest
 from sqlalchemy import exc
 
-from mlo_coordinator.storage.schema import VERSION_TABLE
+from mlo_coordinator.storage.migrate import VERSION_TABLE
 from tests.support import Site, all_rows, assert_problem, database_of, ok, topology
 
 

@@ -8,8 +8,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from mlo_coordinator.bench.ns3 import Ns3Error, Ns3World, loop, program
-from mlo_coordinator.bench.ns3.world import description, parse
+from mlo_coordinator.bench.ns3 import loop, program
+from mlo_coordinator.bench.ns3.program import Ns3Error
+from mlo_coordinator.bench.ns3.world import Ns3World, description, parse
 from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.simulation import scenarios
 from mlo_coordinator.wifi.network import Position, StationThroughput

@@ -2,7 +2,7 @@ import pytest
 
 from mlo_coordinator.bench import rivals
 from mlo_coordinator.bench.runs import METHODS, Loop
-from tests.search.games import Cell, Uncontended
+from tests.support.games import Cell, Uncontended
 
 LEARNERS = ["UCT", "DNG-MCTS", "TPE"]
 

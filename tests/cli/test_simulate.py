@@ -12,8 +12,8 @@ import httpx
 import pytest
 
 from mlo_coordinator import Client, create_app
+from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.cli import main
-from mlo_coordinator.cli.local_service import local_service
 from mlo_coordinator.simulation import topology_file
 from tests.support import LINKS, ROOT, refusing_port, settings_for, topology
 

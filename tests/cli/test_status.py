@@ -6,9 +6,9 @@ import httpx
 import pytest
 
 from mlo_coordinator import Client, create_app
+from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.cli import main
-from mlo_coordinator.cli.local_service import local_service
-from mlo_coordinator.dashboard.terminal import table
+from mlo_coordinator.cli.terminal.tables import table
 from tests.support import Site, ok, refusing_port, settings_for, topology
 
 TOKEN = "a-token-that-is-long-enough-for-tests"

@@ -8,7 +8,7 @@ import httpx
 import pytest
 
 from mlo_coordinator import Settings, create_app
-from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.api.local_service import local_service
 from tests.dashboard.visit import PATIENCE_MS, Visit
 from tests.llm.stand_in import llm
 from tests.support import Site

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from mlo_coordinator.adapters import adapter
-from mlo_coordinator.coordination.views import SeedView, SessionView
-from mlo_coordinator.search.objectives import Objective
-from mlo_coordinator.storage.records import Mode, Phase, SeedSource, SeedState
+from mlo_coordinator.domain.network import Phase
+from mlo_coordinator.domain.rounds import Mode
+from mlo_coordinator.domain.seeds import SeedSource, SeedState
+from mlo_coordinator.schemas.replies import SeedView, SessionView
+from mlo_coordinator.search.settings import Objective
 
 
 def troubled_sessions(body):

@@ -12,7 +12,7 @@ import pytest
 from sqlalchemy import insert, update
 
 from mlo_coordinator import Client
-from mlo_coordinator.dashboard.standing import activity, concerns, losses
+from mlo_coordinator.cli.terminal.assessment import activity, concerns, losses
 from mlo_coordinator.simulation import scenarios
 from mlo_coordinator.simulation.aps import SimulatedAps
 from mlo_coordinator.simulation.reporting import REPORTING

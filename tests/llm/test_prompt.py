@@ -7,7 +7,7 @@ import pytest
 from mlo_coordinator import Topology
 from mlo_coordinator.llm.prompt import MAX_DESCRIPTION_LENGTH, MAX_STATIONS, build_prompt
 from mlo_coordinator.search.memory import Leaf
-from mlo_coordinator.search.objectives import Objective
+from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.simulation.scenarios import campus
 from mlo_coordinator.wifi.network import Network, StationThroughput
 from tests.support import LINKS, topology

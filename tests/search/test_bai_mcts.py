@@ -1,6 +1,6 @@
 from mlo_coordinator.search.memory import node_key
 from mlo_coordinator.search.settings import Strategy
-from tests.search.games import Cell, play, room, search_of
+from tests.support.games import Cell, play, room, search_of
 
 
 def unguided(network=Cell.network, **settings):

@@ -2,7 +2,7 @@ import pytest
 
 from mlo_coordinator.search.churn import carry_over
 from mlo_coordinator.search.settings import Strategy
-from tests.search.games import Cell, network_of, play, search_of, station
+from tests.support.games import Cell, network_of, play, search_of, station
 
 
 @pytest.fixture

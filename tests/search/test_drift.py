@@ -1,17 +1,18 @@
 import numpy as np
 import pytest
 
-from mlo_coordinator.search.drift import Watch
+from mlo_coordinator.search.config import DriftConfig
+from mlo_coordinator.search.drift import DriftDetector
 
 USUAL_MBPS = np.array([100.0, 60.0, 40.0])
 
 
 def first_alarm(factors, noise=0.05):
     """The round of the first alarm, when each round's throughputs are scaled by its factor."""
-    watch, rng = Watch(((0,),) * 3, USUAL_MBPS.tolist(), 30), np.random.default_rng(0)
+    detector, rng = DriftDetector(((0,),) * 3, USUAL_MBPS.tolist(), 30), np.random.default_rng(0)
     for number, factor in enumerate(factors, start=1):
-        watch.add((USUAL_MBPS * factor * rng.normal(1, noise, 3)).tolist())
-        if watch.has_drifted():
+        detector.add((USUAL_MBPS * factor * rng.normal(1, noise, 3)).tolist(), DriftConfig())
+        if detector.has_drifted(DriftConfig()):
             return number
     return None
 

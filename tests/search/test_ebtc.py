@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from mlo_coordinator.search import ebtc
-from mlo_coordinator.search.ebtc import Duel, Tally
+from mlo_coordinator.search.ebtc import ArmStats, Tracking
 
 
 def test_a_tally_keeps_its_spread_beside_a_huge_mean():
-    tally = Tally()
+    tally = ArmStats()
     for reward in (1, 2, 6):
         tally.add(1e9 + reward)
     assert (tally.count, tally.mean) == (3, 1e9 + 3)
@@ -14,29 +14,31 @@ def test_a_tally_keeps_its_spread_beside_a_huge_mean():
 
 
 def test_separation_is_the_gap_and_the_slack_over_the_standard_error():
-    assert ebtc.separation(Tally(8, 0.9), Tally(8, 0.7), slack=0.05) == pytest.approx(0.25 / 0.5)
+    assert ebtc.glr_statistic(ArmStats(8, 0.9), ArmStats(8, 0.7), slack=0.05) == pytest.approx(
+        0.25 / 0.5
+    )
 
 
 def test_the_challenger_is_the_least_separated_arm_and_not_the_second_best():
     # 0.1 / √(1/100 + 1/100) = 0.71, and 0.3 / √(1/100 + 1/2) = 0.42.
-    arms = [Tally(100, 0.9), Tally(100, 1.0), Tally(2, 0.7)]
+    arms = [ArmStats(100, 0.9), ArmStats(100, 1.0), ArmStats(2, 0.7)]
     assert ebtc.leader(arms) == 1
     assert ebtc.challenger(arms, 1, slack=0) == 2
 
 
 def test_slack_takes_the_challenge_away_from_a_well_measured_tie():
-    arms = [Tally(100, 1.0), Tally(100, 1.0), Tally(2, 0.7)]
+    arms = [ArmStats(100, 1.0), ArmStats(100, 1.0), ArmStats(2, 0.7)]
     assert ebtc.challenger(arms, 0, slack=0) == 1
     assert ebtc.challenger(arms, 0, slack=0.1) == 2
 
 
 def test_the_tracking_rule_follows_equations_12_to_15():
-    duel = Duel()
+    tracking = Tracking()
     # β is 3/4, so the challenger goes when its turns are at most 1/4, 2/4, 3/4, 4/4, 5/4, ...
-    turns = [duel.challengers_turn(Tally(1), Tally(3)) for _ in range(8)]
+    turns = [tracking.challengers_turn(ArmStats(1), ArmStats(3)) for _ in range(8)]
     assert turns == [True, False, False, True, False, False, False, True]
-    duel.challengers_turn(Tally(7), Tally(3))
-    assert duel.leader_share == pytest.approx((8 * 0.75 + 0.3) / 9)
+    tracking.challengers_turn(ArmStats(7), ArmStats(3))
+    assert tracking.leader_share == pytest.approx((8 * 0.75 + 0.3) / 9)
 
 
 def test_the_glr_threshold_is_equation_16():
@@ -55,18 +57,18 @@ def test_the_practical_threshold():
 
 
 def test_deviations_are_pooled_over_the_repeated_arms():
-    assert ebtc.pooled_deviation([Tally(3, 5, 10), Tally(), Tally(2, 9, 2)]) == 2
-    assert ebtc.pooled_deviation([Tally(1, 5), Tally(1, 9)]) is None
+    assert ebtc.pooled_deviation([ArmStats(3, 5, 10), ArmStats(), ArmStats(2, 9, 2)]) == 2
+    assert ebtc.pooled_deviation([ArmStats(1, 5), ArmStats(1, 9)]) is None
 
 
 def test_eb_tc_spends_its_samples_on_the_two_closest_arms():
     means, rng = (0.5, 1.0, 0.95, 0.4), np.random.default_rng(0)
-    arms, duels = [Tally(1, mean) for mean in means], {}
+    arms, pairs = [ArmStats(1, mean) for mean in means], {}
     for _ in range(1000):
         best = ebtc.leader(arms)
         rival = ebtc.challenger(arms, best, slack=0.01)
-        duel = duels.setdefault((best, rival), Duel())
-        arm = rival if duel.challengers_turn(arms[best], arms[rival]) else best
+        tracking = pairs.setdefault((best, rival), Tracking())
+        arm = rival if tracking.challengers_turn(arms[best], arms[rival]) else best
         arms[arm].add(rng.normal(means[arm], 0.1))
     assert min(arms[1].count, arms[2].count) > 400
     assert ebtc.leader(arms) == 1

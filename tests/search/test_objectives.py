@@ -1,7 +1,10 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
-from mlo_coordinator.search.objectives import Objective, jain_index
+from mlo_coordinator.search.objectives import jain_index, utility_of
+from mlo_coordinator.search.settings import Objective
 
 
 @pytest.mark.parametrize(
@@ -9,11 +12,11 @@ from mlo_coordinator.search.objectives import Objective, jain_index
 )
 def test_a_utility_is_taken_over_the_last_axis_and_scales_with_the_rates(objective, utility):
     rows = np.array([[1.0, 4, 16], [1600, 100, 400]])
-    assert Objective(objective).utility(rows) == pytest.approx([utility, 100 * utility])
+    assert utility_of(Objective(objective), rows) == pytest.approx([utility, 100 * utility])
 
 
 def test_a_starved_station_costs_much_but_leaves_allocations_comparable():
-    fair = Objective.PROPORTIONAL_FAIR.utility
+    fair = partial(utility_of, Objective.PROPORTIONAL_FAIR)
     # The starved station counts as a thousandth of the mean: √(0.1 · 200).
     assert fair(np.array([0.0, 200])) == pytest.approx(20**0.5)
     assert fair(np.array([0.0, 100])) < fair(np.array([0.0, 200])) < fair(np.array([5.0, 5]))
@@ -22,7 +25,7 @@ def test_a_starved_station_costs_much_but_leaves_allocations_comparable():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("objective", Objective)
 def test_a_silent_network_is_worth_nothing(objective):
-    assert objective.utility(np.zeros(3)) == 0
+    assert utility_of(objective, np.zeros(3)) == 0
 
 
 @pytest.mark.parametrize(

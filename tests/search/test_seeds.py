@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import pytest
 
-from tests.search.games import Cell, play, search_of
+from tests.support.games import Cell, play, search_of
 
 
 def seeded(strategy, suggestion, held, **options):
@@ -53,7 +53,7 @@ def test_a_seed_keeps_what_was_learned_and_has_to_beat_the_earlier_best(strategy
     play(search, Cell(), 200, until=lambda search: search.recommendation() == Cell.BEST)
     before = deepcopy(search.memory)
     search.seed(mediocre, held=[2])
-    assert (search.memory.leaves, search.memory.beliefs) == (before.leaves, before.beliefs)
+    assert (search.memory.leaves, search.memory.posteriors) == (before.leaves, before.posteriors)
     play(search, Cell(), 60, until=lambda search: search.progress.hold is None)
     assert search.progress.hold is None
     assert search.recommendation() == Cell.BEST

@@ -1,7 +1,7 @@
 from itertools import product
 
 from mlo_coordinator.search.space import Space
-from tests.search.games import network_of, station
+from tests.support.games import network_of, station
 
 MIXED = network_of(
     station("a", links=3),

@@ -4,10 +4,10 @@ import pytest
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.search.memory import Memory
-from mlo_coordinator.search.objectives import Objective
+from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.search.strategies import open_search
 from mlo_coordinator.wifi.network import StationThroughput
-from tests.search.games import Cell, Uncontended, network_of, play, room, search_of, station
+from tests.support.games import Cell, Uncontended, network_of, play, room, search_of, station
 
 
 def reloaded(search):

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from mlo_coordinator.simulation import dcf, scenarios
-from mlo_coordinator.wifi.medium import Medium
+from mlo_coordinator.wifi.csma import Medium
 from mlo_coordinator.wifi.radio import RateTable
 
 FLAT = RateTable((100.0,), ())

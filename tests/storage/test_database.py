@@ -2,7 +2,7 @@ import pytest
 
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.schema import migrate
+from mlo_coordinator.storage.migrate import migrate
 from tests.support import database_of, refusing_port, serving
 
 

@@ -7,7 +7,7 @@ from sqlalchemy import inspect
 
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.schema import VERSION_TABLE, is_current, migrate
+from mlo_coordinator.storage.migrate import VERSION_TABLE, is_current, migrate
 from mlo_coordinator.storage.tables import metadata
 from tests.support import all_rows, database_of
 

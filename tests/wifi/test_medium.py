@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mlo_coordinator.wifi import medium
-from mlo_coordinator.wifi.medium import Medium
+from mlo_coordinator.wifi import csma
+from mlo_coordinator.wifi.csma import Medium
 from mlo_coordinator.wifi.radio import RateTable
 
 TABLE = RateTable((20.0, 100.0), (1.0,))
@@ -78,7 +78,7 @@ def test_an_unused_medium_measures_nothing(chain):
 
 def test_past_the_listing_limit_sampling_stands_in(uneven_chain, monkeypatch):
     exact_mbps = uneven_chain.mean_mbps(EVERYONE)
-    monkeypatch.setattr(medium, "MAX_LISTED_STATES", 2)
+    monkeypatch.setattr(csma, "MAX_LISTED_STATES", 2)
     sampled = replace(uneven_chain)
     approximate_mbps = sampled.mean_mbps(EVERYONE)
     assert approximate_mbps.tolist() != exact_mbps.tolist()

@@ -9,42 +9,33 @@ from typing import Any
 from fastapi import FastAPI
 from starlette.types import ASGIApp
 
-from mlo_coordinator.api import (
-    ap_routes,
-    control_routes,
-    export_routes,
-    health_routes,
-    operator_routes,
-    problems,
-    seed_routes,
-    series_routes,
-    token_routes,
-)
-from mlo_coordinator.api.access import SECURITY_SCHEMES, Access
-from mlo_coordinator.api.lanes import Lanes
-from mlo_coordinator.api.local_only import LocalOnly
+from mlo_coordinator.api import errors
+from mlo_coordinator.api.auth import SECURITY_SCHEMES, Access
 from mlo_coordinator.api.metrics import Metrics
-from mlo_coordinator.api.observed import Observed
-from mlo_coordinator.coordination.coordinator import Coordinator
+from mlo_coordinator.api.middleware.local_only import LocalOnlyMiddleware
+from mlo_coordinator.api.middleware.request_log import RequestLogMiddleware
+from mlo_coordinator.api.middleware.write_queue import WriteQueue
+from mlo_coordinator.api.routes import (
+    access_points,
+    export,
+    health,
+    inventory,
+    networks,
+    seeds,
+    series,
+    tokens,
+)
+from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.dashboard import routes as dashboard
 from mlo_coordinator.llm.advisor import Advisor
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.lookups import Lookups
+from mlo_coordinator.storage.migrate import migrate
+from mlo_coordinator.storage.polls import PollReader
 from mlo_coordinator.storage.retention import Retention
-from mlo_coordinator.storage.schema import migrate
 
 # Matched in this order, so the busiest come first.
-_ROUTES = (
-    ap_routes,
-    operator_routes,
-    control_routes,
-    seed_routes,
-    series_routes,
-    token_routes,
-    export_routes,
-    health_routes,
-)
+_ROUTES = (access_points, networks, inventory, seeds, series, tokens, export, health)
 
 
 def create_app(
@@ -55,13 +46,13 @@ def create_app(
     database = Database(
         settings.database_url, settings.database_connections, settings.database_timeout_s
     )
-    lookups = Lookups(database)
+    reader = PollReader(database)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         migrate(database)
         yield
-        await lookups.close()
+        await reader.close()
         database.close()
 
     app = _App(
@@ -74,8 +65,8 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.settings = settings
-    app.state.lanes = Lanes(database)
-    app.state.access = Access(settings, lookups)
+    app.state.write_queue = WriteQueue(database)
+    app.state.access = Access(settings, reader)
     app.state.metrics = Metrics()
     retention = Retention(rounds=settings.keep_rounds, events=settings.keep_events)
     app.state.coordinator = Coordinator(database, clock, retention, app.state.metrics.count)
@@ -84,22 +75,22 @@ def create_app(
         app.include_router(routes.router)
     dashboard.install(app)
     if settings.operator_token is None:
-        app.add_middleware(LocalOnly)
-    problems.install(app)
+        app.add_middleware(LocalOnlyMiddleware)
+    errors.install(app)
     return app
 
 
 class _App(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         """Outermost, so that the reply to an unexpected error has a request id too."""
-        return Observed(super().build_middleware_stack(), self.state.metrics)
+        return RequestLogMiddleware(super().build_middleware_stack(), self.state.metrics)
 
     def openapi(self) -> dict[str, Any]:
         """FastAPI files every reply under its route's media type; errors have their own."""
         spec = super().openapi()
         spec["components"]["securitySchemes"] = SECURITY_SCHEMES
-        for operation in (one for path in spec["paths"].values() for one in path.values()):
+        for operation in (method for path in spec["paths"].values() for method in path.values()):
             for status, reply in operation["responses"].items():
                 if status[0] in "45" and "application/json" in reply["content"]:
-                    reply["content"] = {problems.MEDIA_TYPE: reply["content"]["application/json"]}
+                    reply["content"] = {errors.MEDIA_TYPE: reply["content"]["application/json"]}
         return spec

@@ -9,11 +9,11 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 
-from mlo_coordinator.coordination import networks
-from mlo_coordinator.coordination.coordinator import Coordinator
-from mlo_coordinator.coordination.views import Outcome
-from mlo_coordinator.storage.events import EventKind
-from mlo_coordinator.storage.records import Ending
+from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.coordination.use_cases import networks
+from mlo_coordinator.domain.events import EventKind
+from mlo_coordinator.domain.rounds import Ending
+from mlo_coordinator.schemas.replies import Outcome
 
 SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 _BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
@@ -39,8 +39,8 @@ class Metrics:
         self.events = self._counter("mlo_events", "Events logged.", "kind", EventKind)
 
     def count(self, happened: Iterable[Ending | EventKind]) -> None:
-        for one in happened:
-            (self.rounds if isinstance(one, Ending) else self.events).labels(one).inc()
+        for fact in happened:
+            (self.rounds if isinstance(fact, Ending) else self.events).labels(fact).inc()
 
     def exposition(self, coordinator: Coordinator) -> bytes:
         is_shared = SHARED_FOLDER in os.environ

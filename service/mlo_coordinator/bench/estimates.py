@@ -39,5 +39,5 @@ def first_reaching(curve: Curve, level: float) -> int | None:
 
 def median_round(rounds: Iterable[int | None]) -> float | None:
     """None counts as later than any round, and is the median if half the runs have it."""
-    median = float(np.median([math.inf if one is None else one for one in rounds]))
+    median = float(np.median([math.inf if closed is None else closed for closed in rounds]))
     return median if math.isfinite(median) else None

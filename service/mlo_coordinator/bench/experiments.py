@@ -8,7 +8,6 @@ from mlo_coordinator.bench import (
     agent,
     comparison,
     live,
-    load,
     modes,
     packets,
     seeds,
@@ -16,6 +15,7 @@ from mlo_coordinator.bench import (
     targets,
     theory,
 )
+from mlo_coordinator.bench.load.experiment import load
 from mlo_coordinator.bench.ns3.loop import ns3
 from mlo_coordinator.bench.session import Bench, Table
 
@@ -38,7 +38,7 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
         live.faults,
         live.controls,
         live.objectives,
-        load.load,
+        load,
         agent.agent,
         ns3,
     )

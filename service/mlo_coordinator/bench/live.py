@@ -9,8 +9,8 @@ from mlo_coordinator.bench.estimates import Estimate
 from mlo_coordinator.bench.live_runs import running
 from mlo_coordinator.bench.runs import Case, Loop, searcher
 from mlo_coordinator.bench.session import Bench, Table
-from mlo_coordinator.search.objectives import Objective, jain_index
-from mlo_coordinator.search.settings import Strategy
+from mlo_coordinator.search.objectives import jain_index
+from mlo_coordinator.search.settings import Objective, Strategy
 from mlo_coordinator.simulation import troubles
 from mlo_coordinator.simulation.reporting import REPORTING
 
@@ -36,7 +36,7 @@ def churn(bench: Bench) -> list[Table]:
 def drift(bench: Bench) -> list[Table]:
     """Every station moves unannounced; and false alarms where none does."""
     alarms = bench.map("false alarms", partial(_watched, bench), bench.seeds(2 * _LAYOUTS))
-    totals = {name: round(sum(one[name] for one in alarms)) for name in alarms[0]}
+    totals = {name: round(sum(arm[name] for arm in alarms)) for name in alarms[0]}
     return [
         _table(bench, "Drift at 6 stations: share of the optimum", {"per-link": _drifted}, 20),
         Table("A steady network after convergence, from station totals", [totals]),
@@ -59,8 +59,8 @@ def controls(bench: Bench) -> list[Table]:
         {"observe_only": True},
     ]
     cases = {
-        ", ".join(f"{k} {v}" for k, v in one.items()) or "no limit": partial(_limited, one)
-        for one in limits
+        ", ".join(f"{k} {v}" for k, v in limit.items()) or "no limit": partial(_limited, limit)
+        for limit in limits
     }
     return [_table(bench, "After 100 rounds, with conflicts and per-link reports", cases)]
 

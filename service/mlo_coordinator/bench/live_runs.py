@@ -10,17 +10,18 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from mlo_coordinator.api.app import create_app
-from mlo_coordinator.api.settings_body import SettingsChange
-from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.client import Client
-from mlo_coordinator.coordination.views import AllocationView
+from mlo_coordinator.domain.network import NetworkSettings
+from mlo_coordinator.domain.rounds import Assignment
+from mlo_coordinator.schemas.commands import SettingsChange
+from mlo_coordinator.schemas.replies import AllocationView
 from mlo_coordinator.settings import Settings
 from mlo_coordinator.simulation import optimum
 from mlo_coordinator.simulation.aps import SimulatedAps, in_force
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.simulation.troubles import TROUBLES, Situation, steady
 from mlo_coordinator.simulation.world import AnalyticWorld
-from mlo_coordinator.storage.records import Assignment, NetworkSettings
 from mlo_coordinator.wifi.network import Allocation
 
 
@@ -58,7 +59,7 @@ class Run:
         """The recommendation over the baseline, under the traffic of the latest rounds."""
         best = self.client.session().best.stations
         recent = [situation for situation, _ in self.played[-recent_rounds:]]
-        return sum(_mbps(one, best) for one in recent) / sum(_mbps(one, ()) for one in recent)
+        return sum(_mbps(past, best) for past in recent) / sum(_mbps(past, ()) for past in recent)
 
     def delivered(self) -> float:
         """What users got in all rounds so far, over what the baseline would have given them."""

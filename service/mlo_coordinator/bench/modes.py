@@ -28,7 +28,9 @@ def modes(bench: Bench) -> list[Table]:
         _compared(bench, "The ideal model's best known", _optimal_mbps, 10),
         _compared(bench, "With collisions, after 40 guided rounds", searched, 6),
     ]
-    plots.curves(bench.folder / "modes.png", [one for _, one in results], "stations", "Mbit/s")
+    plots.curves(
+        bench.folder / "modes.png", [result for _, result in results], "stations", "Mbit/s"
+    )
     return [table for table, _ in results]
 
 
@@ -41,9 +43,9 @@ def _compared(
         run = partial(_in_each_mode, total_mbps, stations)
         results = bench.map(f"{stations} stations", run, bench.seeds(layouts))
         for mode, curve in curves.items():
-            curve[stations] = Estimate.of(one[mode] for one in results)
+            curve[stations] = Estimate.of(result[mode] for result in results)
         leads = {
-            f"STR / {mode}": Estimate.of(one["STR"] / one[mode] for one in results)
+            f"STR / {mode}": Estimate.of(result["STR"] / result[mode] for result in results)
             for mode in ("single link", "bonding")
         }
         rows.append({"Stations": stations, "STR, Mbit/s": curves["STR"][stations], **leads})
@@ -71,7 +73,7 @@ def latency(bench: Bench) -> list[Table]:
     """Latency under STR and on a single link."""
     results = bench.map("latency", partial(_latencies, bench.rounds(2000)), bench.seeds(12))
     curves = {
-        name: {load: Estimate.of(one[name][load] for one in results) for load in _LOADS_MBPS}
+        name: {load: Estimate.of(result[name][load] for result in results) for load in _LOADS_MBPS}
         for name in results[0]
     }
     panel = plots.Panel("6 stations", curves)
@@ -81,7 +83,7 @@ def latency(bench: Bench) -> list[Table]:
             "Mbit/s a station": load,
             **{name: curve[load] for name, curve in curves.items()},
             "STR's reduction": Estimate.of(
-                1 - one["STR"][load] / one["single link"][load] for one in results
+                1 - result["STR"][load] / result["single link"][load] for result in results
             ),
         }
         for load in _LOADS_MBPS

@@ -21,7 +21,7 @@ def packets(bench: Bench) -> list[Table]:
     for stations in (6, 12):
         run = partial(_gains, Case("paper", stations), bench.rounds(100))
         results = bench.map(f"{stations} stations", run, bench.seeds(8))
-        gains = {name: Estimate.of(one[name] for one in results) for name in results[0]}
+        gains = {name: Estimate.of(result[name] for result in results) for name in results[0]}
         rows.append({"Stations": stations, **gains})
     return [
         Table("With collisions off: relative difference from the analytic model", [agreement]),
@@ -50,4 +50,4 @@ def _gains(case: Case, rounds: int, seed: int) -> dict[str, float]:
     }
     found["the ideal model's optimum"] = case.best(seed)
     baseline = judged_mbps(world, world.network.baseline)
-    return {name: judged_mbps(world, one) / baseline for name, one in found.items()}
+    return {name: judged_mbps(world, allocation) / baseline for name, allocation in found.items()}

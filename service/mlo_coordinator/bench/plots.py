@@ -74,7 +74,9 @@ def _drawn(
     for axes, panel in zip(row, panels, strict=True):
         for name, curve in panel.curves.items():
             x, (colour, dashes) = list(curve), styles[name]
-            mean, margin = np.array([(one.mean, one.margin or 0) for one in curve.values()]).T
+            mean, margin = np.array(
+                [(estimate.mean, estimate.margin or 0) for estimate in curve.values()]
+            ).T
             axes.plot(x, mean, marker + dashes, color=colour, label=name, lw=1.8, markersize=4)
             axes.fill_between(x, mean - margin, mean + margin, color=colour, alpha=0.11, lw=0)
         axes.set(title=panel.title, xlabel=x_label)

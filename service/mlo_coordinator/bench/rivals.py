@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 import optuna
 
-from mlo_coordinator.search.ebtc import Tally
+from mlo_coordinator.search.ebtc import ArmStats
 from mlo_coordinator.search.space import Path, Space
 from mlo_coordinator.wifi.network import Allocation, Measurement, Network
 
@@ -39,7 +39,7 @@ class RandomSearch:
     def __init__(self, network: Network, seed: int) -> None:
         self._space = Space(network)
         self._rng = np.random.default_rng([seed, 2])
-        self._seen: dict[Path, Tally] = defaultdict(Tally)
+        self._seen: dict[Path, ArmStats] = defaultdict(ArmStats)
         self._trial: Path = ()
 
     def ask(self) -> Allocation:
@@ -94,18 +94,18 @@ class _TreeSearch(RandomSearch, ABC):
 
     def __init__(self, network: Network, seed: int) -> None:
         super().__init__(network, seed)
-        self._nodes: dict[Path, list[Tally]] = {}
+        self._nodes: dict[Path, list[ArmStats]] = {}
         self._descent: Path = ()
         self._unit = 0.0
         self._is_large = len(self._space.layers) > _MOST_LAYERS_OF_SMALL
 
     @abstractmethod
-    def _score(self, child: Tally, visits: int) -> float: ...
+    def _score(self, child: ArmStats, visits: int) -> float: ...
 
     def _choose(self) -> Path:
         path: Path = ()
         for width in self._space.widths:
-            children = self._nodes.setdefault(path, [Tally() for _ in range(width)])
+            children = self._nodes.setdefault(path, [ArmStats() for _ in range(width)])
             if unvisited := [option for option in range(width) if not children[option].count]:
                 path += (unvisited[self._rng.integers(len(unvisited))],)
                 break
@@ -122,7 +122,7 @@ class _TreeSearch(RandomSearch, ABC):
     def _best(self) -> Path:
         """The most visited child as far as the tree goes, then the best leaf seen below that."""
         path: Path = ()
-        while (children := self._nodes.get(path)) and any(one.count > 1 for one in children):
+        while (children := self._nodes.get(path)) and any(arm.count > 1 for arm in children):
             ranks = [(child.count, child.mean) for child in children]
             path += (ranks.index(max(ranks)),)
         below = (leaf for leaf in self._seen if leaf[: len(path)] == path)
@@ -134,7 +134,7 @@ class Uct(_TreeSearch):
         super().__init__(network, seed)
         self._exploration = exploration or (0.01 if self._is_large else 0.05)
 
-    def _score(self, child: Tally, visits: int) -> float:
+    def _score(self, child: ArmStats, visits: int) -> float:
         return child.mean + self._exploration * math.sqrt(2 * math.log(visits) / child.count)
 
 
@@ -148,7 +148,7 @@ class DngMcts(_TreeSearch):
         super().__init__(network, seed)
         self._prior_rate = (prior_deviation or (0.01 if self._is_large else 0.06)) ** 2
 
-    def _score(self, child: Tally, visits: int) -> float:
+    def _score(self, child: ArmStats, visits: int) -> float:
         shape, rate = 1 + child.count / 2, self._prior_rate + child.squared_deviations / 2
         precision = self._rng.gamma(shape, 1 / rate)
         return self._rng.normal(child.mean, 1 / math.sqrt(child.count * precision))

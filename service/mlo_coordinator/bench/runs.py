@@ -14,8 +14,8 @@ from mlo_coordinator.bench.estimates import Curve, Estimate
 from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.bench.worlds import WORLDS
 from mlo_coordinator.search.base import Search
-from mlo_coordinator.search.objectives import Objective
-from mlo_coordinator.search.settings import SearchSettings, Strategy
+from mlo_coordinator.search.objectives import utility_of
+from mlo_coordinator.search.settings import Objective, SearchSettings, Strategy
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.search.strategies import open_search
 from mlo_coordinator.simulation import optimum
@@ -87,7 +87,7 @@ class Case:
     def judge(self, seed: int) -> Callable[[Allocation], float]:
         """An allocation's true utility as a share of the best known."""
         world = self.world(seed)
-        utility = cache(lambda one: float(self.objective.utility(world.mean_mbps(one))))
+        utility = cache(lambda x: float(utility_of(self.objective, world.mean_mbps(x))))
         return lambda allocation: utility(allocation) / utility(self.best(seed))
 
     def __str__(self) -> str:

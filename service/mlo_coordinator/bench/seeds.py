@@ -78,7 +78,7 @@ def _row(
 
 
 def _by_strategy(found: dict[Strategy, Estimate]) -> dict[str, object]:
-    return {f"{strategy}, round {_ROUNDS[strategy]}": one for strategy, one in found.items()}
+    return {f"{strategy}, round {_ROUNDS[strategy]}": result for strategy, result in found.items()}
 
 
 def _race(bench: Bench, sources: dict[str, _Source]) -> Table:

@@ -8,9 +8,9 @@ import numpy as np
 from mlo_coordinator.bench.runs import Case, searcher
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.search.base import Search
-from mlo_coordinator.search.model.learning import model_of
 from mlo_coordinator.search.settings import Strategy
 from mlo_coordinator.search.strategies import open_search
+from mlo_coordinator.search.surrogate.prior import structure_of
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.simulation.world import World
 from mlo_coordinator.wifi.network import Measurement
@@ -58,7 +58,7 @@ def _round_ms(search: Search, measurement: Measurement) -> float:
 
 def _peak_mb(search: Search, measurement: Measurement) -> float:
     """Of a round that also has to build the model, as the first after a restart does."""
-    model_of.cache_clear()
+    structure_of.cache_clear()
     tracemalloc.start()
     try:
         _round_ms(search, measurement)

@@ -1,7 +1,7 @@
 """How close the guided search comes to the optimum, how soon, and at what cost on the way."""
 
 from mlo_coordinator.bench import plots
-from mlo_coordinator.bench.estimates import Curve, Estimate, first_reaching, median_round
+from mlo_coordinator.bench.estimates import Curve, Estimate, median_round
 from mlo_coordinator.bench.runs import (
     EARLY_ROUNDS,
     GUIDED,
@@ -15,15 +15,15 @@ from mlo_coordinator.bench.runs import (
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.search.settings import SearchSettings
 
-# (case, target share, by round, layouts)
-_TARGETS = (
-    (Case("paper", 6, "conflicts"), 0.98, 40, 30),
-    (Case("paper", 24, "conflicts"), 0.97, 100, 10),
-    (Case("paper", 6, "wrong-conflicts"), 0.97, 100, 30),
-    (Case("paper", 24, "per-link"), 0.94, 300, 10),
-    (Case("paper", 6, "totals"), 0.97, 200, 40),
-    (Case("paper", 24, "totals"), 0.92, 300, 10),
-    (Case("office", 12, "totals"), 0.95, 200, 20),
+# (case, rounds, layouts)
+_CASES = (
+    (Case("paper", 6, "conflicts"), 40, 30),
+    (Case("paper", 24, "conflicts"), 100, 10),
+    (Case("paper", 6, "wrong-conflicts"), 100, 30),
+    (Case("paper", 24, "per-link"), 300, 10),
+    (Case("paper", 6, "totals"), 200, 40),
+    (Case("paper", 24, "totals"), 300, 10),
+    (Case("office", 12, "totals"), 200, 20),
 )
 _ROOM_TO_GAIN = 0.95
 # (rounds, layouts)
@@ -34,19 +34,18 @@ def targets(bench: Bench) -> list[Table]:
     """The guided search in every scenario."""
     shares, costs = [], []
     panels: dict[str, dict[str, Curve]] = {}
-    for case, target, deadline, layouts in _TARGETS:
-        runs = traces(bench, case, GUIDED, max(deadline, EARLY_ROUNDS), layouts)
+    for case, rounds, layouts in _CASES:
+        runs = traces(bench, case, GUIDED, max(rounds, EARLY_ROUNDS), layouts)
         curve, title = recommended(runs), f"{case.scenario}, {case.stations} stations"
         panels.setdefault(title, {})[case.reporting] = curve
         shares.append(
             {
                 "Case": str(case),
                 "Layouts": len(runs),
-                "Target": f"{target} by {deadline}",
-                "Reached by then": curve.get(deadline),
-                "Target first met": first_reaching(curve, target),
                 "Round 10": curve.get(10),
                 "Round 40": curve.get(40),
+                "Last round": rounds,
+                "By then": curve.get(rounds),
             }
         )
         costs.append({"Case": str(case), **_cost(runs)})

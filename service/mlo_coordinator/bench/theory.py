@@ -41,7 +41,7 @@ def theorem(bench: Bench) -> list[Table]:
     """Theorem 1's bound on the rounds to converge, beside the rounds that bai-mcts took."""
     rounds, layouts = UNGUIDED_STOPPING
     bounds = bench.map("Theorem 1", _bounds, bench.seeds(layouts))
-    samples = {name: [one[name] for one in bounds] for name in bounds[0]}
+    samples = {name: [bound[name] for bound in bounds] for name in bounds[0]}
     runs = traces(bench, _CASE, UNGUIDED, rounds, layouts)
     samples[f"Measured, {UNGUIDED}"] = [run.converged_at or math.inf for run in runs]
     rows = [{"Rounds to converge": name, **_spread(values)} for name, values in samples.items()]
@@ -50,7 +50,9 @@ def theorem(bench: Bench) -> list[Table]:
 
 def _spread(rounds: list[float]) -> dict[str, float | None]:
     spread = {"Least": min(rounds), "Median": np.median(rounds), "Most": max(rounds)}
-    return {name: float(one) if math.isfinite(one) else None for name, one in spread.items()}
+    return {
+        name: float(values) if math.isfinite(values) else None for name, values in spread.items()
+    }
 
 
 def _bounds(seed: int) -> dict[str, float]:
@@ -64,7 +66,9 @@ def _bounds(seed: int) -> dict[str, float]:
         hardest += float(times.max())
         optimal += float(times.flat[means.argmax()])
     rounds = (world.measure(_CASE.best(seed), rng) for _ in range(_NOISE_ROUNDS))
-    variance = np.var([sum(one.total_mbps for one in stations) / best_mbps for stations in rounds])
+    variance = np.var(
+        [sum(station.total_mbps for station in stations) / best_mbps for stations in rounds]
+    )
     confidence = math.log(1 / settings.delta)
     return {
         "Theorem 1, unit variance": hardest * confidence,

@@ -31,7 +31,9 @@ def bench(arguments: argparse.Namespace) -> None:
     from mlo_coordinator.bench.experiments import EXPERIMENTS, run
 
     if arguments.list:
-        print("\n".join(f"{name:12} {one.__doc__}" for name, one in EXPERIMENTS.items()))
+        print(
+            "\n".join(f"{name:12} {experiment.__doc__}" for name, experiment in EXPERIMENTS.items())
+        )
         return
     names = arguments.experiments or [_DEFAULT]
     if unknown := set(names) - {"all", *EXPERIMENTS}:

@@ -12,7 +12,7 @@ import uvicorn
 from fastapi import FastAPI
 from threadpoolctl import threadpool_limits
 
-from mlo_coordinator import allocator, logs
+from mlo_coordinator import logs
 from mlo_coordinator.api.app import create_app
 from mlo_coordinator.api.metrics import SHARED_FOLDER
 from mlo_coordinator.cli.options import Commands, add_command, whole_number
@@ -20,7 +20,7 @@ from mlo_coordinator.errors import SetupError
 from mlo_coordinator.loopback import is_loopback
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.schema import migrate
+from mlo_coordinator.storage.migrate import migrate
 
 # Longer than the minute for which proxies keep an idle connection, or they would reuse closed ones.
 _KEEP_ALIVE_S = 75
@@ -66,7 +66,6 @@ def serve(arguments: argparse.Namespace) -> None:
 def worker_app() -> FastAPI:
     # The search's matrices are small, so BLAS threads would only compete with other requests.
     threadpool_limits(1)
-    allocator.keep_freed_memory()
     app = create_app()
     # What exists by now lives as long as the process, and the collector need not keep visiting it.
     gc.freeze()

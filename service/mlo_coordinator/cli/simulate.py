@@ -17,21 +17,21 @@ import numpy as np
 from tqdm import tqdm
 
 from mlo_coordinator.api.app import create_app
-from mlo_coordinator.api.fields import MAX_INT64
-from mlo_coordinator.api.settings_body import SettingsChange
-from mlo_coordinator.cli.local_service import local_service
+from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.cli.options import Commands, add_command, whole_number
+from mlo_coordinator.cli.terminal.tables import table
 from mlo_coordinator.client import ApiError, Client
-from mlo_coordinator.coordination.views import SessionView
-from mlo_coordinator.dashboard.terminal import table
+from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.errors import SetupError
+from mlo_coordinator.schemas.commands import SettingsChange
+from mlo_coordinator.schemas.fields import MAX_INT64
+from mlo_coordinator.schemas.replies import SessionView
 from mlo_coordinator.search.settings import Strategy
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.simulation import scenarios, topology_file
 from mlo_coordinator.simulation.aps import SimulatedAps, in_force
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.simulation.troubles import TROUBLES, Script, Situation
-from mlo_coordinator.storage.records import Phase
 
 _ROUNDS_PER_REFRESH = 5
 _SILENT_AP_TIMEOUT_S = 3.0

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.cli.options import Commands, add_command
+from mlo_coordinator.cli.terminal import status as text
+from mlo_coordinator.cli.terminal.assessment import concerns
+from mlo_coordinator.cli.terminal.status import Detail, Overview
 from mlo_coordinator.client import ApiError, Client
-from mlo_coordinator.dashboard import text
-from mlo_coordinator.dashboard.standing import concerns
-from mlo_coordinator.dashboard.text import Detail, Overview
 from mlo_coordinator.settings import load_settings
 
 _LATEST_EVENTS = 10

@@ -1,1 +1,1 @@
-"""The service's use cases. Each one is a single transaction."""
+"""What the service does: one transaction for each use case, and the rounds that they advance."""

@@ -12,7 +12,7 @@ from mlo_coordinator.llm.chat import Chat, Reply, open_chat
 from mlo_coordinator.llm.prompt import Prompt, build_prompt
 from mlo_coordinator.llm.settings import LlmSettings
 from mlo_coordinator.search.memory import Leaf
-from mlo_coordinator.search.objectives import Objective
+from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.wifi.network import Allocation, Network
 

@@ -65,9 +65,9 @@ def parse(text: str, asked: Mapping[str, Station]) -> Answer:
     try:
         answer = Answer.model_validate(found)
     except ValidationError as error:
-        faults = (f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors())
+        faults = (f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors())
         raise FaultyAnswerError(*faults) from None
-    choices = [one for one in map(_normal, answer.stations) if one.station in asked]
+    choices = [station for station in map(_normal, answer.stations) if station.station in asked]
     if illegal := list(_faults(choices, asked)):
         raise FaultyAnswerError(*illegal)
     return Answer(reasoning=_plain(answer.reasoning or preamble), stations=choices)

@@ -5,8 +5,10 @@ either's words, or keeps its exception as the cause.
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+import logging
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
@@ -17,7 +19,6 @@ from pydantic_core.core_schema import ValidatorFunctionWrapHandler
 from mlo_coordinator.errors import LlmError
 from mlo_coordinator.llm.answer import SCHEMA
 from mlo_coordinator.llm.prompt import Message
-from mlo_coordinator.llm.quiet import silenced_transport
 from mlo_coordinator.llm.settings import LlmSettings
 
 _HINTS = {
@@ -27,6 +28,18 @@ _HINTS = {
     404: "check OPENAI_BASE_URL and MLO_LLM_MODEL",
     429: "its rate limit or quota is used up",
 }
+# Which HTTP library openai uses depends on its version. A filter does not reach child loggers.
+_LOGGERS = (
+    "openai._base_client",
+    "httpx",
+    "httpx2",
+    *(
+        f"{package}.{part}"
+        for package in ("httpcore", "httpcore2")
+        for part in ("connection", "http11", "http2", "proxy", "socks")
+    ),
+)
+_silenced = ContextVar("silenced", default=False)
 
 
 @dataclass(frozen=True)
@@ -132,3 +145,19 @@ def _read(body: bytes) -> Reply:
         raise LlmError("the model's answer is empty")
     text = choice.message.content
     return Reply(text, completion.model, usage.prompt_tokens, usage.completion_tokens)
+
+
+@contextmanager
+def silenced_transport() -> Iterator[None]:
+    """Drop what the HTTP libraries log in this task. Their other users keep their logs."""
+    for name in _LOGGERS:
+        logging.getLogger(name).addFilter(_may_log)
+    token = _silenced.set(True)
+    try:
+        yield
+    finally:
+        _silenced.reset(token)
+
+
+def _may_log(_: logging.LogRecord) -> bool:
+    return not _silenced.get()

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mlo_coordinator.search.memory import Leaf
-from mlo_coordinator.search.objectives import Objective
+from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.wifi.network import (
     AccessPoint,
     Link,
@@ -53,7 +53,7 @@ class Description:
 
     @property
     def asked(self) -> dict[int, Station]:
-        return {index: one for index, one in self._stations.items() if has_choice(one)}
+        return {index: station for index, station in self._stations.items() if has_choice(station)}
 
     @cached_property
     def text(self) -> str:
@@ -85,15 +85,17 @@ class Description:
                 conflicts = self._conflicts(Transmitter(index, station, link))
                 yield f"  link {link.id}: {signal}; {conflicts}"
 
-    def _conflicts(self, one: Transmitter) -> str:
+    def _conflicts(self, speaker: Transmitter) -> str:
         reported, likely, unknown = set(), set(), set()
         for other in self._transmitters:
-            if other.station is one.station or not one.link.channel.overlaps(other.link.channel):
+            if other.station is speaker.station or not speaker.link.channel.overlaps(
+                other.link.channel
+            ):
                 continue
-            if (conflict := reported_conflict(one, other)) is not None:
+            if (conflict := reported_conflict(speaker, other)) is not None:
                 if conflict:
                     reported.add(other.station_index)
-            elif (margin_db := sensing_margin_db(one, other)) is None:
+            elif (margin_db := sensing_margin_db(speaker, other)) is None:
                 unknown.add(other.station_index)
             elif margin_db >= 0:
                 likely.add(other.station_index)
@@ -138,7 +140,11 @@ class Description:
 
     @cached_property
     def _transmitters(self) -> list[Transmitter]:
-        return [one for one in self.network.transmitters if one.station_index in self._stations]
+        return [
+            transmitter
+            for transmitter in self.network.transmitters
+            if transmitter.station_index in self._stations
+        ]
 
     @cached_property
     def _aps(self) -> list[AccessPoint]:

@@ -8,7 +8,7 @@ from typing import Literal
 from mlo_coordinator.llm import example
 from mlo_coordinator.llm.description import Description, alias, has_choice
 from mlo_coordinator.search.memory import Leaf
-from mlo_coordinator.search.objectives import Objective
+from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.wifi.network import Network, Station
 
 MAX_STATIONS = 64

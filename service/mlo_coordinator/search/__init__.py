@@ -1,1 +1,1 @@
-"""The ask/tell search core. It has no I/O, clock or global random state."""
+"""The search for the best allocation: a pure ask/tell object, with no I/O and no clock."""

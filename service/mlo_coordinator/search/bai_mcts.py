@@ -1,4 +1,7 @@
-"""BAI-MCTS, the paper's Algorithm 1. docs/search.md lists where it departs from the text."""
+"""BAI-MCTS, Monte Carlo tree search by best-arm identification: the paper's Algorithm 1.
+
+docs/search.md lists where it departs from the text.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mlo_coordinator.search import ebtc
-from mlo_coordinator.search.base import NOISE_FLOOR, Search
-from mlo_coordinator.search.ebtc import Tally
+from mlo_coordinator.search.base import Search
+from mlo_coordinator.search.ebtc import ArmStats
 from mlo_coordinator.search.memory import Leaf, Node, node_key
 from mlo_coordinator.search.space import Path
 from mlo_coordinator.wifi.network import Allocation
@@ -25,10 +28,10 @@ class BaiMcts(Search):
 
     def _baseline_is_due(self) -> bool:
         """Rounds 0, 1, 4, 9, ...: its error shrinks while its share of the airtime vanishes."""
-        seed_is_waiting = self.progress.suggestion and node_key(()) not in self.memory.nodes
+        seed_is_waiting = self.progress.warm_start and node_key(()) not in self.memory.nodes
         if self.progress.hold or (seed_is_waiting and not self.progress.settled):
             return False
-        return self._leaf(self.network.baseline).utility.count ** 2 <= self.age
+        return self.observations.leaf(self.network.baseline).utility.count ** 2 <= self.age
 
     def _descend(self, rng: np.random.Generator) -> Path:
         """Selection and expansion (lines 5 to 18): down to a new node, or to a leaf."""
@@ -48,8 +51,10 @@ class BaiMcts(Search):
     def _select(self, node: Node, rng: np.random.Generator) -> int:
         best = ebtc.leader(node.children)
         rival = ebtc.challenger(node.children, best, self._layer_slack(node))
-        duel = node.duels.setdefault(f"{best}>{rival}", ebtc.Duel())
-        return rival if duel.challengers_turn(node.children[best], node.children[rival]) else best
+        tracking = node.tracking.setdefault(f"{best}>{rival}", ebtc.Tracking())
+        return (
+            rival if tracking.challengers_turn(node.children[best], node.children[rival]) else best
+        )
 
     def _roll_out(self, path: Path, rng: np.random.Generator) -> Path:
         """Simulation (line 19): the remaining layers at random, or as a seed suggests."""
@@ -57,14 +62,14 @@ class BaiMcts(Search):
         return path + (rest or tuple(map(int, rng.integers(self.space.widths[len(path) :]))))
 
     def _suggested(self) -> Path:
-        return self.space.path(self.progress.suggestion) if self.progress.suggestion else ()
+        return self.space.path(self.progress.warm_start) if self.progress.warm_start else ()
 
-    def _learn(self, allocation: Allocation, utility: float) -> None:
+    def _learn(self, allocation: Allocation, reward: float) -> None:
         if self.progress.trial_path is not None and allocation == self.progress.trial:
-            self._back_propagate(self.progress.trial_path, utility)
+            self._back_propagate(self.progress.trial_path, reward)
             self._settle_layers()
         if self._tree_is_settled():
-            self.progress.verdict = self._winning_finalist()
+            self.progress.final_allocation = self._winning_finalist()
 
     def _back_propagate(self, path: Path, reward: float) -> None:
         """Lines 24 to 30: credit the nodes that were descended, and the one that was expanded."""
@@ -80,7 +85,7 @@ class BaiMcts(Search):
                 return
 
     def _new_node(self, depth: int, rollout: Path) -> Node:
-        return Node([Tally() for _ in range(self.space.widths[depth])], rollout)
+        return Node([ArmStats() for _ in range(self.space.widths[depth])], rollout)
 
     def _settle_layers(self) -> None:
         """Lines 26 to 28: fix the top open layer while the GLR rule allows."""
@@ -101,13 +106,13 @@ class BaiMcts(Search):
         scale = max(child.mean for child in node.children)
         return scale * self.settings.epsilon / len(self.space.layers)
 
-    def _identified(self, arms: Sequence[Tally], best: int, slack: float, delta: float) -> bool:
+    def _identified(self, arms: Sequence[ArmStats], best: int, slack: float, delta: float) -> bool:
         """Equation 16, scaled by the noise. Rewards that are all zero identify nothing."""
         if any(arm.count < 2 for arm in arms):
             return False
         # Even a noiseless network has the luck of the rollouts, which the spread includes.
-        noise = max(self._measured_noise(), _spread(arms) / 2)
-        evidence = ebtc.separation(arms[best], arms[ebtc.challenger(arms, best, slack)], slack)
+        noise = max(self.observations.noise, self._spread(arms) / 2)
+        evidence = ebtc.glr_statistic(arms[best], arms[ebtc.challenger(arms, best, slack)], slack)
         samples = sum(arm.count for arm in arms)
         return evidence > noise * ebtc.glr_threshold(samples, len(arms), delta)
 
@@ -119,25 +124,33 @@ class BaiMcts(Search):
 
     def _finalists(self) -> list[Leaf]:
         chosen = self.space.allocation(self.progress.settled)
-        return [self._leaf(one) for one in dict.fromkeys([chosen, *self._fallbacks])]
+        return [
+            self.observations.leaf(allocation)
+            for allocation in dict.fromkeys([chosen, *self.safeguards.fallbacks])
+        ]
 
     def _winning_finalist(self) -> Allocation | None:
         finalists = self._finalists()
-        best = max(finalists, key=lambda leaf: self._preferred(leaf.allocation, leaf.utility.mean))
+        best = max(
+            finalists, key=lambda leaf: self.safeguards.score(leaf.allocation, leaf.utility.mean)
+        )
         arms, place = [leaf.utility for leaf in finalists], finalists.index(best)
         slack = self.settings.epsilon * best.utility.mean
         won = len(arms) == 1 or self._identified(arms, place, slack, self.settings.delta)
         return best.allocation if won else None
 
     def _recommend(self) -> Allocation:
-        worth = {one: self._leaf(one).utility.mean for one in self._fallbacks}
+        value = {
+            allocation: self.observations.leaf(allocation).utility.mean
+            for allocation in self.safeguards.fallbacks
+        }
         if found := self._greedy_leaf():
-            worth[found[0]] = max(found[1], worth.get(found[0], 0.0))
-        if self.progress.suggestion and not any(worth.values()):
-            return self.progress.suggestion
-        return max(worth, key=lambda one: self._preferred(one, worth[one]))
+            value[found[0]] = max(found[1], value.get(found[0], 0.0))
+        if self.progress.warm_start and not any(value.values()):
+            return self.progress.warm_start
+        return max(value, key=lambda x: self.safeguards.score(x, value[x]))
 
-    def _best_in_tree(self) -> Allocation | None:
+    def _best_in_space(self) -> Allocation | None:
         found = self._greedy_leaf()
         return found[0] if found else None
 
@@ -148,11 +161,11 @@ class BaiMcts(Search):
         """
         path = leaf = self.progress.settled
         if self._tree_is_settled():
-            chosen = self._leaf(self.space.allocation(path))
+            chosen = self.observations.leaf(self.space.allocation(path))
             return chosen.allocation, chosen.utility.mean
         assured = 0.0
         while node := self.memory.nodes.get(node_key(path)):
-            leaf, spread = node.rollout, _spread(node.children)
+            leaf, spread = node.rollout, self._spread(node.children)
             bounds = {
                 option: child.mean - spread / math.sqrt(child.count)
                 for option, child in enumerate(node.children)
@@ -162,10 +175,10 @@ class BaiMcts(Search):
                 break
             path = (*path, max(bounds, key=bounds.__getitem__))
             assured = max(assured, bounds[path[-1]])
-        complete = [one for one in (path, leaf) if len(one) == len(self.space.layers)]
+        complete = [choices for choices in (path, leaf) if len(choices) == len(self.space.layers)]
         return (self.space.allocation(complete[0]), assured) if complete else None
 
-
-def _spread(arms: Sequence[Tally]) -> float:
-    """How much the rewards of one arm vary."""
-    return max(ebtc.pooled_deviation(arms) or 0.0, NOISE_FLOOR * max(arm.mean for arm in arms))
+    def _spread(self, arms: Sequence[ArmStats]) -> float:
+        """The standard deviation of one arm's rewards."""
+        floor = self.config.noise_floor * max(arm.mean for arm in arms)
+        return max(ebtc.pooled_deviation(arms) or 0.0, floor)

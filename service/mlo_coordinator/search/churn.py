@@ -11,14 +11,14 @@ from dataclasses import replace
 from typing import TypeVar
 
 from mlo_coordinator.search.base import Search
-from mlo_coordinator.search.memory import Leaf, Memory, clear, leaf_key
-from mlo_coordinator.search.model import guide
-from mlo_coordinator.search.model.layout import MAX_WHOLE_GROUP
+from mlo_coordinator.search.memory import Leaf, clear, leaf_key
+from mlo_coordinator.search.surrogate.model import Surrogate
+from mlo_coordinator.search.surrogate.partition import MAX_WHOLE_GROUP
 from mlo_coordinator.wifi.network import LinkSet, Network, Station
 
 T = TypeVar("T")
 
-_LEAST_DEPARTED = 4
+_MIN_DEPARTED = 4
 
 
 def carry_over(search: Search, network: Network) -> Search:
@@ -35,41 +35,46 @@ def carry_over(search: Search, network: Network) -> Search:
     if hold := progress.hold:
         hold.link_ids = _still_legal({ids[i]: x for i, x in hold.link_ids.items()}, network)
         progress.hold = hold if hold.link_ids else None
-    _carry_evidence(memory, old, network)
+    _carry_observations(search, network)
 
-    successor = type(search)(network, search.settings, memory)
+    successor = type(search)(network, search.settings, memory, search.config)
     successor.start_from(network.projected(given))
     return successor
 
 
-def _carry_evidence(memory: Memory, old: Network, new: Network) -> None:
+def _carry_observations(search: Search, new: Network) -> None:
     """Without a model, a leaf says nothing about any other network."""
-    leaves = list(memory.leaves.values()) if guide.FORM in memory.beliefs else []
+    memory, progress, config = search.memory, search.progress, search.config.surrogate
+    surrogate = Surrogate(search.network, search.observations, config)
+    if not surrogate.is_ready:
+        clear(memory.leaves)
+        return
+    posterior, leaves = surrogate.posterior(), list(memory.leaves.values())
+    old = replace(search.network, departed=progress.departed)
+    progress.departed = _departed(old, new, leaves)
+    new = replace(new, departed=progress.departed)
     clear(memory.leaves)
-    if guide.FORM not in memory.beliefs:
+    if not new.all_stations:
+        clear(memory.posteriors)
+        progress.unit_mbps = None
         return
-    old = replace(old, departed=guide.departed(memory))
-    new = replace(new, departed=_departed(old, new, leaves))
-    if not new.cast:
-        clear(memory.beliefs)
-        return
-    places = _places([s.identity for s in old.cast], [s.identity for s in new.cast])
+    places = _places(*([s.identity for s in network.all_stations] for network in (old, new)))
     for leaf in leaves:
         if set(places) >= {index for index, ids in enumerate(leaf.allocation) if ids}:
             moved = _moved(leaf, places, len(new.stations))
             memory.leaves[leaf_key(moved.allocation)] = moved
-    guide.translate_belief(memory, old, new)
+    Surrogate(new, search.observations, config).adopt(posterior)
 
 
 def _departed(old: Network, new: Network, leaves: Sequence[Leaf]) -> tuple[Station, ...]:
     """All who have just left, and earlier ones that leaves mention while the model has room."""
     present = {station.identity for station in new.stations}
     mentioned = {index for leaf in leaves for index, ids in enumerate(leaf.allocation) if ids}
-    gone = [i for i in sorted(mentioned) if old.cast[i].identity not in present]
+    gone = [i for i in sorted(mentioned) if old.all_stations[i].identity not in present]
     count = len(present)
     room = count // 4 if count > MAX_WHOLE_GROUP else min(count, MAX_WHOLE_GROUP - count)
     just_left = sum(index < len(old.stations) for index in gone)
-    return tuple(old.cast[index] for index in gone[: max(just_left, room, _LEAST_DEPARTED)])
+    return tuple(old.all_stations[index] for index in gone[: max(just_left, room, _MIN_DEPARTED)])
 
 
 def _moved(leaf: Leaf, places: list[int | None], present: int) -> Leaf:
@@ -86,7 +91,11 @@ def _moved(leaf: Leaf, places: list[int | None], present: int) -> Leaf:
 
 def _still_legal(given: Mapping[str, LinkSet], network: Network) -> dict[int, LinkSet]:
     stations = enumerate(network.stations)
-    return {index: given[one.id] for index, one in stations if given.get(one.id) in one.link_sets}
+    return {
+        index: given[station.id]
+        for index, station in stations
+        if given.get(station.id) in station.link_sets
+    }
 
 
 def _places(old: Sequence[object], new: Sequence[object]) -> list[int | None]:

@@ -4,17 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from mlo_coordinator.search.config import DemandConfig
 from mlo_coordinator.wifi.network import Measurement
-
-_MEMORY_ROUNDS = 50
-# No fading moves a station's throughput this many times under one allocation; its traffic does.
-_BURST_RATIO = 12.0
-_IDLE_SHARE = 0.08
-# An unflagged silence that lasts longer is taken at face value, so that drift can be seen in it.
-_LONGEST_PAUSE_ROUNDS = 40
-_STEADY_BUSY_SHARE = 0.9
-# Fading and contention alone move a round's reward by up to about this share.
-_STEADY_NOISE = 0.05
 
 
 @dataclass
@@ -28,12 +19,14 @@ class Demand:
     rounds: int = 0
     bursty_until: int = 0
 
-    def swing(self, noise: float) -> float:
+    def variability(self, noise: float, config: DemandConfig) -> float:
         """How much of a reward's noise is down to traffic that comes and goes. Both are shares."""
-        is_steady = min(self.busy_share, default=1) > _STEADY_BUSY_SHARE
-        return 0.0 if is_steady else min(1.0, max(0.0, noise - _STEADY_NOISE))
+        is_steady = min(self.busy_share, default=1) > config.steady_busy_share
+        return 0.0 if is_steady else min(1.0, max(0.0, noise - config.steady_noise))
 
-    def classify(self, measurement: Measurement, earlier_mbps: list[float]) -> list[bool]:
+    def classify(
+        self, measurement: Measurement, earlier_mbps: list[float], config: DemandConfig
+    ) -> list[bool]:
         """Which stations were backlogged, given their means so far under the same allocation.
 
         A station that falls silent without a flag may be on a link that does not reach it, which
@@ -46,14 +39,14 @@ class Demand:
         self.rounds += 1
         if earlier_mbps and busy.all():
             low, high = np.sort([mbps, earlier_mbps], axis=0)
-            if ((high > _BURST_RATIO * low) & (high > high.mean() / 3)).any():
-                self.bursty_until = self.rounds + _MEMORY_ROUNDS
-        quiet = mbps <= _IDLE_SHARE * np.where(usual_mbps > 0, usual_mbps, mbps.mean())
+            if ((high > config.burst_ratio * low) & (high > high.mean() / 3)).any():
+                self.bursty_until = self.rounds + config.memory_rounds
+        quiet = mbps <= config.idle_share * np.where(usual_mbps > 0, usual_mbps, mbps.mean())
         quiet_rounds = quiet * (np.array(self.quiet_rounds or 0) + 1)
         self.quiet_rounds = quiet_rounds.tolist()
         if self.rounds <= self.bursty_until:
-            busy &= ~quiet | (quiet_rounds > _LONGEST_PAUSE_ROUNDS)
-        weight = 1 / min(self.rounds + 1, _MEMORY_ROUNDS)
+            busy &= ~quiet | (quiet_rounds > config.max_pause_rounds)
+        weight = 1 / min(self.rounds + 1, config.memory_rounds)
         self.busy_share = (share + weight * (busy - share)).tolist()
         self.busy_mbps = (usual_mbps + busy * (mbps - usual_mbps) / 4).tolist()
         return list(map(bool, busy))

@@ -1,4 +1,8 @@
-"""Best-arm identification by EB-TC: the leader, its challenger, and when to stop (section V-B)."""
+"""EB-TC, empirical best and transportation cost: a rule for best-arm identification (section V-B).
+
+Each round measures the leader or its challenger. The search stops when the generalised likelihood
+ratio (GLR) between the two passes a threshold.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +10,7 @@ from dataclasses import dataclass
 
 
 @dataclass
-class Tally:
+class ArmStats:
     """The count, mean and spread of a stream of rewards, by Welford's method."""
 
     count: int = 0
@@ -21,14 +25,14 @@ class Tally:
 
 
 @dataclass
-class Duel:
+class Tracking:
     """The history of one leader against one challenger, for the tracking rule."""
 
     meetings: int = 0
     leader_share: float = 0.5
     challenger_turns: int = 0
 
-    def challengers_turn(self, leader: Tally, challenger: Tally) -> bool:
+    def challengers_turn(self, leader: ArmStats, challenger: ArmStats) -> bool:
         """Count one more meeting and say who is measured in it (equations 12 to 15)."""
         self.meetings += 1
         share = challenger.count / (leader.count + challenger.count)
@@ -38,20 +42,20 @@ class Duel:
         return due
 
 
-def leader(arms: Sequence[Tally]) -> int:
+def leader(arms: Sequence[ArmStats]) -> int:
     """The empirical best (equation 10)."""
     return max(range(len(arms)), key=lambda arm: arms[arm].mean)
 
 
-def separation(ahead: Tally, behind: Tally, slack: float) -> float:
+def glr_statistic(ahead: ArmStats, behind: ArmStats, slack: float) -> float:
     """The evidence, in units of the noise, that `behind` is not better by more than `slack`."""
     return (ahead.mean - behind.mean + slack) / math.sqrt(1 / ahead.count + 1 / behind.count)
 
 
-def challenger(arms: Sequence[Tally], best: int, slack: float) -> int:
-    """The arm that the leader is least separated from (equation 11)."""
+def challenger(arms: Sequence[ArmStats], best: int, slack: float) -> int:
+    """The arm that the leader has the least evidence against (equation 11)."""
     others = (arm for arm in range(len(arms)) if arm != best)
-    return min(others, key=lambda arm: separation(arms[best], arms[arm], slack))
+    return min(others, key=lambda arm: glr_statistic(arms[best], arms[arm], slack))
 
 
 def glr_threshold(samples: int, arms: int, delta: float) -> float:
@@ -69,7 +73,7 @@ def practical_threshold(samples: int, delta: float) -> float:
     return math.sqrt(2 * math.log((1 + math.log(samples)) / delta))
 
 
-def pooled_deviation(arms: Sequence[Tally]) -> float | None:
+def pooled_deviation(arms: Sequence[ArmStats]) -> float | None:
     """The standard deviation of a reward about its arm's mean; None until an arm is repeated."""
     repeats = sum(arm.count - 1 for arm in arms if arm.count)
     return math.sqrt(sum(arm.squared_deviations for arm in arms) / repeats) if repeats else None

@@ -10,8 +10,8 @@ from hashlib import blake2b
 from typing import Any
 
 from mlo_coordinator.search.demand import Demand
-from mlo_coordinator.search.drift import Watch
-from mlo_coordinator.search.ebtc import Duel, Tally
+from mlo_coordinator.search.drift import DriftDetector
+from mlo_coordinator.search.ebtc import ArmStats, Tracking
 from mlo_coordinator.search.space import Path
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Measurement, Station
 
@@ -29,21 +29,21 @@ class Hold:
 
 
 @dataclass
-class Shortlist:
-    """The leaves of the guided search's tree that pruning has left."""
+class Race:
+    """Where the guided search stands since its last restart."""
 
-    survivors: list[Allocation] = field(default_factory=list)
-    """Best first."""
-    duels: dict[str, Duel] = field(default_factory=dict)
-    favourite: Allocation | None = None
-    """The model's best leaf, if it is unmeasured and promises more than the survivors."""
-    doubt: float = 2.0
-    """A running mean of the margin by which plausible models beat the survivors, in units of ε."""
+    candidates: list[Allocation] = field(default_factory=list)
+    """The measured allocations that EB-TC compares, best first."""
+    tracking: dict[str, Tracking] = field(default_factory=dict)
+    """By `leader>challenger`."""
+    predicted_best: Allocation | None = None
+    """The model's best allocation, if it is unmeasured and promises more than the candidates."""
+    mean_sampled_improvement: float = 2.0
+    """A running mean of the margin by which sampled models beat the candidates, in units of ε."""
     agreed_layers: int = 0
-    leader_worth: float = 0.0
-    baseline_worth: float = 0.0
-    delivered: float = 0.0
-    """The sum of the rewards since the tree was planted."""
+    leader_value: float = 0.0
+    baseline_value: float = 0.0
+    cumulative_reward: float = 0.0
 
 
 @dataclass
@@ -62,32 +62,36 @@ class Progress:
     """The trial's leaf, if it came from a descent of the tree."""
     settled: Path = ()
     """The converged layers' choices: the paper's D, of length η."""
-    verdict: Allocation | None = None
+    final_allocation: Allocation | None = None
     """What the search converged on."""
-    shortlist: Shortlist = field(default_factory=Shortlist)
-    planted: int = 0
-    """The rounds measured when the tree was last replaced."""
-    suggestion: Allocation | None = None
+    race: Race = field(default_factory=Race)
+    restarted_at: int = 0
+    """The rounds measured at the last restart."""
+    warm_start: Allocation | None = None
     """Tried first: a seed's allocation, or the best from before a change."""
     hold: Hold | None = None
     incumbent: Allocation | None = None
-    """The recommendation when the tree was last replaced. The new tree has to beat it."""
-    spent: int | None = None
-    """The round budget, if the verdict came from running out of it."""
+    """The recommendation at the last restart, which the search has to beat."""
+    spent_budget: int | None = None
+    """The round budget, if the final allocation came from running out of it."""
     drifts: int = 0
     """How often the measurements showed a changed network."""
-    watch: Watch | None = None
+    drift_detector: DriftDetector | None = None
     demand: Demand = field(default_factory=Demand)
+    unit_mbps: float | None = None
+    """The throughput that the model calls one. None until there is traffic for it to learn from."""
+    departed: tuple[Station, ...] = ()
+    """Stations that have left, latest first. Leaves list them after the present ones."""
 
 
 @dataclass
 class Node:
     """An expanded node of the tree, with the rewards of its children."""
 
-    children: list[Tally]
+    children: list[ArmStats]
     rollout: Path
     """The leaf that was measured when the node was expanded."""
-    duels: dict[str, Duel] = field(default_factory=dict)
+    tracking: dict[str, Tracking] = field(default_factory=dict)
 
 
 @dataclass
@@ -95,7 +99,7 @@ class Leaf:
     """What has been measured under exactly one allocation. Idle stations have no links."""
 
     allocation: Allocation
-    utility: Tally = field(default_factory=Tally)
+    utility: ArmStats = field(default_factory=ArmStats)
     last_round: int = 0
     station_mbps: list[float] = field(default_factory=list)
     """Each station's mean."""
@@ -110,7 +114,9 @@ class Leaf:
 
     def add(self, measurement: Measurement, utility: float) -> None:
         totals = [station.total_mbps for station in measurement]
-        links = [one.split(ids) for one, ids in zip(measurement, self.allocation, strict=True)]
+        links = [
+            reading.split(ids) for reading, ids in zip(measurement, self.allocation, strict=True)
+        ]
         self.utility.add(utility)
         self.station_mbps = self._averaged(self.station_mbps or totals, totals)
         self.link_mbps = [
@@ -124,17 +130,15 @@ class Leaf:
 
 
 @dataclass
-class Belief:
-    """What the guided search's model has learned."""
+class Posterior:
+    """What the surrogate has learned about each effect. It can be rebuilt from the leaves."""
 
-    unit_mbps: float
-    """The throughput that the model calls one, so that any scale of rates behaves alike."""
+    names: list[int]
+    """Each effect's, from `Prior.names`. Empty in a posterior from Alembic revision 0001."""
     effects: list[float]
-    """The most probable value of each of the prior's effects."""
+    """The most probable value of each."""
     information: list[float]
-    """How much the measurements say about each, where the prior says one."""
-    departed: tuple[Station, ...] = ()
-    """Stations that have left, latest first. Leaves list them after the present ones."""
+    """The diagonal of the Fisher information, where the prior's precision is one."""
 
 
 @dataclass
@@ -144,8 +148,8 @@ class Memory:
     """By `node_key`."""
     leaves: MutableMapping[str, Leaf] = field(default_factory=dict)
     """By `leaf_key`."""
-    beliefs: MutableMapping[str, Belief] = field(default_factory=dict)
-    """By the name of the model's form. A changed form starts afresh from the leaves."""
+    posteriors: MutableMapping[str, Posterior] = field(default_factory=dict)
+    """By the name of the model's form."""
 
 
 def clear(records: MutableMapping[str, Any]) -> None:

@@ -4,30 +4,25 @@ Every utility is in Mbit/s and scales with the throughputs, so ε is a share und
 """
 
 from collections.abc import Sequence
-from enum import StrEnum
 
 import numpy as np
 
 from mlo_coordinator.arrays import Floats
+from mlo_coordinator.search.settings import Objective
 
 # A starved station counts as this share of the mean, which keeps the logarithm finite.
 _STARVATION_SHARE = 1e-3
 
 
-class Objective(StrEnum):
-    THROUGHPUT = "throughput"
-    PROPORTIONAL_FAIR = "proportional-fair"
-    MAX_MIN = "max-min"
-
-    def utility(self, station_mbps: Floats) -> Floats:
-        """The sum, geometric mean or minimum over the last axis, which is the stations'."""
-        if self is Objective.THROUGHPUT:
-            return np.asarray(station_mbps.sum(axis=-1))
-        if self is Objective.MAX_MIN:
-            return np.asarray(station_mbps.min(axis=-1))
-        floor = _STARVATION_SHARE * station_mbps.mean(axis=-1, keepdims=True)
-        with np.errstate(divide="ignore"):
-            return np.asarray(np.exp(np.log(np.maximum(station_mbps, floor)).mean(axis=-1)))
+def utility_of(objective: Objective, station_mbps: Floats) -> Floats:
+    """The sum, geometric mean or minimum over the last axis: (..., stations) to (...)."""
+    if objective is Objective.THROUGHPUT:
+        return np.asarray(station_mbps.sum(axis=-1))
+    if objective is Objective.MAX_MIN:
+        return np.asarray(station_mbps.min(axis=-1))
+    floor = _STARVATION_SHARE * station_mbps.mean(axis=-1, keepdims=True)
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.exp(np.log(np.maximum(station_mbps, floor)).mean(axis=-1)))
 
 
 def jain_index(station_mbps: Sequence[float]) -> float | None:

@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from mlo_coordinator.search.objectives import Objective
-
 # The paper's tree gains a node a round, so this is what bounds its storage.
 MAX_ROUND_BUDGET = 100_000
+
+
+class Objective(StrEnum):
+    THROUGHPUT = "throughput"
+    PROPORTIONAL_FAIR = "proportional-fair"
+    MAX_MIN = "max-min"
 
 
 class Strategy(StrEnum):

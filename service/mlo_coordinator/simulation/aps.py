@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mlo_coordinator.api.report_body import LinkReading, Report, StationReading
-from mlo_coordinator.api.topology_body import Topology
 from mlo_coordinator.client import Client
-from mlo_coordinator.coordination.views import AllocationView, Outcome
+from mlo_coordinator.domain.rounds import Assignment
+from mlo_coordinator.schemas.replies import AllocationView, Outcome
+from mlo_coordinator.schemas.reports import LinkReading, Report, StationReading
+from mlo_coordinator.schemas.topology import Topology
 from mlo_coordinator.simulation.reporting import Reporting
 from mlo_coordinator.simulation.troubles import Situation
-from mlo_coordinator.storage.records import Assignment
 from mlo_coordinator.wifi.network import LinkSet, Network, StationThroughput
 
 
@@ -35,7 +35,9 @@ class SimulatedAps:
         outcomes = set()
         for ap in self._listed.aps:
             if ap.stations and ap.name not in situation.silent_aps:
-                ids = (one.id for one in ap.stations if one.id not in situation.unreported)
+                ids = (
+                    station.id for station in ap.stations if station.id not in situation.unreported
+                )
                 readings = [_reading(id_, measured[id_], situation) for id_ in ids]
                 report = Report(round=asked.round, stations=readings)
                 outcomes.add(self.client.report(ap.name, report).outcome)
@@ -60,9 +62,9 @@ def in_force(situation: Situation, assignments: Iterable[Assignment]) -> dict[st
     """The links that each station really has, when it is asked to have these."""
     network = situation.world.network
     given = {
-        one.id: one.link_ids
-        for one in assignments
-        if one.id not in situation.refusing and one.ap not in situation.silent_aps
+        station.id: station.link_ids
+        for station in assignments
+        if station.id not in situation.refusing and station.ap not in situation.silent_aps
     }
     return {station.id: given.get(station.id, station.unrestricted) for station in network.stations}
 

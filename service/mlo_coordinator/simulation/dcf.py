@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
-from mlo_coordinator.wifi.medium import Medium
+from mlo_coordinator.wifi.csma import Medium
 
 # Best-effort traffic on an OFDM PHY: the window doubles from 16 to 1,024 slots of 9 µs.
 SLOT_US = 9.0

@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
-from mlo_coordinator.search.objectives import Objective
+from mlo_coordinator.search.objectives import utility_of
+from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.simulation.world import AnalyticWorld, links_used
 from mlo_coordinator.wifi.network import Allocation
 
@@ -25,7 +26,7 @@ def best_known(
     else:
         raise ValueError(f"the network is too large for an optimum under {objective}")
     candidates = (world.network.baseline, found)
-    return max(candidates, key=lambda one: float(objective.utility(world.mean_mbps(one))))
+    return max(candidates, key=lambda x: float(utility_of(objective, world.mean_mbps(x))))
 
 
 def exhaustive(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT) -> Allocation:
@@ -50,7 +51,7 @@ def utilities(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT)
         owners = [network.transmitters[member].station_index for member in world.media[index][0]]
         mbps = np.array([np.bincount(owners, _member_mbps(world, index, s), count) for s in place])
         station_mbps += mbps[np.vectorize(place.get)(subsets)]
-    return objective.utility(station_mbps)
+    return utility_of(objective, station_mbps)
 
 
 def annealed(
@@ -95,7 +96,10 @@ def _member_masks(world: AnalyticWorld) -> list[list[list[int]]]:
     masks = []
     for group, _ in world.media:
         members = (network.transmitters[index] for index in group)
-        bit = {(one.station.id, one.link.id): 1 << place for place, one in enumerate(members)}
+        bit = {
+            (transmitter.station.id, transmitter.link.id): 1 << place
+            for place, transmitter in enumerate(members)
+        }
         masks.append(
             [
                 [sum(bit.get((s.id, x), 0) for x in links_used(s, ids)) for ids in s.link_sets]

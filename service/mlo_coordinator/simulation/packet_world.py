@@ -10,7 +10,7 @@ import numpy as np
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.simulation import dcf
 from mlo_coordinator.simulation.world import AnalyticWorld, as_measurement
-from mlo_coordinator.wifi.medium import Medium
+from mlo_coordinator.wifi.csma import Medium
 from mlo_coordinator.wifi.network import Allocation, Measurement, Network
 
 PACKET_BITS = 1500 * 8
@@ -37,7 +37,7 @@ class PacketWorld:
         """Each station's throughput in one long run, the same at every call."""
         active = self.analytic.active(allocation)
         mbps = self._transmitter_mbps(active, np.random.default_rng(0), cycles)
-        owners = [one.station_index for one in self.network.transmitters]
+        owners = [transmitter.station_index for transmitter in self.network.transmitters]
         return np.asarray(np.bincount(owners, mbps), dtype=float)
 
     def latency_us(
@@ -73,7 +73,7 @@ class _Queues:
         self._medium = medium = _joined(world.analytic)
         self._contention = dcf.Contention(medium.conflicts & active, self, rng, world.collisions)
         self._fading = dcf.draws(rng.standard_exponential).__next__
-        self._owners = [one.station_index for one in network.transmitters]
+        self._owners = [transmitter.station_index for transmitter in network.transmitters]
         self._links: list[list[int]] = [[] for _ in network.stations]
         for sender in np.flatnonzero(active).tolist():
             self._links[self._owners[sender]].append(sender)
@@ -136,5 +136,7 @@ def _joined(world: AnalyticWorld) -> Medium:
         conflicts[np.ix_(group, group)] = medium.conflicts
         interference[np.ix_(group, group)] = medium.interference
         snr[group] = medium.snr
-    tables = tuple(world.physics.rate_table(one.link.channel) for one in transmitters)
+    tables = tuple(
+        world.physics.rate_table(transmitter.link.channel) for transmitter in transmitters
+    )
     return Medium(conflicts, snr, interference, tables)

@@ -49,15 +49,15 @@ REPORTING = {
 def _with_flipped_edges(network: Network, share: float, rng: np.random.Generator) -> Network:
     transmitters = network.transmitters
     claimed: dict[tuple[str, int], set[str]] = {
-        (one.station.id, one.link.id): set() for one in transmitters
+        (transmitter.station.id, transmitter.link.id): set() for transmitter in transmitters
     }
     for group in spectrum_groups(network):
         graph = sensing_graph(network, group)
         for a, b in combinations(group, 2):
             if graph.has_edge(a, b) != (rng.random() < share):
-                one, other = transmitters[a], transmitters[b]
-                claimed[one.station.id, one.link.id].add(other.station.id)
-                claimed[other.station.id, other.link.id].add(one.station.id)
+                own, other = transmitters[a], transmitters[b]
+                claimed[own.station.id, own.link.id].add(other.station.id)
+                claimed[other.station.id, other.link.id].add(own.station.id)
 
     def claims(station: Station, link: StationLink) -> StationLink:
         return replace(link, conflicts=tuple(sorted(claimed[station.id, link.id])))

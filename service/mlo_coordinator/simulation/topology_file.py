@@ -7,13 +7,13 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from mlo_coordinator.api.fields import DeviceId
-from mlo_coordinator.api.json_body import decode
-from mlo_coordinator.api.problems import faults
-from mlo_coordinator.api.topology_body import Topology
-from mlo_coordinator.coordination.associations import ranked, resolve
+from mlo_coordinator.api.errors import faults
+from mlo_coordinator.api.middleware.json_body import decode
+from mlo_coordinator.coordination.topology.associations import ranked, resolve
+from mlo_coordinator.domain.network import Announcement
 from mlo_coordinator.errors import SetupError
-from mlo_coordinator.storage.records import Announcement
+from mlo_coordinator.schemas.fields import DeviceId
+from mlo_coordinator.schemas.topology import Topology
 from mlo_coordinator.wifi.network import Network
 
 _APS = TypeAdapter(dict[DeviceId, Topology])

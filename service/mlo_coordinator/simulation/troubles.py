@@ -69,7 +69,7 @@ def churn(stations: int, rng: np.random.Generator) -> Script:
         world = _without(paper_room(places, channels), gone)
         yield from repeat(Situation(world), CHURN_EVERY_ROUNDS)
         everyone = paper_room(places).network.stations
-        index = int(rng.choice([i for i, one in enumerate(everyone) if one.id not in gone]))
+        index = int(rng.choice([i for i, station in enumerate(everyone) if station.id not in gone]))
         if turn % 4 == 0:
             places += paper_places(1, rng)
         elif turn % 4 == 1:

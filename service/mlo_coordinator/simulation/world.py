@@ -11,7 +11,7 @@ import numpy as np
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.wifi import radio
 from mlo_coordinator.wifi.channels import Channel
-from mlo_coordinator.wifi.medium import Medium
+from mlo_coordinator.wifi.csma import Medium
 from mlo_coordinator.wifi.network import (
     Allocation,
     LinkSet,
@@ -77,24 +77,28 @@ class AnalyticWorld:
 
     def _medium(self, group: Sequence[int]) -> Medium:
         members = [self.network.transmitters[index] for index in group]
-        power_mw = np.array([list(self._powers_at_ap_of(one, members)) for one in members])
+        power_mw = np.array(
+            [list(self._powers_at_ap_of(transmitter, members)) for transmitter in members]
+        )
         signal_mw = power_mw.diagonal().copy()
         np.fill_diagonal(power_mw, 0)
-        widths_mhz = np.array([one.link.channel.width_mhz for one in members])
+        widths_mhz = np.array([transmitter.link.channel.width_mhz for transmitter in members])
         return Medium(
             conflicts=nx.to_numpy_array(sensing_graph(self.network, group), group) > 0,
             snr=signal_mw / (radio.linear(radio.NOISE_DBM) * widths_mhz / 20),
             interference=power_mw / signal_mw[:, None],
-            rate_tables=tuple(self.physics.rate_table(one.link.channel) for one in members),
+            rate_tables=tuple(
+                self.physics.rate_table(transmitter.link.channel) for transmitter in members
+            ),
             access_intensity=self.physics.access_intensity,
             collision_probability=self.physics.collision_probability,
         )
 
-    def _powers_at_ap_of(self, one: Transmitter, senders: list[Transmitter]) -> Iterator[float]:
+    def _powers_at_ap_of(self, victim: Transmitter, senders: list[Transmitter]) -> Iterator[float]:
         for sender in senders:
             channel = sender.link.channel
-            in_band = channel.shared_mhz(one.link.channel) / channel.width_mhz
-            yield in_band * radio.linear(self.physics.received_dbm(sender, one.station.ap))
+            in_band = channel.shared_mhz(victim.link.channel) / channel.width_mhz
+            yield in_band * radio.linear(self.physics.received_dbm(sender, victim.station.ap))
 
 
 def links_used(station: Station, allowed: LinkSet) -> LinkSet:
@@ -112,7 +116,9 @@ def links_used(station: Station, allowed: LinkSet) -> LinkSet:
 def as_measurement(network: Network, active: Bools, transmitter_mbps: Floats) -> Measurement:
     """Per-transmitter throughput, regrouped by station."""
     links: list[dict[int, float]] = [{} for _ in network.stations]
-    for one, on, mbps in zip(network.transmitters, active, transmitter_mbps.tolist(), strict=True):
+    for transmitter, on, mbps in zip(
+        network.transmitters, active, transmitter_mbps.tolist(), strict=True
+    ):
         if on:
-            links[one.station_index][one.link.id] = mbps
+            links[transmitter.station_index][transmitter.link.id] = mbps
     return tuple(StationThroughput(sum(link_mbps.values()), link_mbps) for link_mbps in links)

@@ -1,36 +1,31 @@
-"""Queries on networks, their APs, rounds and reports."""
+"""A network's own row, its APs, their tokens and its seed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import (
-    Column,
     Connection,
     RowMapping,
     bindparam,
     delete,
     func,
-    insert,
     select,
     update,
 )
 
 from mlo_coordinator.adapters import adapter
-from mlo_coordinator.storage import announcements, assignments
-from mlo_coordinator.storage.events import Event
-from mlo_coordinator.storage.records import (
-    Announcement,
-    ClosedRound,
-    NetworkRecord,
-    NetworkSettings,
-    Phase,
-    Report,
-    Seed,
+from mlo_coordinator.domain.network import Announcement, NetworkRecord, NetworkSettings, Phase
+from mlo_coordinator.domain.seeds import Seed
+from mlo_coordinator.errors import StoredDataError
+from mlo_coordinator.storage import parse_cache
+from mlo_coordinator.storage.history import HistoryRows
+from mlo_coordinator.storage.rows import dialect_insert, from_row, to_row, upsert
+from mlo_coordinator.storage.tables import (
+    JSON_VERSION,
+    access_points,
+    ap_tokens,
+    networks,
+    seeds,
 )
-from mlo_coordinator.storage.rows import R, dialect_insert, from_row, to_row, upsert
-from mlo_coordinator.storage.tables import access_points, events, networks, reports, rounds, seeds
-from mlo_coordinator.storage.tokens import TokenRows
 
 # Built once: on the path of every report, building a statement costs more than running it.
 _NETWORKS = select(*(column for column in networks.c if column.name != "assignments"))
@@ -41,26 +36,13 @@ _UPDATE_NETWORK = update(networks).where(networks.c.id == bindparam("network_id"
 _AP_NAMES = select(access_points.c.name).where(
     access_points.c.network_id == bindparam("network_id")
 )
-_ADD_REPORT, _ADD_ROUND = insert(reports), insert(rounds)
-_REPORTS = select(reports).where(
-    reports.c.network_id == bindparam("network_id"), reports.c.round == bindparam("round")
-)
-_REPORTERS = _REPORTS.with_only_columns(reports.c.ap)
-_REPORT = _REPORTS.where(reports.c.ap == bindparam("ap"))
-
-
-@dataclass(frozen=True)
-class Window:
-    """A page of a numbered history. `after` is the last number of the page before."""
-
-    limit: int
-    after: int | None = None
-    newest_first: bool = False
 
 
 def create_if_absent(connection: Connection, name: str, now: float) -> None:
     row = _changes(NetworkRecord(0, name, NetworkSettings(), 0, now, Phase.WAITING, ()))
-    new = dialect_insert(connection.dialect.name, networks).values(name=name, **row)
+    new = dialect_insert(connection.dialect.name, networks).values(
+        name=name, **row, json_version=JSON_VERSION
+    )
     connection.execute(new.on_conflict_do_nothing(index_elements=["name"]))
 
 
@@ -89,8 +71,13 @@ def count_by_phase(connection: Connection) -> dict[Phase, int]:
 
 
 def _record(connection: Connection, row: RowMapping) -> NetworkRecord:
+    if (version := row["json_version"]) != JSON_VERSION:
+        message = f"the network is stored in JSON version {version}; this one reads {JSON_VERSION}"
+        raise StoredDataError(message)
     record = from_row(NetworkRecord, {**row, "assignments": ()})
-    record.assignments = assignments.load(connection, record.id, record.assignments_digest)
+    record.assignments = parse_cache.load_assignments(
+        connection, record.id, record.assignments_digest
+    )
     return record
 
 
@@ -98,8 +85,10 @@ def _changes(record: NetworkRecord) -> dict[str, Any]:
     """The columns to write. Assignments that are still the stored ones are left out."""
     apart = {"id", "name", "assignments"}
     row = adapter(NetworkRecord).dump_python(record, mode="json", exclude=apart)
-    if assignments.known(record.assignments_digest) is not record.assignments:
-        row["assignments"], record.assignments_digest = assignments.encode(record.assignments)
+    if parse_cache.known_assignments(record.assignments_digest) is not record.assignments:
+        row["assignments"], record.assignments_digest = parse_cache.encode_assignments(
+            record.assignments
+        )
     return {**row, "assignments_digest": record.assignments_digest, "due_at": record.due_at}
 
 
@@ -109,6 +98,7 @@ class NetworkRows:
     def __init__(self, connection: Connection, network_id: int) -> None:
         self._connection = connection
         self._id = network_id
+        self.history = HistoryRows(connection, network_id)
         self.tokens = TokenRows(connection, network_id)
 
     def save(self, record: NetworkRecord) -> None:
@@ -121,10 +111,10 @@ class NetworkRows:
         return set(self._connection.scalars(_AP_NAMES, {"network_id": self._id}))
 
     def announcements(self) -> dict[str, Announcement]:
-        return announcements.load_all(self._connection, self._id)
+        return parse_cache.load_announcements(self._connection, self._id)
 
     def announcement(self, ap: str) -> Announcement:
-        return announcements.load(self._connection, self._id, ap)
+        return parse_cache.load_announcement(self._connection, self._id, ap)
 
     def save_announcement(self, announcement: Announcement) -> None:
         row = to_row(announcement, network_id=self._id, name=announcement.topology.name)
@@ -135,38 +125,6 @@ class NetworkRows:
         self._connection.execute(delete(access_points).where(own, access_points.c.name == ap))
         self.tokens.delete(ap)
 
-    def reports(self, round_number: int) -> dict[str, Report]:
-        found = self._connection.execute(_REPORTS, {"network_id": self._id, "round": round_number})
-        return {row["ap"]: from_row(Report, row) for row in found.mappings()}
-
-    def reporters(self, round_number: int) -> set[str]:
-        keys = {"network_id": self._id, "round": round_number}
-        return set(self._connection.scalars(_REPORTERS, keys))
-
-    def report(self, round_number: int, ap: str) -> Report | None:
-        keys = {"network_id": self._id, "round": round_number, "ap": ap}
-        row = self._connection.execute(_REPORT, keys).mappings().one_or_none()
-        return None if row is None else from_row(Report, row)
-
-    def add_report(self, report: Report, now: float) -> None:
-        row = to_row(report, network_id=self._id, received_at=now)
-        self._connection.execute(_ADD_REPORT, row)
-
-    def add_round(self, closed: ClosedRound) -> None:
-        self._connection.execute(_ADD_ROUND, to_row(closed, network_id=self._id))
-
-    def rounds(self, window: Window) -> list[ClosedRound]:
-        return self._history(ClosedRound, rounds.c.round, window)
-
-    def add_events(self, happened: Sequence[Event]) -> None:
-        if happened:
-            self._connection.execute(
-                insert(events), [to_row(event, network_id=self._id) for event in happened]
-            )
-
-    def events(self, window: Window) -> list[Event]:
-        return self._history(Event, events.c.id, window)
-
     def seed(self) -> Seed | None:
         query = select(seeds).where(seeds.c.network_id == self._id)
         row = self._connection.execute(query).mappings().one_or_none()
@@ -175,11 +133,24 @@ class NetworkRows:
     def save_seed(self, seed: Seed) -> None:
         upsert(self._connection, seeds, to_row(seed, network_id=self._id))
 
-    def _history(self, record_type: type[R], number: Column[int], window: Window) -> list[R]:
-        """One more than the window's limit, which shows whether a page follows."""
-        query = select(number.table).where(number.table.c.network_id == self._id)
-        if (after := window.after) is not None:
-            query = query.where(number < after if window.newest_first else number > after)
-        query = query.order_by(number.desc() if window.newest_first else number)
-        found = self._connection.execute(query.limit(window.limit + 1))
-        return [from_row(record_type, row) for row in found.mappings()]
+
+class TokenRows:
+    """One network's, inside one transaction."""
+
+    def __init__(self, connection: Connection, network_id: int) -> None:
+        self._connection = connection
+        self._id = network_id
+
+    def issue_times(self) -> dict[str, float]:
+        query = select(ap_tokens.c.ap, ap_tokens.c.issued_at)
+        found = self._connection.execute(query.where(ap_tokens.c.network_id == self._id))
+        return {row.ap: row.issued_at for row in found}
+
+    def save(self, ap: str, digest: str, now: float) -> None:
+        row = {"network_id": self._id, "ap": ap, "digest": digest, "issued_at": now}
+        upsert(self._connection, ap_tokens, row)
+
+    def delete(self, ap: str) -> bool:
+        """Whether there was one."""
+        own = delete(ap_tokens).where(ap_tokens.c.network_id == self._id, ap_tokens.c.ap == ap)
+        return bool(self._connection.execute(own).rowcount)

@@ -1,19 +1,32 @@
-"""Dataclasses in table rows: one column per field."""
+"""Dataclasses in table rows: one column per field, validated as it is read."""
 
 from collections.abc import Iterator, Mapping, MutableMapping, ValuesView
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, Generic, TypeVar
 
+from pydantic import ValidationError
 from sqlalchemy import Connection, Executable, Table, bindparam, delete, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from mlo_coordinator.adapters import adapter
+from mlo_coordinator.errors import StoredDataError
 
 R = TypeVar("R")
 
 
 def from_row(record_type: type[R], row: Mapping[Any, Any]) -> R:
-    return adapter(record_type).validate_python(dict(row))
+    """Columns that are no field are passed over. A key in their JSON that is none is an error."""
+    values = {
+        name: row[name] for name in getattr(record_type, "__dataclass_fields__", ()) if name in row
+    }
+    with _validating(record_type):
+        return adapter(record_type).validate_python(values, extra="forbid")
+
+
+def from_json(record_type: type[R], text: str | bytes) -> R:
+    with _validating(record_type):
+        return adapter(record_type).validate_json(text, extra="forbid")
 
 
 def to_row(record: object, **keys: object) -> dict[str, Any]:
@@ -77,7 +90,9 @@ class RowMap(MutableMapping[str, R], Generic[R]):
         for row in self._connection.execute(query).mappings():
             if row["key"] not in self._known:
                 self._known[row["key"]] = from_row(self._record_type, row)
-        return {key: one for key, one in self._known.items() if one is not None}.values()
+        return {
+            key: allocation for key, allocation in self._known.items() if allocation is not None
+        }.values()
 
     def flush(self) -> None:
         changed = {key: self._known[key] for key in sorted(self._changed)}
@@ -89,6 +104,16 @@ class RowMap(MutableMapping[str, R], Generic[R]):
 
     def _address(self, key: str) -> dict[str, object]:
         return {"network_id": self._network_id, "key": key}
+
+
+@contextmanager
+def _validating(record_type: type) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        fault = error.errors()[0]
+        where = ".".join(map(str, (record_type.__name__, *fault["loc"])))
+        raise StoredDataError(f"the stored {where} cannot be read: {fault['msg']}") from error
 
 
 @cache

@@ -3,20 +3,44 @@
 Columns carry the names of the fields of the record that a row stores. Times are Unix seconds.
 """
 
+import numpy as np
 from sqlalchemy import (
     JSON,
     BigInteger,
     Boolean,
     Column,
+    Dialect,
     Double,
     ForeignKey,
     Integer,
+    LargeBinary,
     MetaData,
     Table,
     Text,
+    TypeDecorator,
 )
 
-from mlo_coordinator.storage.doubles import Doubles
+
+class PackedNumbers(TypeDecorator[list[float]]):
+    """A list as a NumPy array's bytes: JSON is slow for thousands of numbers in every round."""
+
+    impl = LargeBinary
+    cache_ok = True
+
+    def __init__(self, dtype: str) -> None:
+        super().__init__()
+        self.dtype = dtype
+
+    def process_bind_param(self, value: list[float] | None, dialect: Dialect) -> bytes | None:
+        return None if value is None else np.array(value, self.dtype).tobytes()
+
+    def process_result_value(self, value: bytes | None, dialect: Dialect) -> list[float]:
+        numbers: list[float] = np.frombuffer(value or b"", self.dtype).tolist()
+        return numbers
+
+
+JSON_VERSION = 2
+"""Raise it, with a migration, whenever a key of stored JSON is renamed or changes its meaning."""
 
 metadata = MetaData(
     naming_convention={
@@ -51,8 +75,10 @@ networks = Table(
     Column("ready", JSON, nullable=False),
     Column("paused_on", JSON, nullable=False),
     Column("rules", JSON, nullable=False),
-    Column("conditions", JSON, nullable=False),
+    Column("health", JSON, nullable=False),
     Column("event_count", BigInteger, nullable=False),
+    # Of the JSON in this row and in all the network's others.
+    Column("json_version", Integer, nullable=False, server_default="1"),
 )
 
 access_points = Table(
@@ -118,18 +144,20 @@ searches = Table(
     Column("trial", JSON, nullable=False),
     Column("trial_path", JSON, nullable=False),
     Column("settled", JSON, nullable=False),
-    Column("verdict", JSON, nullable=False),
+    Column("final_allocation", JSON, nullable=False),
     Column("repeats", BigInteger, nullable=False),
     Column("squared_deviations", Double, nullable=False),
-    Column("shortlist", JSON, nullable=False),
-    Column("planted", BigInteger, nullable=False),
-    Column("suggestion", JSON, nullable=False),
+    Column("race", JSON, nullable=False),
+    Column("restarted_at", BigInteger, nullable=False),
+    Column("warm_start", JSON, nullable=False),
     Column("hold", JSON, nullable=False),
     Column("incumbent", JSON, nullable=False),
-    Column("spent", BigInteger),
+    Column("spent_budget", BigInteger),
     Column("drifts", BigInteger, nullable=False),
-    Column("watch", JSON, nullable=False),
+    Column("drift_detector", JSON, nullable=False),
     Column("demand", JSON, nullable=False),
+    Column("unit_mbps", Double),
+    Column("departed", JSON, nullable=False, server_default="[]"),
 )
 
 tree_nodes = Table(
@@ -139,7 +167,7 @@ tree_nodes = Table(
     Column("key", Text, primary_key=True),
     Column("children", JSON, nullable=False),
     Column("rollout", JSON, nullable=False),
-    Column("duels", JSON, nullable=False),
+    Column("tracking", JSON, nullable=False),
 )
 
 tree_leaves = Table(
@@ -155,15 +183,14 @@ tree_leaves = Table(
     Column("saturated", Boolean, nullable=False),
 )
 
-beliefs = Table(
-    "beliefs",
+posteriors = Table(
+    "posteriors",
     metadata,
     _network_id(),
     Column("key", Text, primary_key=True),
-    Column("unit_mbps", Double, nullable=False),
-    Column("effects", Doubles, nullable=False),
-    Column("information", Doubles, nullable=False),
-    Column("departed", JSON, nullable=False),
+    Column("names", PackedNumbers("<i8")),
+    Column("effects", PackedNumbers("<f8"), nullable=False),
+    Column("information", PackedNumbers("<f8"), nullable=False),
 )
 
 seeds = Table(

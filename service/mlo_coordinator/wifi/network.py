@@ -138,14 +138,15 @@ class Network:
         return tuple(sorted((s for ap in self.aps for s in ap.stations), key=lambda s: s.id))
 
     @cached_property
-    def cast(self) -> tuple[Station, ...]:
+    def all_stations(self) -> tuple[Station, ...]:
+        """The present ones, and then the departed."""
         return self.stations + self.departed
 
     @cached_property
     def transmitters(self) -> tuple[Transmitter, ...]:
         return tuple(
             Transmitter(index, station, link)
-            for index, station in enumerate(self.cast)
+            for index, station in enumerate(self.all_stations)
             for link in station.links
         )
 
@@ -164,14 +165,16 @@ class Network:
     def projected(self, given: Mapping[str, LinkSet]) -> Allocation:
         """The given links wherever they are open to a station, and its default elsewhere."""
         return tuple(
-            given[one.id] if given.get(one.id) in one.link_sets else one.default
-            for one in self.stations
+            given[station.id] if given.get(station.id) in station.link_sets else station.default
+            for station in self.stations
         )
 
     def without(self, ids: Container[str]) -> "Network":
         return Network(
             tuple(
-                replace(ap, stations=tuple(one for one in ap.stations if one.id not in ids))
+                replace(
+                    ap, stations=tuple(station for station in ap.stations if station.id not in ids)
+                )
                 for ap in self.aps
             )
         )

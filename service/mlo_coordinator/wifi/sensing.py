@@ -46,9 +46,9 @@ def sensing_graph(network: Network, group: Sequence[int]) -> "nx.Graph[int]":
 def reported_conflict(a: Transmitter, b: Transmitter) -> bool | None:
     """Whether either says that it defers to the other; None if neither says anything."""
     claims = [
-        other.station.id in one.link.conflicts
-        for one, other in ((a, b), (b, a))
-        if one.link.conflicts is not None
+        other.station.id in speaker.link.conflicts
+        for speaker, other in ((a, b), (b, a))
+        if speaker.link.conflicts is not None
     ]
     return any(claims) if claims else None
 

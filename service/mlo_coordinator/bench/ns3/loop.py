@@ -28,16 +28,18 @@ def _tables(bench: Bench, stations: int) -> list[Table]:
     seeds = bench.seeds(3)
     run = partial(_outcomes, stations, bench.rounds(100))
     results = bench.map(f"ns-3, {stations} stations", run, seeds)
-    totals = [{name: Estimate.of(map(sum, runs)) for name, runs in one.items()} for one in results]
+    totals = [
+        {name: Estimate.of(map(sum, runs)) for name, runs in result.items()} for result in results
+    ]
     layouts = [{"Layout": seed, **mbps} for seed, mbps in zip(seeds, totals, strict=True)]
     means = [
         {
             "Method": name,
             "Gain over all links on": float(
-                np.mean([one[name].mean / one[_BASELINE].mean - 1 for one in totals])
+                np.mean([total[name].mean / total[_BASELINE].mean - 1 for total in totals])
             ),
             "Jain's index": float(
-                np.mean([jain_index(np.mean(one[name], axis=0)) or 0 for one in results])
+                np.mean([jain_index(np.mean(result[name], axis=0)) or 0 for result in results])
             ),
         }
         for name in results[0]
@@ -68,7 +70,9 @@ def two_alone(network: Network) -> Allocation:
     That leaves only one channel with collisions. It is a yardstick, since the optimum is too costly
     to find in ns-3.
     """
-    ranks = np.argsort([-(one.links[0].rssi_dbm or 0) for one in network.stations]).argsort()
+    ranks = np.argsort(
+        [-(station.links[0].rssi_dbm or 0) for station in network.stations]
+    ).argsort()
     return tuple((int(rank) + 1,) if rank < 2 else (0,) for rank in ranks)
 
 

@@ -1,0 +1,55 @@
+"""The parameters, dependencies and router set-up that routes share."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, Path, Query, Request
+
+from mlo_coordinator.api.errors import Problem
+from mlo_coordinator.api.routing import OperatorRoute
+from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.limits import MAX_PAGE_SIZE
+from mlo_coordinator.schemas.fields import MAX_INT64, DeviceId, Name
+from mlo_coordinator.storage.history import Window
+
+DEFAULT_PAGE_SIZE = 100
+
+
+def coordinator_of(request: Request) -> Coordinator:
+    coordinator: Coordinator = request.app.state.coordinator
+    return coordinator
+
+
+async def _coordinator(request: Request) -> Coordinator:
+    """FastAPI would give a plain function a thread."""
+    return coordinator_of(request)
+
+
+TheCoordinator = Annotated[Coordinator, Depends(_coordinator)]
+NetworkName = Annotated[Name, Path(examples=["head-office"])]
+ApName = Annotated[DeviceId, Path(examples=["lobby"])]
+StationId = Annotated[DeviceId, Path(examples=["02:00:00:00:00:0a"])]
+PageSize = Annotated[int, Query(ge=1, le=MAX_PAGE_SIZE)]
+AfterNumber = Annotated[int | None, Query(ge=0, le=MAX_INT64)]
+
+
+async def _window(
+    after: AfterNumber = None,
+    limit: PageSize = DEFAULT_PAGE_SIZE,
+    order: Literal["oldest", "newest"] = "oldest",
+) -> Window:
+    return Window(limit, after, newest_first=order == "newest")
+
+
+HistoryWindow = Annotated[Window, Depends(_window)]
+
+
+def api_router(tag: str, route_class: type[OperatorRoute] = OperatorRoute) -> APIRouter:
+    return APIRouter(
+        prefix="/v1/networks",
+        tags=[tag],
+        route_class=route_class,
+        responses={
+            "4XX": {"model": Problem, "description": "Refused; nothing changed"},
+            503: {"model": Problem, "description": "Unavailable; safe to repeat"},
+        },
+    )

@@ -1,0 +1,1 @@
+"""The service under load: its speed over HTTP, as ratios measured in one run."""

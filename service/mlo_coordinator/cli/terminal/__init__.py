@@ -1,0 +1,1 @@
+"""A network's state as text for a terminal."""

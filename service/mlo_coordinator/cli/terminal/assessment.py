@@ -1,0 +1,81 @@
+"""How a network stands, in words. static/standing.js says the same in a browser."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from mlo_coordinator.domain.network import Phase
+from mlo_coordinator.domain.rounds import Mode
+from mlo_coordinator.domain.seeds import SeedState
+from mlo_coordinator.schemas.replies import SessionView, StationView
+from mlo_coordinator.search.settings import Objective
+
+# Smaller differences between two measured means are mostly noise.
+_LOSS_PERCENT = 10
+_MODES = {
+    Mode.TRIAL: "Trying allocations to find the best",
+    Mode.CHOSEN: "Running the chosen allocation, and watching it",
+    Mode.BUDGET_SPENT: "Holding the best allocation found within the round budget",
+    Mode.PAUSED: "Holding the best allocation so far",
+    Mode.OBSERVING: "Only observing: no station is restricted",
+    Mode.IDLE: "Leaving stations unrestricted until there is traffic",
+    Mode.SILENT: "Holding the best allocation until an AP reports",
+}
+
+
+@dataclass(frozen=True)
+class Concern:
+    """Something that needs attention, and the APs or stations that it is about."""
+
+    text: str
+    names: tuple[str, ...] = ()
+
+
+def activity(session: SessionView) -> str:
+    if session.phase is Phase.WAITING:
+        return "No AP has announced a station"
+    return _MODES.get(session.mode, session.mode)
+
+
+def losses(stations: Iterable[StationView]) -> str:
+    """Who pays for the gain, since a higher total can come from slowing some stations down."""
+    count = sum(map(_loses, stations))
+    who = counted(count, "station") if count else "No station"
+    return f"{who} {'lose' if count > 1 else 'loses'} over {_LOSS_PERCENT}%"
+
+
+def concerns(session: SessionView) -> list[Concern]:
+    """The gravest first."""
+    mode, seed = session.mode, session.seed
+    # The other objectives give up total throughput on purpose.
+    is_worse = session.objective is Objective.THROUGHPUT and (session.gain or 0) < 0
+    is_bad_seed = seed is not None and seed.state is SeedState.RELEASED_BY_MEASUREMENT
+    found = (
+        _when(mode is Mode.SILENT, "No AP is reporting"),
+        _about(session.silent_aps, "AP", "silent"),
+        _when(is_worse, "The best allocation measures below the baseline"),
+        _about(session.refusing_stations, "station", "refusing to be steered"),
+        _about(session.left_out_stations, "station", "left out of the search"),
+        _when(mode is Mode.IDLE and session.phase is not Phase.WAITING, "No traffic to measure"),
+        _when(mode is Mode.BUDGET_SPENT, "The round budget ran out before convergence"),
+        _when(is_bad_seed, "The seed measured badly and was released"),
+    )
+    return list(filter(None, found))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _loses(station: StationView) -> bool:
+    best, baseline = station.best_throughput_mbps, station.baseline_throughput_mbps
+    if best is None or baseline is None:
+        return False
+    return 100 * best < (100 - _LOSS_PERCENT) * baseline
+
+
+def _when(holds: bool, text: str) -> Concern | None:
+    return Concern(text) if holds else None
+
+
+def _about(names: list[str], noun: str, state: str) -> Concern | None:
+    return Concern(f"{counted(len(names), noun)} {state}", tuple(names)) if names else None

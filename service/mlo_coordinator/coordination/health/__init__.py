@@ -1,0 +1,1 @@
+"""APs and stations that do not play along. Each module keeps its counters in `Health`."""

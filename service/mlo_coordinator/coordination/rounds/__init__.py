@@ -1,0 +1,1 @@
+"""How a round is measured and closed, and the next one chosen and opened."""

@@ -1,0 +1,49 @@
+"""From what the search asks for to what the APs are told."""
+
+from mlo_coordinator.coordination.state import NetworkState
+from mlo_coordinator.domain.rounds import Mode
+from mlo_coordinator.wifi.network import Allocation, LinkSet
+
+
+def choose(state: NetworkState) -> tuple[Mode, Allocation]:
+    """The new round's allocation of every station. The record still has the last one's."""
+    record, network = state.record, state.scope.constrained
+    mode, wanted = _wanted(state)
+    if mode is Mode.OBSERVING:
+        return mode, tuple(station.unrestricted for station in network.stations)
+    spared = state.refusals.backed_off()
+    in_force = {station.id: station.link_ids for station in record.assignments}
+    allocation, optional = [], []
+    for index, (station, links) in enumerate(
+        zip(network.stations, network.projected(wanted), strict=True)
+    ):
+        allocation.append(station.unrestricted if station.id in spared else links)
+        now = in_force.get(station.id, station.default)
+        may_stay = station.id not in spared and now in (station.default, *station.link_sets)
+        if may_stay and now != links:
+            optional.append((index, now))
+    # Changes that a rule or the topology forces come first, and may exceed the cap.
+    changed = sum(
+        links != in_force.get(station.id, station.default)
+        for station, links in zip(network.stations, allocation, strict=True)
+    )
+    room = max(0, record.settings.max_changes_per_round - (changed - len(optional)))
+    for index, now in optional[room:]:
+        allocation[index] = now
+    return mode, tuple(allocation)
+
+
+def _wanted(state: NetworkState) -> tuple[Mode, dict[str, LinkSet]]:
+    search, record = state.search, state.record
+    trial = search.network.by_id(search.ask())
+    if record.settings.observe_only:
+        return Mode.OBSERVING, {}
+    if record.paused_on is not None:
+        return Mode.PAUSED, record.paused_on
+    if state.silent_aps.are_all():
+        return Mode.SILENT, search.network.by_id(search.recommendation())
+    if record.health.is_idle or not trial:
+        return Mode.IDLE, {}
+    if search.progress.spent_budget is not None:
+        return Mode.BUDGET_SPENT, trial
+    return Mode.CHOSEN if search.converged else Mode.TRIAL, trial

@@ -1,0 +1,1 @@
+"""From what the APs announce to the network that is searched."""

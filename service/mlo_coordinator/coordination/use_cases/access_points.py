@@ -1,0 +1,102 @@
+"""An AP announces its topology, says that it is ready, and reports. An operator may remove it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from mlo_coordinator.coordination.rounds import protocol
+from mlo_coordinator.coordination.state import NetworkState
+from mlo_coordinator.coordination.topology import capacity
+from mlo_coordinator.coordination.topology.associations import ranked, resolve
+from mlo_coordinator.coordination.topology.changes import differences, with_hysteresis
+from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.domain import rules
+from mlo_coordinator.domain.events import EventKind
+from mlo_coordinator.domain.network import Announcement, AssociationAge
+from mlo_coordinator.domain.rounds import Report
+from mlo_coordinator.schemas.replies import AllocationView, Ignored, Readiness, Receipt
+from mlo_coordinator.wifi.network import AccessPoint
+
+
+def announce(
+    coordinator: Coordinator, name: str, topology: AccessPoint, connected_s: Mapping[str, float]
+) -> AllocationView:
+    with coordinator.changing(name) as state:
+        stored = state.announcements.get(topology.name)
+        if stored is None:
+            state.log.add(EventKind.AP_ADDED, "It posted its first topology.", topology.name)
+        else:
+            topology = with_hysteresis(topology, stored.topology, state.config.hysteresis)
+        protocol.hear_from(state, topology.name)
+        ages = {station: AssociationAge(age_s, state.now) for station, age_s in connected_s.items()}
+        announcement = ranked(topology, ages, state.announcements)
+        if stored is None or announcement != replace(stored, ages=ages):
+            after = state.announcements | {topology.name: announcement}
+            capacity.require_room([announced.topology for announced in after.values()])
+            _change_topology(state, after)
+        if announcement != stored:
+            state.rows.save_announcement(announcement)
+        return state.allocation(topology.name)
+
+
+def remove(coordinator: Coordinator, name: str, ap: str) -> None:
+    with coordinator.changing(name) as state:
+        state.require_ap(ap)
+        state.log.add(EventKind.AP_REMOVED, "The operator removed it.", ap)
+        _change_topology(state, {k: v for k, v in state.announcements.items() if k != ap})
+        state.rows.delete_announcement(ap)
+
+
+def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: int) -> Readiness:
+    """An AP has applied a round's allocation, and asks who has not. Repeats only read."""
+    with coordinator.reading(name) as state:
+        if round_number == state.record.round and ap in state.record.ready:
+            return _readiness(state)
+    with coordinator.changing(name) as state:
+        state.require_ap(ap)
+        protocol.require_begun(state, round_number)
+        protocol.hear_from(state, ap)
+        if round_number == state.record.round and ap not in state.record.ready:
+            state.record.ready.append(ap)
+            state.save()
+        return _readiness(state)
+
+
+def submit_report(coordinator: Coordinator, name: str, report: Report) -> Receipt:
+    with coordinator.changing(name) as state:
+        state.require_ap(report.ap)
+        ignored = tuple(_unusable_readings(state, report))
+        return Receipt(protocol.advance(state, report), state.allocation(report.ap), ignored)
+
+
+def _change_topology(state: NetworkState, announcements: dict[str, Announcement]) -> None:
+    before, after = state.scope, resolve(announcements.values())
+    state.announcements = announcements
+    for station, kind, message in differences(before.announced, after):
+        state.log.add(kind, message, station.id)
+        rule = state.record.rules.get(station.id) if kind is not EventKind.STATION_LEFT else None
+        if rule and (obstacle := rules.obstacle(rule, station)):
+            state.log.add(EventKind.RULE_SUSPENDED, f"Its rule waits: {obstacle}.", station.id)
+    # Rules stay, for a station that comes back.
+    state.record.health.keep_only({s.id for s in after.stations}, {s.ap for s in after.stations})
+    protocol.follow_change(state, before, after)
+
+
+def _readiness(state: NetworkState) -> Readiness:
+    unready = state.silent_aps.awaited().difference(state.record.ready)
+    return Readiness(state.record.round, sorted(unready and unready - state.reporters))
+
+
+def _unusable_readings(state: NetworkState, report: Report) -> Iterator[Ignored]:
+    """The parts of an open round's report that will count for nothing."""
+    if report.round != state.record.round:
+        return
+    own = {station.id for station in state.record.assignments if station.ap == report.ap}
+    has_splits = any(station.link_mbps for station in report.stations)
+    links = state.rows.announcement(report.ap).topology.links if has_splits else ()
+    known = [link.id for link in links]
+    for station in report.stations:
+        if station.id not in own:
+            yield Ignored("stations", f"{station.id!r} is not one of this AP's stations")
+        elif unknown := set(station.link_mbps or ()).difference(known):
+            message = f"{station.id!r} has a counter for link {min(unknown)}, which this AP lacks"
+            yield Ignored("stations", message)

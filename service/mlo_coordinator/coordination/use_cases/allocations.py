@@ -1,0 +1,64 @@
+"""What should be applied now."""
+
+from dataclasses import dataclass, replace
+
+from mlo_coordinator.coordination.state import NetworkState
+from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.domain.network import Phase
+from mlo_coordinator.errors import NotFoundError
+from mlo_coordinator.schemas.replies import AllocationView
+from mlo_coordinator.storage import parse_cache
+from mlo_coordinator.storage.polls import PollState
+
+
+@dataclass(frozen=True)
+class VersionedAllocation:
+    """`version` changes whenever the allocation does."""
+
+    allocation: AllocationView
+    version: str
+
+
+def of_network(coordinator: Coordinator, name: str) -> VersionedAllocation:
+    with coordinator.reading(name) as state:
+        return _versioned(state)
+
+
+def of_ap(coordinator: Coordinator, name: str, ap: str) -> VersionedAllocation:
+    with coordinator.reading(name) as state:
+        state.require_ap(ap)
+        return _versioned(state, ap)
+
+
+def of_station(coordinator: Coordinator, name: str, station: str) -> VersionedAllocation:
+    whole = of_network(coordinator, name)
+    stations = tuple(s for s in whole.allocation.stations if s.id == station)
+    if not stations:
+        raise NotFoundError(f"no AP of this network has announced {station!r}", "station")
+    return VersionedAllocation(replace(whole.allocation, stations=stations), whole.version)
+
+
+def version_when_polled(coordinator: Coordinator, poll_state: PollState) -> str | None:
+    """The version that `of_ap` would give, unless it has a round to drop or an error to raise."""
+    is_overdue = poll_state.due_at is not None and coordinator.clock() > poll_state.due_at
+    if is_overdue or not poll_state.has_announced:
+        return None
+    return _version(poll_state.round, poll_state.phase, poll_state.assignments_digest)
+
+
+def when_polled(poll_state: PollState, ap: str) -> AllocationView | None:
+    """None if this process has not seen the round's assignments yet."""
+    if (everyones := parse_cache.known_assignments(poll_state.assignments_digest)) is None:
+        return None
+    stations = tuple(station for station in everyones if station.ap == ap)
+    return AllocationView(poll_state.round, Phase(poll_state.phase), stations)
+
+
+def _versioned(state: NetworkState, ap: str | None = None) -> VersionedAllocation:
+    record = state.record
+    version = _version(record.round, record.phase, record.assignments_digest)
+    return VersionedAllocation(state.allocation(ap), version)
+
+
+def _version(round_number: int, phase: str, digest: str) -> str:
+    return f"{round_number}-{phase}-{digest[:16]}"

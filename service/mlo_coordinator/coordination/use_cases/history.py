@@ -1,0 +1,93 @@
+"""A network's closed rounds and events, in pages."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import takewhile
+
+from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.domain.events import Event
+from mlo_coordinator.domain.rounds import ClosedRound
+from mlo_coordinator.limits import MAX_READINGS_PER_PAGE
+from mlo_coordinator.schemas.replies import (
+    EventView,
+    Page,
+    RoundStation,
+    RoundView,
+    SeriesView,
+    paged,
+)
+from mlo_coordinator.storage import networks
+from mlo_coordinator.storage.history import Window
+
+_EXPORTED_ROUNDS = 200
+
+
+def rounds(coordinator: Coordinator, name: str, window: Window) -> Page[RoundView]:
+    with coordinator.reading(name) as state:
+        fitting = MAX_READINGS_PER_PAGE // max(1, len(state.record.assignments))
+        window = replace(window, limit=min(window.limit, fitting))
+        closed = state.rows.history.rounds(window)
+    return paged(list(map(_round_view, closed)), window.limit, lambda view: view.round)
+
+
+def all_rounds(coordinator: Coordinator, name: str, after: int | None) -> Iterator[RoundView]:
+    """Those closed by now, a page to a transaction. An unknown network is refused at once."""
+    with coordinator.reading(name) as state:
+        open_round = state.record.round
+    return takewhile(lambda view: view.round < open_round, _following(coordinator, name, after))
+
+
+def _following(coordinator: Coordinator, name: str, after: int | None) -> Iterator[RoundView]:
+    while True:
+        page = rounds(coordinator, name, Window(_EXPORTED_ROUNDS, after))
+        yield from page.items
+        if page.next is None:
+            return
+        after = page.items[-1].round
+
+
+def events(coordinator: Coordinator, name: str, window: Window) -> Page[EventView]:
+    with coordinator.reading(name) as state:
+        happened = state.rows.history.events(window)
+    return paged(list(map(_event_view, happened)), window.limit, lambda event: event.id)
+
+
+def series(coordinator: Coordinator, name: str, max_points: int, last: int | None) -> SeriesView:
+    """Total throughput by round, cut down to as many points as a chart can show."""
+    # `coordinator.reading` may take the write lock, which a long scan must not hold.
+    with coordinator.database.reading() as connection:
+        history = coordinator.state_of(
+            connection, name, networks.find(connection, name)
+        ).rows.history
+        stored = history.stored_rounds()
+        shown = stored if last is None else stored[-last:]
+        width = _width(shown, max_points)
+        return SeriesView(width, history.series(shown.start, width))
+
+
+def _width(shown: range, max_points: int) -> int:
+    """A power of two, so that a live chart's points stay put as rounds are added and pruned."""
+    width = 1
+    while shown and shown[-1] // width - shown[0] // width >= max_points:
+        width *= 2
+    return width
+
+
+def _round_view(closed: ClosedRound) -> RoundView:
+    return RoundView(
+        round=closed.round,
+        opened_at=datetime.fromtimestamp(closed.opened_at, UTC),
+        closed_at=datetime.fromtimestamp(closed.closed_at, UTC),
+        ending=closed.ending,
+        throughput_mbps=closed.throughput_mbps,
+        stations=[
+            RoundStation(station, link_ids, closed.station_mbps.get(station))
+            for station, link_ids in closed.link_ids.items()
+        ],
+    )
+
+
+def _event_view(event: Event) -> EventView:
+    at = datetime.fromtimestamp(event.at, UTC)
+    return EventView(event.id, at, event.round, event.kind, event.subject, event.message)

@@ -1,0 +1,68 @@
+"""A network's log of what changed and why."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from mlo_coordinator.domain.network import NetworkRecord
+
+
+class EventKind(StrEnum):
+    SETTINGS_CHANGED = "settings-changed"
+    RESET = "reset"
+    PAUSED = "paused"
+    RESUMED = "resumed"
+    RULE_SET = "rule-set"
+    RULE_REMOVED = "rule-removed"
+    RULE_SUSPENDED = "rule-suspended"
+    SEEDED = "seeded"
+    SEED_RELEASED = "seed-released"
+    AP_ADDED = "ap-added"
+    AP_REMOVED = "ap-removed"
+    TOKEN_ISSUED = "token-issued"
+    TOKEN_REVOKED = "token-revoked"
+    AP_SILENT = "ap-silent"
+    AP_RETURNED = "ap-returned"
+    STATION_JOINED = "station-joined"
+    STATION_LEFT = "station-left"
+    STATION_ROAMED = "station-roamed"
+    STATION_CHANGED = "station-changed"
+    STATION_LEFT_OUT = "station-left-out"
+    STATION_RETURNED = "station-returned"
+    STATION_REFUSED = "station-refused"
+    STATION_UNSTEERABLE = "station-unsteerable"
+    STATION_STEERABLE = "station-steerable"
+    NETWORK_IDLE = "network-idle"
+    NETWORK_BUSY = "network-busy"
+    CONVERGED = "converged"
+    BUDGET_SPENT = "budget-spent"
+    DRIFT = "drift"
+    FELL_BACK = "fell-back"
+
+
+@dataclass(frozen=True)
+class Event:
+    id: int
+    """Counts from one in each network."""
+    at: float
+    round: int
+    """The round that was open."""
+    kind: EventKind
+    subject: str | None
+    """The AP or station concerned."""
+    message: str
+
+
+@dataclass
+class EventLog:
+    """The events of one transaction."""
+
+    record: NetworkRecord
+    now: float
+    events: list[Event] = field(default_factory=list)
+
+    def add(self, kind: EventKind, message: str, subject: str | None = None) -> None:
+        record = self.record
+        record.event_count += 1
+        self.events.append(
+            Event(record.event_count, self.now, record.round, kind, subject, message)
+        )

@@ -1,0 +1,78 @@
+"""A network as the service keeps it: its settings, its open round and its APs' announcements."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from mlo_coordinator.domain.health import Health
+from mlo_coordinator.domain.rounds import Assignment, Mode
+from mlo_coordinator.domain.rules import Rule
+from mlo_coordinator.search.settings import SearchSettings
+from mlo_coordinator.wifi.network import AccessPoint, LinkSet
+
+# More stations than a network can have.
+NO_CHANGE_CAP = 10_000
+
+
+class Phase(StrEnum):
+    WAITING = "waiting"
+    SEARCHING = "searching"
+    CONVERGED = "converged"
+    PAUSED = "paused"
+
+
+@dataclass(frozen=True)
+class NetworkSettings(SearchSettings):
+    round_timeout_s: float = 120.0
+    observe_only: bool = False
+    max_changes_per_round: int = NO_CHANGE_CAP
+
+
+@dataclass
+class NetworkRecord:
+    """A network and its open round."""
+
+    id: int
+    name: str
+    settings: NetworkSettings
+    round: int
+    opened_at: float
+    phase: Phase
+    assignments: tuple[Assignment, ...]
+    mode: Mode = Mode.TRIAL
+    ready: list[str] = field(default_factory=list)
+    """The APs that have said that they applied the open round's allocation."""
+    paused_on: dict[str, LinkSet] | None = None
+    """The allocation that is held while the search is paused."""
+    rules: dict[str, Rule] = field(default_factory=dict)
+    health: Health = field(default_factory=Health)
+    event_count: int = 0
+    assignments_digest: str = ""
+    """Of the assignments as they were last read or saved."""
+
+    @property
+    def due_at(self) -> float | None:
+        """When the open round times out."""
+        is_open = self.phase is not Phase.WAITING
+        return self.opened_at + self.settings.round_timeout_s if is_open else None
+
+
+@dataclass(frozen=True)
+class AssociationAge:
+    """A station's `connected_s`, and when the service was told it."""
+
+    connected_s: float
+    received_at: float
+
+    @property
+    def began_at(self) -> float:
+        return self.received_at - self.connected_s
+
+
+@dataclass(frozen=True)
+class Announcement:
+    """An AP's own account of itself."""
+
+    topology: AccessPoint
+    arrivals: dict[str, float] = field(default_factory=dict)
+    """By station: the rank of this AP's claim to it. The highest in the network has it."""
+    ages: dict[str, AssociationAge] = field(default_factory=dict)

@@ -1,0 +1,299 @@
+"""The bodies of replies. The use cases return them, and the client parses them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Annotated, Generic, TypeVar
+
+from pydantic import Field
+
+from mlo_coordinator.domain.events import EventKind
+from mlo_coordinator.domain.health import Absence
+from mlo_coordinator.domain.network import NetworkSettings, Phase
+from mlo_coordinator.domain.rounds import Assignment, Ending, Mode
+from mlo_coordinator.domain.rules import Rule
+from mlo_coordinator.domain.seeds import SeedSource, SeedState, SeedStation
+from mlo_coordinator.search.settings import Objective, Strategy
+from mlo_coordinator.wifi.channels import Band
+from mlo_coordinator.wifi.network import LinkSet, MloMode
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Page(Generic[Item]):
+    """Pass `next` as `after` for the following page. It is null on the last."""
+
+    items: list[Item]
+    next: str | int | None
+
+
+@dataclass(frozen=True)
+class NetworkView:
+    name: str
+    settings: NetworkSettings
+    phase: Phase
+    round: int
+    aps: list[str]
+    station_count: int
+
+
+@dataclass(frozen=True)
+class Ignored:
+    """A part of a request that was repaired or left out."""
+
+    field: str
+    message: str
+
+
+IgnoredParts = Annotated[
+    tuple[Ignored, ...],
+    Field(exclude_if=lambda parts: not parts, description="Absent if all was taken as sent."),
+]
+
+
+@dataclass(frozen=True)
+class AllocationView:
+    round: int
+    phase: Phase
+    stations: tuple[Assignment, ...]
+    ignored: IgnoredParts = ()
+
+
+class Outcome(StrEnum):
+    RECORDED = "recorded"
+    ADVANCED = "advanced"
+    DUPLICATE = "duplicate"
+    STALE = "stale"
+
+
+@dataclass(frozen=True)
+class Receipt:
+    outcome: Outcome
+    allocation: AllocationView
+    ignored: IgnoredParts = ()
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """The open round, and the APs that have yet to apply its allocation."""
+
+    round: int
+    waiting_for: list[str]
+
+
+@dataclass(frozen=True)
+class Measured:
+    """From the stations' means over the rounds that ran exactly one allocation."""
+
+    throughput_mbps: float | None
+    worst_station_mbps: float | None
+    jain_index: float | None
+
+
+@dataclass(frozen=True)
+class Best(Measured):
+    """The recommendation. The prediction is the guided search's model's."""
+
+    predicted_throughput_mbps: float | None
+    stations: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True)
+class SeedView:
+    """The latest seed, which began with `round`. `state` says what became of its held stations."""
+
+    source: SeedSource
+    state: SeedState
+    round: int
+    fixed_stations: int
+    auto_release: bool
+    model: str | None
+    prompt_tokens: int | None
+    completion_tokens: int | None
+    reasoning: str | None
+    stations: tuple[SeedStation, ...]
+
+
+@dataclass(frozen=True)
+class SessionView:
+    """`gain` is the best throughput over the baseline's, less one."""
+
+    phase: Phase
+    mode: Mode
+    strategy: Strategy
+    objective: Objective
+    round: int
+    rounds_measured: int
+    layers: int
+    converged_layers: int
+    waiting_for: list[str]
+    silent_aps: list[str]
+    refusing_stations: list[str]
+    left_out_stations: list[str]
+    best: Best
+    baseline: Measured
+    gain: float | None
+    seed: SeedView | None
+
+
+@dataclass(frozen=True)
+class RoundStation:
+    id: str
+    link_ids: LinkSet
+    throughput_mbps: float | None
+
+
+@dataclass(frozen=True)
+class RoundView:
+    """A closed round. It has a total if it measured its allocation at every searched station."""
+
+    round: int
+    opened_at: datetime
+    closed_at: datetime
+    ending: Ending
+    throughput_mbps: float | None
+    stations: list[RoundStation]
+
+
+@dataclass(frozen=True)
+class EventView:
+    """`subject` is the AP or station concerned, and `round` the one that was open."""
+
+    id: int
+    at: datetime
+    round: int
+    kind: EventKind
+    subject: str | None
+    message: str
+
+
+class ApState(StrEnum):
+    REPORTED = "reported"
+    AWAITED = "awaited"
+    SILENT = "silent"
+    EMPTY = "empty"
+
+
+class Steering(StrEnum):
+    """Who decides a station's links."""
+
+    SEARCH = "search"
+    NO_CHOICE = "no-choice"
+    PINNED = "pinned"
+    EXCLUDED = "excluded"
+    HELD = "held"
+    REFUSING = "refusing"
+
+
+@dataclass(frozen=True)
+class Point:
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class ApLinkView:
+    link_id: int
+    band: Band
+    channel: int
+    width_mhz: int
+
+
+@dataclass(frozen=True)
+class StationLinkView(ApLinkView):
+    rssi_dbm: float | None
+    conflicts: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class ApView:
+    name: str
+    state: ApState
+    missed_rounds: int
+    station_count: int
+    position: Point | None
+    links: list[ApLinkView]
+
+
+@dataclass(frozen=True)
+class StationView:
+    """`link_sets` are those that a pin or a seed may name.
+
+    `throughput_mbps`, `uplink_mbps` and the PHY rates are from the last closed round. The best and
+    the baseline throughput are measured means.
+    """
+
+    id: str
+    ap: str
+    position: Point | None
+    links: list[StationLinkView]
+    link_sets: tuple[LinkSet, ...]
+    steering: Steering
+    left_out: Absence | None
+    unrestricted_until_round: int | None
+    rule: Rule | None
+    rule_suspended: str | None
+    link_ids: LinkSet
+    best_link_ids: LinkSet
+    throughput_mbps: float | None
+    best_throughput_mbps: float | None
+    baseline_throughput_mbps: float | None
+    mlo_mode: MloMode | None = None
+    relay: bool = False
+    connected_s: float | None = None
+    uplink_mbps: float | None = None
+    tx_rate_mbps: float | None = None
+    rx_rate_mbps: float | None = None
+
+
+@dataclass(frozen=True)
+class RuleView:
+    station: str
+    rule: Rule
+
+
+@dataclass(frozen=True)
+class SeriesPoint:
+    """Consecutive closed rounds. The throughputs are null if none of them has a total."""
+
+    first_round: int
+    last_round: int
+    measured_rounds: int
+    mean_mbps: float | None
+    min_mbps: float | None
+    max_mbps: float | None
+
+
+@dataclass(frozen=True)
+class SeriesView:
+    """Measured total throughput, oldest first."""
+
+    rounds_per_point: int
+    points: list[SeriesPoint]
+
+
+@dataclass(frozen=True)
+class IssuedToken:
+    """Shown this once: the service keeps only its hash."""
+
+    token: str
+
+
+@dataclass(frozen=True)
+class TokenView:
+    ap: str
+    issued_at: datetime
+
+
+def page_after(
+    items: Iterable[Item], after: str | None, limit: int, name: Callable[[Item], str]
+) -> Page[Item]:
+    following = (item for item in items if after is None or name(item) > after)
+    return paged(sorted(following, key=name), limit, name)
+
+
+def paged(found: Sequence[Item], limit: int, cursor: Callable[[Item], str | int]) -> Page[Item]:
+    """A page from up to `limit + 1` items; the extra one shows that more follow."""
+    return Page(list(found[:limit]), cursor(found[limit - 1]) if len(found) > limit else None)

@@ -1,0 +1,1 @@
+"""The default strategy: Thompson sampling and local search on a surrogate, then an EB-TC race."""

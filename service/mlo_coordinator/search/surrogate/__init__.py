@@ -1,0 +1,1 @@
+"""A Bayesian model of the network, which predicts the throughput under any allocation."""

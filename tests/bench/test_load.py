@@ -1,0 +1,20 @@
+"""The benchmark at its smallest. Its figures are not judged here."""
+
+import json
+import sys
+
+import pytest
+
+from mlo_coordinator.bench.load import ratios
+from mlo_coordinator.cli import main
+from tests.support import POSTGRES_URL
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_every_part_gives_its_table(tmp_path, monkeypatch):
+    monkeypatch.setattr(ratios, "COPIES", (1, 2))
+    monkeypatch.setenv("MLO_DATABASE_URL", POSTGRES_URL or f"sqlite:///{tmp_path}/mlo.db")
+    assert main(["bench", "load", "--layouts", "2", "--rounds", "2", "--out", str(tmp_path)]) == 0
+    tables = json.loads((tmp_path / "load.json").read_text())["tables"]
+    assert [len(table["rows"]) for table in tables] == [4, 1, 2, 4, 3]
+    assert all(row["Ratio"] > 0 for table in tables[:3] for row in table["rows"])

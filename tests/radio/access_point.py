@@ -113,6 +113,10 @@ class AccessPoint(Node):
         """What hostapd holds on a station; empty if nothing."""
         return fields(self.ask(f"STA {mac}", link_id))
 
+    def has_authorized(self, mac: str) -> bool:
+        entries = (self.entry(mac, link_id) for link_id in range(len(self.channels)))
+        return any("[AUTHORIZED]" in entry.get("flags", "") for entry in entries)
+
     def _cli(self, command: str, link_id: int) -> list[str]:
         socket = f"{INTERFACE}_link{link_id}" if len(self.channels) > 1 else INTERFACE
         return ["hostapd_cli", "-i", socket, "raw", *command.split()]

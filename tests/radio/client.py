@@ -8,7 +8,10 @@ from tests.radio.machine import Guest, GuestError
 from tests.radio.node import INTERFACE, IP, PASSPHRASE, SSID, Node, fields
 from tests.radio.waiting import eventually
 
+# It looks for a lost AP only where no radar check is needed. A scan of every band takes long.
+_FREQUENCIES_MHZ = [*range(2412, 2463, 5), *range(5180, 5241, 20), *range(5745, 5826, 20)]
 _CONFIGURATION = f"""\
+freq_list={" ".join(map(str, _FREQUENCIES_MHZ))}
 ctrl_interface=/var/run/wpa_supplicant
 sae_pwe=2
 network={{
@@ -78,8 +81,15 @@ class Client(Node):
             assert status["wpa_state"] == "COMPLETED", f"{self.name} is not associated: {status}"
             is_there = status["bssid"] in (*ap.bssids, ap.mld_address)
             assert is_there, f"{self.name} is not at {ap.name}: {status}"
+            assert ap.has_authorized(self.mac), f"{ap.name} has not authorized {self.name}"
 
-        eventually(associated)
+        try:
+            eventually(associated, within_s=20)
+        except AssertionError:
+            # A slow guest repeats its association request, which can leave the handshake stuck.
+            self._tell("disconnect")
+            self._tell("reconnect")
+            eventually(associated)
 
     def _cli(self, *command: str) -> str:
         return self.attempt("wpa_cli", "-i", INTERFACE, *command)[1].strip()

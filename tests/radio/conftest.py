@@ -48,6 +48,8 @@ def pytest_terminal_summary(terminalreporter, exitstatus, config):
         terminalreporter.line(line)
     if not _wants_mld():
         terminalreporter.line(f"No MLD was run: that takes {' and '.join(MLD_PROGRAMS)}.")
+    if exitstatus and (load := os.getloadavg()[1]) > 1.5 * os.cpu_count():
+        terminalreporter.line(f"The host's load is {load:.1f}: a starved guest keeps time badly.")
     terminalreporter.line(f"The logs are in {LOGS}", red=bool(exitstatus))
 
 

@@ -10,11 +10,11 @@ class Office:
     def __init__(self, site: Site) -> None:
         self.lobby = site.add_ap("lobby", Channel("2.4", 6))
         self.hall = site.add_ap("hall", Channel("5", 44, width_mhz=80, center=42))
-        self.lobby.start_agent("--ctrl", CONTROL_SOCKET)
-        self.hall.start_agent()
         self.phone, self.laptop = site.add_client("phone"), site.add_client("laptop")
         self.places = {self.phone: self.lobby, self.laptop: self.hall}
         """Where each client begins."""
         for client, ap in self.places.items():
             client.join(ap)
+        self.lobby.start_agent("--ctrl", CONTROL_SOCKET)
+        self.hall.start_agent()
         site.expect(self.places)

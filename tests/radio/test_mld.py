@@ -11,7 +11,7 @@ from tests.radio.client import Client
 from tests.radio.flows import Flow
 
 MLO = True
-LAPTOP, PRINTER = Flow(down_mbps=1.5, up_mbps=1.0), Flow(down_mbps=0.3, up_mbps=0.9)
+LAPTOP, PRINTER = Flow(down_mbps=1.0, up_mbps=0.8), Flow(down_mbps=0.2, up_mbps=0.6)
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ def studio(guest, site, note):
     note(f"MLD: {guest.version(hostapd, '-v')}; {guest.version(wpa_supplicant, '-v')}")
     channels = Channel("5", 36, width_mhz=80, center=42), Channel("2.4", 6)
     ap = site.add_ap("studio", *channels, hostapd=hostapd)
-    ap.start_agent()
     laptop = site.add_client("laptop", wpa_supplicant=wpa_supplicant)
     printer = site.add_client("printer")
     laptop.join(ap)
     printer.join(ap, link_id=1)
     entry = ap.entry(laptop.mac)
     assert {"peer_addr[0]", "peer_addr[1]"} <= entry.keys(), f"no two links were set up: {entry}"
+    ap.start_agent()
     site.expect({laptop: ap, printer: ap})
     return Studio(ap, laptop, printer)
 

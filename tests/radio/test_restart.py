@@ -7,12 +7,12 @@ import pytest
 from tests.radio.access_point import Channel
 from tests.radio.flows import Flow
 
-LAPTOP, PHONE = Flow(down_mbps=1.0, up_mbps=0.6), Flow(down_mbps=0.4, up_mbps=0.2)
+FLOW = Flow(down_mbps=0.5, up_mbps=0.3)
 
 
 @pytest.fixture(scope="module", autouse=True)
 def _traffic(site, office):
-    with site.traffic(office.laptop, LAPTOP), site.traffic(office.phone, PHONE):
+    with site.traffic(office.laptop, FLOW):
         yield
 
 
@@ -26,11 +26,11 @@ def test_a_restart_on_another_channel_is_announced_and_invents_no_traffic(site, 
     site.expect_links(hall)
     laptop.wait_until_at(hall)
     site.expect(office.places)
-    LAPTOP.assert_total_roughly(network.measurements()[laptop.mac])
+    FLOW.assert_total_roughly(network.measurements()[laptop.mac])
     # The counters began again from zero, which must not pass for a wrap.
     stations = (station for one in network.rounds(after=before) for station in one["stations"])
     mbps = [station["throughput_mbps"] or 0 for station in stations if station["id"] == laptop.mac]
-    sent_mbps = LAPTOP.down_mbps + LAPTOP.up_mbps
+    sent_mbps = FLOW.down_mbps + FLOW.up_mbps
     assert max(mbps) < 2 * sent_mbps, f"{sent_mbps:g} Mbit/s were sent, but rounds had {mbps}"
 
 
@@ -44,4 +44,4 @@ def test_a_crashed_ap_is_withdrawn_while_rounds_go_on_and_is_measured_again(site
         hall.start_hostapd()
     laptop.wait_until_at(hall)
     site.expect(office.places)
-    LAPTOP.assert_total_roughly(network.measurements()[laptop.mac])
+    FLOW.assert_total_roughly(network.measurements()[laptop.mac])

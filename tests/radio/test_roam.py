@@ -4,7 +4,7 @@ import pytest
 
 from tests.radio.flows import Flow
 
-FLOW = Flow(down_mbps=1.0, up_mbps=0.6)
+FLOW = Flow(down_mbps=0.5, up_mbps=0.3)
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -20,8 +20,7 @@ def roam_and_follow(site, office, old, new):
     readings = site.network.measurements()[laptop.mac]
     assert [reading["ap"] for reading in readings] == [new.name] * len(readings)
     FLOW.assert_total_roughly(readings)
-    flags = old.entry(laptop.mac).get("flags", "")
-    assert "[AUTHORIZED]" in flags, f"{old.name} kept no stale entry, so this proves too little"
+    assert old.has_authorized(laptop.mac), f"{old.name} kept no stale entry, so this proves little"
 
 
 def test_a_roaming_client_is_followed_and_measured_at_its_new_ap(site, office):
@@ -33,5 +32,5 @@ def test_a_client_that_returns_to_its_stale_entry_is_followed_back(site, office)
     if office.laptop.status()["bssid"] not in office.lobby.bssids:
         office.laptop.roam(office.lobby)
     site.expect({**office.places, office.laptop: office.lobby})
-    assert office.hall.entry(office.laptop.mac), "hall kept no stale entry"
+    assert office.hall.has_authorized(office.laptop.mac), "hall kept no stale entry"
     roam_and_follow(site, office, office.lobby, office.hall)

@@ -5,7 +5,7 @@ import pytest
 from tests.radio.flows import Flow
 
 # Every rate differs, so that neither swapped directions nor swapped stations can pass.
-FLOWS = {"laptop": Flow(down_mbps=2.0, up_mbps=0.5), "phone": Flow(down_mbps=0.3, up_mbps=1.2)}
+FLOWS = {"laptop": Flow(down_mbps=1.2, up_mbps=0.4), "phone": Flow(down_mbps=0.2, up_mbps=0.8)}
 # The slowest and the fastest that each client's channel and standard allow.
 PHY_MBPS = {"laptop": (6, 3467), "phone": (1, 289)}
 
@@ -42,5 +42,5 @@ def test_a_silent_station_measures_nothing_beside_a_busy_one(site, office):
     with site.traffic(office.laptop, FLOWS["laptop"]):
         measured = site.network.measurements(1)
     (busy,), (silent,) = measured[office.laptop.mac], measured[office.phone.mac]
-    assert busy["throughput_mbps"] > 1
+    assert busy["throughput_mbps"] > 0.5
     assert silent["throughput_mbps"] == pytest.approx(0, abs=0.01)

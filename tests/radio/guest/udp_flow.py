@@ -10,7 +10,7 @@ import time
 
 PAYLOAD_BYTES = 1400
 _LONGEST_S = 300
-_TICK_S = 0.02
+_TICK_S = 0.04
 
 
 def send(peer: str, port: int, mbps: float) -> None:

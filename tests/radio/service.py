@@ -91,7 +91,7 @@ class Network:
     def rounds(self, after: int) -> list[dict]:
         return self.call("GET", "/session/rounds", params={"after": after, "limit": 1000})["items"]
 
-    def measurements(self, count: int = 3) -> dict[str, list[dict]]:
+    def measurements(self, count: int) -> dict[str, list[dict]]:
         """By address, each station after each of some complete rounds that open from now on."""
         number, found = self.open_round(), defaultdict(list)
         for _ in range(count):

@@ -17,7 +17,7 @@ def roam_and_follow(site, office, old, new):
     laptop = office.laptop
     laptop.roam(new)
     site.expect({**office.places, laptop: new})
-    readings = site.network.measurements()[laptop.mac]
+    readings = site.network.measurements(2)[laptop.mac]
     assert [reading["ap"] for reading in readings] == [new.name] * len(readings)
     FLOW.assert_total_roughly(readings)
     assert old.has_authorized(laptop.mac), f"{old.name} kept no stale entry, so this proves little"

@@ -1,0 +1,1 @@
+"""The coordinator and its rivals on ordinary floors."""

@@ -1,0 +1,105 @@
+"""Who gets how much of the air: a fluid model of CSMA with finite demand.
+
+On a channel, every contender gets turns equally often, unless it wants fewer. A contender is a
+station that sends, or an AP, which passes its turns round the stations that it has data for. A
+turn carries one aggregate, so a slow station's turn is long and costs everybody.
+
+The unknown is each AP link's *pace*: the turns a second that a contender there can have. It is
+raised, from the value it has with everyone saturated, until the airtime that the link hears fills
+what the neighbours leave. In shapes, B counts allocations, A APs, S stations and L links.
+"""
+
+import numpy as np
+
+from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.simulation.floor import phy
+from mlo_coordinator.simulation.floor.layout import WIDTHS_MHZ, Layout
+from mlo_coordinator.simulation.floor.traffic import Traffic
+
+_AGGREGATE_MBIT = 64 * 1500 * 8 / 1e6
+_LONGEST_PPDU_S = 5.484e-3
+_COLLISION_LOSS_PER_CONTENDER = 0.04
+# What an EMLSR client keeps after the padding and the switch that start each of its turns.
+_EMLSR_EFFICIENCY = 0.95
+_STEPS = 16
+# A pace at which any station is offered the whole link.
+_UNHINDERED_PACE = 1e5
+_TINY = 1e-12
+
+
+def link_mbps(layout: Layout, traffic: Traffic, mapped: Bools) -> Floats:
+    """Each station's throughput on each link, (B, S, L), under the mappings `mapped`, (B, S, L)."""
+    mbps, active = np.zeros(mapped.shape), traffic.demand_mbps > 0
+    phy_mbps = np.where(traffic.uplink[:, None], layout.uplink_phy_mbps, layout.downlink_phy_mbps)
+    phy_mbps = np.maximum(phy_mbps[active], _TINY)
+    used = links_used(layout, mapped)[:, active]
+    ap, uplink, demand_mbps = layout.ap[active], traffic.uplink[active], traffic.demand_mbps[active]
+    switches = (layout.emlsr[active] & (used.sum(axis=2) > 1))[..., None]
+
+    efficiency = phy.efficiency(WIDTHS_MHZ)
+    alone_mbps = phy_mbps * efficiency * np.where(switches, _EMLSR_EFFICIENCY, 1)
+    turn_s = np.minimum(_AGGREGATE_MBIT / phy_mbps, _LONGEST_PPDU_S) / efficiency
+    wanted_turn_s = turn_s * used
+    # (A, S): sums over each AP's stations, by direction.
+    member = np.arange(len(layout.free))[:, None] == ap
+    sends, receives = (member & uplink).astype(float), (member & ~uplink).astype(float)
+    hears = layout.contends.astype(float)
+    senders, senders_turn_s = sends @ used, sends @ wanted_turn_s
+
+    def heard(by_ap: Floats) -> Floats:
+        return np.asarray(np.einsum("acl,bcl->bal", hears, by_ap))
+
+    # How many stations the AP's turns go round, and how many contenders a link hears.
+    queue = np.maximum(receives @ used, 1)
+    contenders = heard(senders + (receives @ used > 0))
+    cycle_s = heard(senders_turn_s + receives @ wanted_turn_s / queue)
+    pace = np.minimum(_usable(layout, contenders) / (cycle_s + _TINY), _UNHINDERED_PACE)
+    for _ in range(_STEPS):
+        usable = _usable(layout, contenders)
+        own_pace = np.where(uplink[:, None], pace[:, ap], (pace / queue)[:, ap])
+        offered = np.minimum(own_pace * wanted_turn_s, usable[:, ap])
+        airtime = _taken(offered, alone_mbps, demand_mbps, switches)
+
+        turns = airtime / turn_s
+        ap_turns, ap_airtime = receives @ turns, receives @ airtime
+        busy = ap_airtime + sends @ airtime
+        # Another AP's link takes no more of this one's air than it could at this one's pace.
+        saturated_s = senders_turn_s + ap_airtime / (ap_turns + _TINY)
+        taken = np.minimum(busy[:, None], pace[:, :, None] * saturated_s[:, None])
+        load = np.einsum("acl,bacl->bal", hears, taken)
+        queue = np.maximum(queue * ap_turns / pace, 1)
+        contenders = heard((ap_turns + sends @ turns) / pace)
+        room = usable / (load + _TINY)
+        pace = np.minimum(pace * room, _UNHINDERED_PACE)
+    # The last step may leave a link slightly overfull.
+    mbps[:, active] = airtime * np.minimum(room, 1)[:, ap] * alone_mbps
+    return mbps
+
+
+def links_used(layout: Layout, mapped: Bools) -> Bools:
+    """What the clients make of their mappings, (..., S, L).
+
+    One that refuses keeps all its links. An STR client that is left three uses the two fastest.
+    """
+    allowed = layout.links & (mapped | layout.refuses[:, None])
+    slowest = layout.downlink_phy_mbps.argmin(axis=1)[:, None] == np.arange(allowed.shape[-1])
+    lacks_a_radio = (allowed.sum(axis=-1) > 2) & ~layout.emlsr
+    return np.asarray(allowed & ~(lacks_a_radio[..., None] & slowest))
+
+
+def _usable(layout: Layout, contenders: Floats) -> Floats:
+    """(B, A, L): the share of the time that neither neighbours nor collisions take."""
+    return layout.free / (1 + _COLLISION_LOSS_PER_CONTENDER * np.maximum(contenders - 1, 0))
+
+
+def _taken(offered: Floats, alone_mbps: Floats, demand_mbps: Floats, switches: Bools) -> Floats:
+    """The airtime that stations take of what they are offered, (B, S, L).
+
+    An EMLSR client divides its one radio's time in proportion to what each link would yield. A
+    station that needs less than it can have takes the same part of every link's offer.
+    """
+    yields = offered * alone_mbps
+    radio_time = yields / (yields.sum(axis=2, keepdims=True) + _TINY)
+    airtime = np.where(switches, np.minimum(offered, radio_time), offered)
+    possible_mbps = (airtime * alone_mbps).sum(axis=2) + _TINY
+    return np.asarray(airtime * np.minimum(demand_mbps / possible_mbps, 1)[..., None])

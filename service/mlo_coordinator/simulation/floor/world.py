@@ -1,0 +1,120 @@
+"""A floor, round by round: what its APs announce and report, and what its users really get."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+
+import numpy as np
+
+from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.schemas.reports import StationReading
+from mlo_coordinator.simulation.floor import airtime
+from mlo_coordinator.simulation.floor.layout import LINKS, draw_layout
+from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.tally import Tally
+from mlo_coordinator.simulation.floor.traffic import spells
+from mlo_coordinator.wifi.network import (
+    AccessPoint,
+    Link,
+    LinkSet,
+    MloMode,
+    Network,
+    Station,
+    StationLink,
+)
+
+_SATISFIED_SHARE = 0.98
+_BASIC_BACKLOG_MBPS = 0.2
+# The service takes a reading outside this range for no reading.
+_RSSI_RANGE_DBM = (-100, -10)
+
+
+class Detail(StrEnum):
+    """What a floor's APs report. Neither has conflicts, positions or per-link counters."""
+
+    FULL = "full"
+    """RSSI for each link, the multi-link mode, direction, PHY rates and a true `backlogged`."""
+    BASIC = "basic"
+    """Totals, and RSSI for single-link stations. Any traffic counts as `backlogged`."""
+
+
+class Floor:
+    """The seed fixes the layout, the traffic and the noise, whatever allocations are played."""
+
+    def __init__(self, mix: Mix, seed: int, detail: Detail = Detail.FULL) -> None:
+        places, flows, self._noise = np.random.default_rng(seed).spawn(3)
+        self.mix, self.detail = mix, detail
+        self.layout = draw_layout(mix, places)
+        self.ids = [f"02:00:00:00:{n // 256:02x}:{n % 256:02x}" for n in range(1, mix.stations + 1)]
+        self.tally = Tally()
+        self._spells = spells(mix, flows)
+        self.traffic = next(self._spells)
+        """That of the round to be played next."""
+        error_db = self._noise.normal(0, mix.rssi_error_db, self.layout.rssi_dbm.shape)
+        self._rssi_dbm = (self.layout.rssi_dbm + error_db).clip(*_RSSI_RANGE_DBM).round()
+        self._everyone = Network(tuple(map(self._access_point, range(mix.aps))))
+
+    @property
+    def network(self) -> Network:
+        """What the APs announce for the next round."""
+        absent = {self.ids[index] for index in np.flatnonzero(~self.traffic.present)}
+        return self._everyone.without(absent) if absent else self._everyone
+
+    def mapped(self, links: Mapping[str, LinkSet]) -> Bools:
+        """The links as a mask, (stations, links). A station that is not named is unrestricted."""
+        mask = self.layout.links.copy()
+        for index, id_ in enumerate(self.ids):
+            if id_ in links:
+                own = np.flatnonzero(mask[index]).tolist()
+                if not links[id_] or not set(links[id_]) <= set(own):
+                    raise ValueError(f"station {id_} has the links {own}, not {list(links[id_])}")
+                mask[index] = [link in links[id_] for link in range(LINKS)]
+        return mask
+
+    def play(self, links: Mapping[str, LinkSet]) -> dict[str, StationReading]:
+        """Play a round and add it to the tally. Returns the reading of each present station."""
+        mapped, traffic = self.mapped(links), self.traffic
+        got, alone = airtime.link_mbps(self.layout, traffic, np.stack([mapped, self.layout.links]))
+        self.tally.add(got.sum(axis=1), alone.sum(axis=1), mapped, traffic.present)
+        readings = self._readings(mapped, got)
+        self.traffic = next(self._spells)
+        return readings
+
+    def _readings(self, mapped: Bools, link_mbps: Floats) -> dict[str, StationReading]:
+        layout, traffic, noise = self.layout, self.traffic, self.mix.noise
+        true_mbps = link_mbps.sum(axis=1)
+        mbps = true_mbps * self._noise.lognormal(-(noise**2) / 2, noise, len(true_mbps))
+        applied = ~layout.refuses | (mapped == layout.links).all(axis=1)
+        # A driver gives the rates of the last frame, which is on each link as often as its bytes.
+        weights = (link_mbps + 1e-9 * airtime.links_used(layout, mapped)).cumsum(axis=1)
+        last = (weights > self._noise.random((len(mbps), 1)) * weights[:, -1:]).argmax(axis=1)
+
+        def reading(i: int) -> StationReading:
+            told = {"id": self.ids[i], "throughput_mbps": mbps[i], "applied": bool(applied[i])}
+            if self.detail is Detail.BASIC:
+                told["backlogged"] = bool(mbps[i] > _BASIC_BACKLOG_MBPS)
+            else:
+                told["backlogged"] = bool(true_mbps[i] < _SATISFIED_SHARE * traffic.demand_mbps[i])
+                told["uplink_mbps"] = mbps[i] * traffic.uplink[i]
+                told["tx_rate_mbps"] = layout.downlink_phy_mbps[i, last[i]]
+                told["rx_rate_mbps"] = layout.uplink_phy_mbps[i, last[i]]
+            return StationReading.model_validate(told)
+
+        return {self.ids[i]: reading(i) for i in np.flatnonzero(traffic.present).tolist()}
+
+    def _access_point(self, ap: int) -> AccessPoint:
+        name, members = f"ap{ap + 1}", np.flatnonzero(self.layout.ap == ap).tolist()
+        links = tuple(Link(*link) for link in enumerate(self.layout.channels[ap]))
+        return AccessPoint(name, links, tuple(self._station(i, name, links) for i in members))
+
+    def _station(self, index: int, ap: str, ap_links: tuple[Link, ...]) -> Station:
+        own = [link for link in ap_links if self.layout.links[index, link.id]]
+        is_full = self.detail is Detail.FULL
+        has_rssi = is_full or len(own) == 1
+        links = tuple(
+            StationLink(x.id, x.channel, float(self._rssi_dbm[index, x.id]) if has_rssi else None)
+            for x in own
+        )
+        if len(own) == 1:
+            return Station(self.ids[index], ap, links, max_links=1, steerable=False)
+        mode, radios = (MloMode.EMLSR, 1) if self.layout.emlsr[index] else (MloMode.STR, 2)
+        return Station(self.ids[index], ap, links, radios, mlo_mode=mode if is_full else None)

@@ -27,7 +27,7 @@ def gain_percent(output):
 
 def test_demo_improves_the_network_and_leaves_no_file(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    assert main(["demo", "--rounds", "150"]) == 0
+    assert main(["demo", "--scenario", "paper", "--rounds", "150"]) == 0
     printed = capsys.readouterr()
     assert gain_percent(printed.out) > 0
     assert printed.out.count("02:00:00:00:00:0") == 6

@@ -15,6 +15,7 @@ from mlo_coordinator.bench import (
     targets,
     theory,
 )
+from mlo_coordinator.bench.floor.experiments import floor, sweeps
 from mlo_coordinator.bench.load.experiment import load
 from mlo_coordinator.bench.ns3.loop import ns3
 from mlo_coordinator.bench.session import Bench, Table
@@ -22,6 +23,8 @@ from mlo_coordinator.bench.session import Bench, Table
 EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
     experiment.__name__: experiment
     for experiment in (
+        floor,
+        sweeps,
         targets.targets,
         targets.stopping,
         comparison.convergence,

@@ -4,7 +4,9 @@ import argparse
 from importlib.util import find_spec
 from pathlib import Path
 
-from mlo_coordinator.bench.session import FIRST_UNTUNED_SEED, Bench
+from mlo_coordinator.bench.floor.options import FloorBench
+from mlo_coordinator.bench.session import FIRST_UNTUNED_SEED
+from mlo_coordinator.cli.floor import add_mix_options, given_parameters
 from mlo_coordinator.cli.options import Commands, add_command, whole_number
 from mlo_coordinator.errors import SetupError
 
@@ -22,6 +24,11 @@ def add_commands(commands: Commands) -> None:
     add("--rounds", type=whole_number(1, 10**7), help="cut every run short, for a quick look")
     add("--jobs", type=whole_number(1, 256), default=1, help="processes; " + default)
     add("--model", action="append", default=[], help="an LLM for `seeding`; may be repeated")
+    only = "on a floor, play only this one; may be repeated"
+    add("--case", action="append", default=[], metavar="NAME", help=only)
+    add("--controller", action="append", default=[], metavar="NAME", help=only)
+    add("--other", metavar="URL", help="a running coordinator that plays the same floors")
+    add_mix_options(parser)
 
 
 def bench(arguments: argparse.Namespace) -> None:
@@ -39,14 +46,18 @@ def bench(arguments: argparse.Namespace) -> None:
     if unknown := set(names) - {"all", *EXPERIMENTS}:
         raise SetupError(f"no experiment {min(unknown)!r}; choose from {', '.join(EXPERIMENTS)}")
     if "all" in names:
-        names = [name for name in EXPERIMENTS if name != "ns3" or name in names]
-    session = Bench(
+        names = [name for name in EXPERIMENTS if not name.startswith("ns3") or name in names]
+    session = FloorBench(
         folder=arguments.out,
         first_seed=arguments.seed,
         layouts=arguments.layouts,
         max_rounds=arguments.rounds,
         jobs=arguments.jobs,
         models=tuple(arguments.model),
+        cases=tuple(arguments.case),
+        controllers=tuple(arguments.controller),
+        other_url=arguments.other,
+        mix=given_parameters(arguments),
     )
     try:
         for name in names:

@@ -18,6 +18,7 @@ from tqdm import tqdm
 
 from mlo_coordinator.api.app import create_app
 from mlo_coordinator.api.local_service import local_service
+from mlo_coordinator.cli import floor as floor_cli
 from mlo_coordinator.cli.options import Commands, add_command, whole_number
 from mlo_coordinator.cli.terminal.tables import table
 from mlo_coordinator.client import ApiError, Client
@@ -30,10 +31,14 @@ from mlo_coordinator.search.settings import Strategy
 from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.simulation import scenarios, topology_file
 from mlo_coordinator.simulation.aps import SimulatedAps, in_force
+from mlo_coordinator.simulation.floor.aps import FloorAps
+from mlo_coordinator.simulation.floor.mix import MIXES
+from mlo_coordinator.simulation.floor.world import Detail, Floor
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.simulation.troubles import TROUBLES, Script, Situation
 
 _ROUNDS_PER_REFRESH = 5
+_STATIONS, _MOST_ROUNDS, _FLOOR_ROUNDS = 6, 500, 200
 _SILENT_AP_TIMEOUT_S = 3.0
 # Slow enough to watch, and fast enough for two hundred rounds in under a minute.
 _WATCHABLE_PACE_S = 0.25
@@ -46,10 +51,10 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "simulate", simulate)
     parser.add_argument("--url", default="http://127.0.0.1:8000", help="default: %(default)s")
     parser.add_argument("--network", help="a new network's name; default: simulated-<random>")
-    _add_world_options(parser)
+    _add_world_options(parser, "paper")
     _add_pace_option(parser, "0")
     parser = add_command(commands, "demo", demo)
-    _add_world_options(parser)
+    _add_world_options(parser, "floor, or paper with --reporting")
     _add_pace_option(parser, f"{_WATCHABLE_PACE_S} while the demo stays, else 0")
     parser.add_argument(
         "--stay",
@@ -63,7 +68,7 @@ def simulate(arguments: argparse.Namespace) -> None:
     token = load_settings().operator_token
     name = arguments.network or f"simulated-{secrets.token_hex(3)}"
     with Client(arguments.url, name, token=token.get_secret_value() if token else None) as client:
-        _Simulation(client, arguments, arguments.pace or 0.0).search(arguments.rounds)
+        _Simulation(client, arguments, "paper", arguments.pace or 0.0).search()
 
 
 def demo(arguments: argparse.Namespace) -> None:
@@ -74,8 +79,9 @@ def demo(arguments: argparse.Namespace) -> None:
     with TemporaryDirectory() as folder:
         settings = Settings(database_url=f"sqlite:///{folder}/demo.db", operator_token=None)
         with local_service(create_app(settings)) as url, Client(url, "demo") as client:
-            simulation = _Simulation(client, arguments, pace_s)
-            simulation.search(arguments.rounds)
+            usual_scenario = "paper" if arguments.reporting else "floor"
+            simulation = _Simulation(client, arguments, usual_scenario, pace_s)
+            simulation.search()
             if stays:
                 with suppress(KeyboardInterrupt):
                     print(f"\nStill running at {_dashboard(client)} until Ctrl-C.", flush=True)
@@ -86,23 +92,37 @@ def _is_interactive() -> bool:
     return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
 
-def _add_world_options(parser: argparse.ArgumentParser) -> None:
+def _add_world_options(parser: argparse.ArgumentParser, usual_scenario: str) -> None:
     default = "default: %(default)s"
     source = parser.add_mutually_exclusive_group()
-    source.add_argument("--scenario", choices=scenarios.SCENARIOS, default="paper", help=default)
+    source.add_argument(
+        "--scenario", choices=[*MIXES, *scenarios.SCENARIOS], help=f"default: {usual_scenario}"
+    )
     source.add_argument(
         "--topology", type=Path, metavar="FILE", help="the APs' topologies, as JSON"
     )
     source.add_argument(
         "--trouble", choices=TROUBLES, help="the paper scenario, with something going wrong"
     )
-    parser.add_argument("--stations", type=whole_number(1, 1000), default=6, help=default)
-    parser.add_argument("--reporting", choices=REPORTING, default="everything", help=default)
+    parser.add_argument(
+        "--stations",
+        type=whole_number(1, 1000),
+        help=f"default: {_STATIONS}, and {MIXES['floor'].stations} on a floor",
+    )
+    parser.add_argument(
+        "--reporting", choices=REPORTING, help="not on a floor; default: everything"
+    )
+    parser.add_argument(
+        "--detail", choices=[d.value for d in Detail], help="of a floor's reports; default: full"
+    )
     parser.add_argument("--strategy", choices=[s.value for s in Strategy])
     parser.add_argument(
-        "--rounds", type=whole_number(1, 10**7), default=500, help="at most; " + default
+        "--rounds",
+        type=whole_number(1, 10**7),
+        help=f"at most; default: {_MOST_ROUNDS}, and {_FLOOR_ROUNDS} on a floor",
     )
     parser.add_argument("--seed", type=whole_number(0, MAX_INT64), default=1, help=default)
+    floor_cli.add_mix_options(parser, without=("stations",))
 
 
 def _add_pace_option(parser: argparse.ArgumentParser, default: str) -> None:
@@ -120,39 +140,95 @@ def _pace_s(text: str) -> float:
     return seconds
 
 
+class _Scripted:
+    """A world of saturated stations, perhaps with a trouble."""
+
+    rounds = _MOST_ROUNDS
+
+    def __init__(
+        self, client: Client, arguments: argparse.Namespace, scenario: str, timeout_s: float
+    ) -> None:
+        for name in [*floor_cli.given_parameters(arguments), "detail"]:
+            if name != "stations" and getattr(arguments, name) is not None:
+                raise SetupError(f"{floor_cli.flag(name)} needs --scenario {' or '.join(MIXES)}")
+        rng = np.random.default_rng(arguments.seed)
+        script = _script(arguments, scenario, rng)
+        self._situation = next(script)
+        self._script = chain([self._situation], script)
+        self.stations = len(self._situation.world.network.stations)
+        self.is_steady = not arguments.trouble
+        reporting = REPORTING[arguments.reporting or "everything"]
+        self._aps = SimulatedAps(client, reporting, rng, partial(time.sleep, timeout_s))
+
+    def play_round(self) -> Phase:
+        self._situation = next(self._script)
+        return self._aps.play_round(self._situation).phase
+
+    def progress(self, client: Client) -> str:
+        gain = client.session().gain
+        return "" if gain is None else f"measured gain {gain:+.1%}"
+
+    def summary(self, session: SessionView) -> str:
+        return _summary(self._situation, session)
+
+
+class _OnFloor:
+    """A floor. Its demand keeps moving, so there is no convergence to stop at."""
+
+    rounds = _FLOOR_ROUNDS
+    is_steady = False
+
+    def __init__(self, client: Client, arguments: argparse.Namespace, scenario: str) -> None:
+        if arguments.reporting:
+            raise SetupError(f"--scenario {scenario} takes --detail in place of --reporting")
+        mix = MIXES[scenario].changed(floor_cli.given_parameters(arguments))
+        self._floor = Floor(mix, arguments.seed, Detail(arguments.detail or Detail.FULL))
+        self._aps = FloorAps(client, self._floor)
+        self.stations = mix.stations
+
+    def play_round(self) -> Phase:
+        return self._aps.play_round().phase
+
+    def progress(self, client: Client) -> str:
+        return f"true gain {self._floor.tally.score(np.s_[-_FLOOR_ROUNDS:]).total - 1:+.1%}"
+
+    def summary(self, session: SessionView) -> str:
+        return floor_cli.summary(self._floor, session)
+
+
 class _Simulation:
     """A new network on the coordinator, and the world in which its APs measure."""
 
-    def __init__(self, client: Client, arguments: argparse.Namespace, pace_s: float) -> None:
-        rng = np.random.default_rng(arguments.seed)
-        script = _script(arguments, rng)
-        self._situation = next(script)
-        self._script = chain([self._situation], script)
-        self._client, self._pace_s, self._has_trouble = client, pace_s, bool(arguments.trouble)
-        _require_unused(client)
+    def __init__(
+        self, client: Client, arguments: argparse.Namespace, usual_scenario: str, pace_s: float
+    ) -> None:
+        scenario = arguments.scenario or usual_scenario
         timeout_s = _SILENT_AP_TIMEOUT_S + pace_s if arguments.trouble == "silent-ap" else None
+        self._world = (
+            _OnFloor(client, arguments, scenario)
+            if scenario in MIXES and not (arguments.trouble or arguments.topology)
+            else _Scripted(client, arguments, scenario, timeout_s or 0)
+        )
+        self._client, self._pace_s = client, pace_s
+        self._rounds = arguments.rounds or self._world.rounds
+        _require_unused(client)
         client.configure(
             SettingsChange(
                 strategy=arguments.strategy, seed=arguments.seed, round_timeout_s=timeout_s
             )
         )
-        wait = partial(time.sleep, timeout_s or 0)
-        self._aps = SimulatedAps(client, REPORTING[arguments.reporting], rng, wait)
 
-    def search(self, rounds: int) -> None:
-        """Play until the search converges, or through all of a trouble, and print the result."""
-        client, count = self._client, len(self._situation.world.network.stations)
-        print(f"Simulating {count} stations. Watch at {_dashboard(client)}", flush=True)
-        with tqdm(range(1, rounds + 1), unit="round", mininterval=0.2) as progress:
+    def search(self) -> None:
+        """Play every round, or until the search converges in a steady world; print the result."""
+        client, world = self._client, self._world
+        print(f"Simulating {world.stations} stations. Watch at {_dashboard(client)}", flush=True)
+        with tqdm(range(1, self._rounds + 1), unit="round", mininterval=0.2) as progress:
             for played in progress:
-                if self._play_round() is Phase.CONVERGED and not self._has_trouble:
+                if self._play_round() is Phase.CONVERGED and world.is_steady:
                     break
-                if (
-                    played % _ROUNDS_PER_REFRESH == 0
-                    and (gain := client.session().gain) is not None
-                ):
-                    progress.set_postfix_str(f"measured gain {gain:+.1%}", refresh=False)
-        print(_summary(self._situation, client.session()))
+                if played % _ROUNDS_PER_REFRESH == 0:
+                    progress.set_postfix_str(world.progress(client), refresh=False)
+        print(world.summary(client.session()))
 
     def carry_on(self) -> NoReturn:
         """Go on playing, so that the dashboard's controls have a network to act on."""
@@ -162,8 +238,7 @@ class _Simulation:
 
     def _play_round(self) -> Phase:
         ends_at = time.monotonic() + self._pace_s
-        self._situation = next(self._script)
-        phase = self._aps.play_round(self._situation).phase
+        phase = self._world.play_round()
         if (left_s := ends_at - time.monotonic()) > 0:
             time.sleep(left_s)
         return phase
@@ -173,12 +248,13 @@ def _dashboard(client: Client) -> str:
     return f"{client.url.rstrip('/')}/#{urlencode({'network': client.network})}"
 
 
-def _script(arguments: argparse.Namespace, rng: np.random.Generator) -> Script:
+def _script(arguments: argparse.Namespace, scenario: str, rng: np.random.Generator) -> Script:
+    stations = arguments.stations or _STATIONS
     if arguments.trouble:
-        return TROUBLES[arguments.trouble](arguments.stations, rng)
+        return TROUBLES[arguments.trouble](stations, rng)
     if arguments.topology:
         return repeat(Situation(scenarios.from_topology(topology_file.load(arguments.topology))))
-    return repeat(Situation(scenarios.SCENARIOS[arguments.scenario](arguments.stations, rng)))
+    return repeat(Situation(scenarios.SCENARIOS[scenario](stations, rng)))
 
 
 def _require_unused(client: Client) -> None:

@@ -41,6 +41,10 @@ _LEGACY_HIGHEST_MCS, _HIGHEST_MCS = 11, 13
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    places_m: Floats
+    """(A + S, 2): the APs, then the stations."""
+    corner_m: Floats
+    """(2,): a corner of one room."""
     channels: tuple[tuple[Channel, ...], ...]
     """By AP, then by link."""
     contends: Bools
@@ -69,23 +73,18 @@ def draw_layout(mix: Mix, rng: np.random.Generator) -> Layout:
     ap_at = _AP_SPACING_M * (np.stack(np.divmod(np.arange(mix.aps), columns), axis=1) + 0.5)
     corner = rng.uniform(0, _ROOM_M, 2)
 
-    def loss_db(places: Floats) -> Floats:
-        """(places, A, L), through the walls of a grid of rooms."""
-        distance_m = np.linalg.norm(places[:, None] - ap_at, axis=2)
-        rooms = (places[:, None] - corner) // _ROOM_M - (ap_at - corner) // _ROOM_M
-        walls = np.abs(rooms).sum(axis=2).astype(np.intp)
-        return phy.path_loss_db(distance_m[..., None], walls[..., None], FREQUENCIES_GHZ)
-
     def scattered(count: int, beyond_m: float) -> Floats:
         reach_m = _AP_SPACING_M / 2 + beyond_m
         return ap_at[rng.integers(mix.aps, size=count)] + rng.uniform(-reach_m, reach_m, (count, 2))
 
     neighbour_at = scattered(math.ceil(_NEIGHBOURS_PER_AP * mix.aps), _NEIGHBOUR_REACH_M)
-    hears_neighbour = phy.AP_POWER_DBM - loss_db(neighbour_at) - _STOREY_DB >= phy.CARRIER_SENSE_DBM
-    hears_ap = phy.AP_POWER_DBM - loss_db(ap_at) >= phy.CARRIER_SENSE_DBM
+    neighbour_db = loss_db(neighbour_at, ap_at, corner) + _STOREY_DB
+    hears_neighbour = phy.AP_POWER_DBM - neighbour_db >= phy.CARRIER_SENSE_DBM
+    hears_ap = phy.AP_POWER_DBM - loss_db(ap_at, ap_at, corner) >= phy.CARRIER_SENSE_DBM
     chosen, free = _boot(hears_ap, hears_neighbour, mix.neighbour_load, rng)
 
-    to_every_ap_db = loss_db(scattered(mix.stations, 0))
+    station_at = scattered(mix.stations, 0)
+    to_every_ap_db = loss_db(station_at, ap_at, corner)
     to_every_ap_db += rng.normal(0, _SHADOWING_DB, (mix.stations, mix.aps, 1))
     ap = to_every_ap_db[:, :, 0].argmin(axis=1)
     # Whoever is on the network is in range of it, on 2.4 GHz at least.
@@ -107,6 +106,8 @@ def draw_layout(mix: Mix, rng: np.random.Generator) -> Layout:
     newest = rng.choice(LINKS, mix.stations, p=_LEGACY_GENERATIONS)
     fastest = (downlink * (uplink > 0) * (np.arange(LINKS) <= newest[:, None])).argmax(axis=1)
     return Layout(
+        places_m=np.vstack([ap_at, station_at]),
+        corner_m=corner,
         channels=tuple(tuple(CHANNELS[link][c] for link, c in enumerate(own)) for own in chosen),
         contends=hears_ap & (chosen[:, None] == chosen),
         free=free,
@@ -118,6 +119,14 @@ def draw_layout(mix: Mix, rng: np.random.Generator) -> Layout:
         downlink_phy_mbps=downlink,
         uplink_phy_mbps=uplink,
     )
+
+
+def loss_db(places_m: Floats, others_m: Floats, corner_m: Floats) -> Floats:
+    """(places, others, L), through the walls of a grid of rooms with a corner at `corner_m`."""
+    distance_m = np.linalg.norm(places_m[:, None] - others_m, axis=2)
+    rooms = (places_m[:, None] - corner_m) // _ROOM_M - (others_m - corner_m) // _ROOM_M
+    walls = np.abs(rooms).sum(axis=2).astype(np.intp)
+    return phy.path_loss_db(distance_m[..., None], walls[..., None], FREQUENCIES_GHZ)
 
 
 def _boot(

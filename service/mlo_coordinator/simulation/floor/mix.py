@@ -1,7 +1,8 @@
 """The parameters of a floor: its size, its clients and their traffic."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
 
 from mlo_coordinator.errors import SetupError
 
@@ -39,6 +40,9 @@ class Mix:
                 f"streaming_share ({self.streaming_share}) and bulk_share ({self.bulk_share}) "
                 "add up to more than 1"
             )
+
+    def changed(self, parameters: Mapping[str, Any]) -> Self:
+        return replace(self, **parameters)
 
 
 MIXES = {

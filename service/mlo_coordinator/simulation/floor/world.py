@@ -70,6 +70,11 @@ class Floor:
                 mask[index] = [link in links[id_] for link in range(LINKS)]
         return mask
 
+    def links(self, mapped: Bools) -> dict[str, LinkSet]:
+        """The inverse of `mapped`, naming the restricted stations alone."""
+        restricted = np.flatnonzero((mapped != self.layout.links).any(axis=1))
+        return {self.ids[i]: tuple(np.flatnonzero(mapped[i]).tolist()) for i in restricted}
+
     def play(self, links: Mapping[str, LinkSet]) -> dict[str, StationReading]:
         """Play a round and add it to the tally. Returns the reading of each present station."""
         mapped, traffic = self.mapped(links), self.traffic

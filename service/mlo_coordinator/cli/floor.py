@@ -1,0 +1,59 @@
+"""The floor on the command line: a flag for each parameter, and a run's closing summary."""
+
+import argparse
+from dataclasses import fields
+
+import numpy as np
+
+from mlo_coordinator.cli.terminal.tables import table
+from mlo_coordinator.schemas.replies import SessionView
+from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.world import Floor
+
+
+def add_mix_options(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
+    group = parser.add_argument_group("the floor's parameters")
+    for parameter in fields(Mix):
+        if parameter.name not in without:
+            group.add_argument(
+                flag(parameter.name),
+                type=int if parameter.type is int else float,
+                metavar="N" if parameter.type is int else "X",
+                help=f"{parameter.metadata['meaning']}; default: {parameter.default:.3g}",
+            )
+
+
+def flag(parameter: str) -> str:
+    return "--" + parameter.replace("_", "-")
+
+
+def given_parameters(arguments: argparse.Namespace) -> dict[str, float]:
+    values = {parameter.name: getattr(arguments, parameter.name) for parameter in fields(Mix)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def summary(floor: Floor, session: SessionView) -> str:
+    """The simulator's truth, and then what the coordinator makes of the reports."""
+    tally, layout = floor.tally, floor.layout
+    score = tally.score()
+    before, after = np.mean(tally.baseline_mbps, axis=0), np.mean(tally.got_mbps, axis=0)
+    kinds = np.select([layout.links.sum(axis=1) == 1, layout.emlsr], ["legacy", "EMLSR"], "STR")
+    rows = [("clients", "stations", "no coordinator", "delivered")]
+    for kind in ("legacy", "EMLSR", "STR", "all"):
+        if (own := (kinds == kind) | (kind == "all")).any():
+            rows.append(
+                (kind, str(own.sum()), f"{before[own].sum():.1f}", f"{after[own].sum():.1f}")
+            )
+    gain = getattr(session, "realised_gain", None)
+    claim = f"{gain.estimate:+.1%} ({gain.low:+.1%} to {gain.high:+.1%})" if gain else "none yet"
+    return "\n".join(
+        [
+            f"\nPlayed {len(tally.changes)} rounds of {session.strategy}.",
+            "The simulator's true mean throughput under the same traffic, in Mbit/s:\n",
+            table(rows, "<>>>"),
+            f"\nWhat users got over no coordinator: {score.total - 1:+.1%} in total, "
+            f"{score.fair - 1:+.1%} for the typical busy station",
+            f"Link changes a round: {score.changes:.2f}",
+            f"The coordinator's own estimate for recent rounds (realised_gain): {claim}",
+        ]
+    )

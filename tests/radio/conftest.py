@@ -10,13 +10,11 @@ from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("tests.radio")
-
-from tests.radio import packages  # noqa: E402
-from tests.radio.machine import Guest  # noqa: E402
-from tests.radio.office import Office  # noqa: E402
-from tests.radio.premises import Site  # noqa: E402
-from tests.radio.service import Service  # noqa: E402
+from tests.radio import packages
+from tests.radio.machine import Guest
+from tests.radio.office import Office
+from tests.radio.premises import Site
+from tests.radio.service import Service
 
 HERE = Path(__file__).parent
 LOGS = HERE / ".last-run"

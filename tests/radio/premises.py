@@ -77,7 +77,8 @@ class Site:
         def agrees() -> None:
             for ap in set(places.values()):
                 ap.agent.require_running()
-            assert self.network.whereabouts() == expected, "the coordinator has them elsewhere"
+            found = self.network.whereabouts()
+            assert found == expected, f"the stations are at {expected}, not {found}"
 
         eventually(agrees)
 
@@ -88,7 +89,7 @@ class Site:
         def agrees() -> None:
             ap.agent.require_running()
             announced = self.network.aps().get(ap.name, {}).get("links")
-            assert announced == expected, f"the coordinator has other links for {ap.name}"
+            assert announced == expected, f"{ap.name} has the links {expected}, not {announced}"
 
         eventually(agrees)
 

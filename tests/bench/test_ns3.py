@@ -8,14 +8,16 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from mlo_coordinator.bench.ns3 import loop, program
+from mlo_coordinator.bench.ns3 import loop, program, through_api
 from mlo_coordinator.bench.ns3.program import Ns3Error
-from mlo_coordinator.bench.ns3.world import Ns3World, description, parse
+from mlo_coordinator.bench.ns3.scene import Delivery, Flow, description, parse
+from mlo_coordinator.bench.ns3.world import Ns3World
 from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.simulation import scenarios
-from mlo_coordinator.wifi.network import Position, StationThroughput
+from mlo_coordinator.wifi.network import Position
 
 ALLOCATION = ((0, 2), (1,))
+FLOWS = [Flow(0, (0, 2)), Flow(1, (1,))]
 
 
 def script(path, body):
@@ -31,45 +33,41 @@ def layout():
 
 def test_the_description_gives_the_physics_and_every_device(layout):
     placed = layout.with_stations(lambda s: replace(s, ap="ap3", position=Position(8, 1.5)))
-    assert description(placed, ALLOCATION).splitlines() == [
-        "radio 20.0 4.0 0.5",
-        "link 2.4 1 40.046",
-        "link 5 36 46.421",
-        "link 6 37 48.005",
-        "ap 5.0000 7.0000",
-        "ap 2.6906 3.0000",
-        "ap 7.3094 3.0000",
-        "station 8.0000 1.5000 2 0,2",
-        "station 8.0000 1.5000 2 1",
+    scene = Ns3World(placed, Path("unused")).scene
+    records = description(scene, [Flow(1, (0, 2), uplink=False, demand_mbps=12.5)]).splitlines()
+    assert records[:7] == [
+        *(f"link {band} 20" for band in ("2.4", "5", "6")),
+        *["ap 20.0 1 36 37"] * 3,
+        "station 20.0 2 0,2 down 12.5",
     ]
+    # Six pairs of four devices. The last are 1.65 m apart.
+    assert (len(records), records[-1]) == (7 + 6, "loss 2 3 48.76 55.13 56.72")
 
 
 @pytest.mark.parametrize("link_set", [(), (3,)])
 def test_an_illegal_link_set_never_reaches_ns3(layout, link_set):
     with pytest.raises(ValueError, match="cannot use"):
-        description(layout, ((0,), link_set))
+        Ns3World(layout, Path("unused")).measure(((0,), link_set), np.random.default_rng(1))
 
 
 def test_output_becomes_station_totals():
-    assert parse("81.5 12 0 9\n0 0 2 0\n", ALLOCATION) == (
-        StationThroughput(81.5, None),
-        StationThroughput(0, None),
-    )
+    output = "81.5 9 0 12 86 103 129\n0 0 2 0 17 34 51\n"
+    assert parse(output, FLOWS) == [Delivery(81.5, 129), Delivery(0, 34)]
 
 
 @pytest.mark.parametrize(
     ("output", "complaint"),
     [
-        ("81.5 12 0 9\n", "each of 2 stations"),
-        ("81.5 12 0 9\nassert failed\n", "unreadable"),
-        ("81.5 12 0 9\n\n", "unreadable"),
-        ("81.5 12 0 9\n40 1 7 0\n", r"links \(1,\) sent on \(0, 1\)"),
-        ("81.5 12 0 9\n0 0 0 0\n", r"sent on \(\)"),
+        ("81.5 12 0 9 9 9 9\n", "each of 2 stations"),
+        ("81.5 12 0 9 9 9 9\nassert failed\n", "unreadable"),
+        ("81.5 12 0 9 9 9 9\n\n", "unreadable"),
+        ("81.5 12 0 9 9 9 9\n40 1 7 0 9 9 9\n", r"links \(1,\) sent on \(0, 1\)"),
+        ("81.5 12 0 9 9 9 9\n0 0 0 0 9 9 9\n", r"sent on \(\)"),
     ],
 )
 def test_a_doubtful_run_is_refused(output, complaint):
     with pytest.raises(Ns3Error, match=complaint):
-        parse(output, ALLOCATION)
+        parse(output, FLOWS)
 
 
 def test_the_search_is_told_only_the_rssi(layout):
@@ -81,7 +79,7 @@ def test_the_search_is_told_only_the_rssi(layout):
 
 
 def test_a_round_passes_its_durations_and_a_run_number_from_the_generator(layout, tmp_path):
-    echo = script(tmp_path / "scenario", 'echo "$1 1 0 1"; echo "$2$3 0 1 0"')
+    echo = script(tmp_path / "scenario", 'echo "$1 1 0 1 9 9 9"; echo "$2$3 0 1 0 9 9 9"')
     world, rng = Ns3World(layout, echo, measure_s=7), np.random.default_rng(1)
     first, second = world.measure(ALLOCATION, rng), world.measure(ALLOCATION, rng)
     assert first[1].total_mbps == 0.057  # 0.05 s of warm-up for two stations, then 7
@@ -145,20 +143,41 @@ def test_a_failed_compilation_leaves_nothing_in_the_cache(tmp_path):
     assert not any((tmp_path / "cache" / "mlo-coordinator").iterdir())
 
 
-def test_the_experiment_judges_each_method_on_fresh_runs(monkeypatch, tmp_path):
-    """In this stand-in a station gets 12 Mbit/s divided by its number of links."""
-    runs = []
+@pytest.fixture
+def runs(monkeypatch):
+    """The commands given to a stand-in, where a station gets 12 Mbit/s over its number of links."""
+    commands = []
 
     def scenario(command, stdin):
-        runs.append(command)
-        stations = [line.split()[-1] for line in stdin.splitlines() if line.startswith("station")]
+        commands.append(command)
+        stations = [line.split()[3] for line in stdin.splitlines() if line.startswith("station")]
         return "".join(
-            f"{12 / len(ids.split(','))} {' '.join(str(ids.count(x)) for x in '012')}\n"
+            f"{12 / len(ids.split(','))} {' '.join(str(ids.count(x)) for x in '012')} 99 99 99\n"
             for ids in stations
         )
 
     monkeypatch.setattr(program, "compiled", lambda: Path("scenario"))
     monkeypatch.setattr(program, "run", scenario)
+    return commands
+
+
+def test_through_the_api_the_yardsticks_are_runs_of_their_own(runs, tmp_path):
+    (table,) = through_api.ns3_uplink(Bench(tmp_path, layouts=1, max_rounds=3))
+    rows = {row["Controller"]: row for row in table.rows}
+    assert (rows["none"]["Mbit/s"], rows["round-robin"]["Total"]) == (12 * 4, "3.000")
+    assert 1 <= float(rows["coordinator"]["Total"]) <= 3
+    assert len({command[1] for command in runs}) == len(runs) > 3
+
+
+@pytest.mark.usefixtures("runs")
+def test_idle_stations_count_for_nothing_in_the_downlink(tmp_path):
+    (table,) = through_api.ns3_downlink(Bench(tmp_path, layouts=1, max_rounds=2))
+    none, coordinator = table.rows
+    assert (none["Total"], none["Slowest, Mbit/s"]) == ("1.000", 4)
+    assert coordinator["Worst-hit station keeps"] >= 1
+
+
+def test_the_experiment_judges_each_method_on_fresh_runs(runs, monkeypatch, tmp_path):
     monkeypatch.setattr(loop, "STATIONS", (12,))
     layouts, means = loop.ns3(Bench(tmp_path, layouts=1, max_rounds=3))
     assert layouts.rows[0]["all links on"].mean == 12 * 4

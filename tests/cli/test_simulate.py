@@ -36,6 +36,31 @@ def test_demo_improves_the_network_and_leaves_no_file(tmp_path, monkeypatch, cap
     assert list(tmp_path.iterdir()) == []
 
 
+def test_the_demo_is_a_floor_and_ends_with_what_users_got(capsys):
+    assert main(["demo", "--rounds", "4", "--legacy-share", "0.5"]) == 0
+    printed = capsys.readouterr().out
+    assert re.search(r"legacy +12 ", printed)
+    before, after = map(float, re.search(r"all +24 +(\S+) +(\S+)", printed).groups())
+    gain = float(re.search(r"over no coordinator: (\S+)% in total", printed)[1])
+    assert gain == pytest.approx(100 * (after / before - 1), abs=0.1)
+    assert "realised_gain" in printed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--aps", "2"], "--aps needs --scenario floor or rush"),
+        (["--detail", "basic"], "--detail needs --scenario floor or rush"),
+        (["--scenario", "rush", "--reporting", "totals"], "takes --detail in place of --reporting"),
+        (["--scenario", "floor", "--noise", "-1"], "noise is -1.0, and must be from 0 to 1"),
+    ],
+)
+def test_a_flag_that_does_not_fit_the_scenario_is_explained(arguments, message, capsys):
+    with refusing_port() as port:
+        assert main(["simulate", "--url", f"127.0.0.1:{port}", *arguments]) == 1
+    assert message in capsys.readouterr().err
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_in_a_terminal_the_demo_goes_on_until_it_is_interrupted(tmp_path):
     screen, terminal = os.openpty()

@@ -18,10 +18,11 @@ from mlo_coordinator.bench import (
 from mlo_coordinator.bench.floor.experiments import floor, sweeps
 from mlo_coordinator.bench.load.experiment import load
 from mlo_coordinator.bench.ns3.loop import ns3
+from mlo_coordinator.bench.ns3.through_api import ns3_downlink, ns3_uplink
 from mlo_coordinator.bench.session import Bench, Table
 
 EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
-    experiment.__name__: experiment
+    experiment.__name__.replace("_", "-"): experiment
     for experiment in (
         floor,
         sweeps,
@@ -44,6 +45,8 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
         load,
         agent.agent,
         ns3,
+        ns3_downlink,
+        ns3_uplink,
     )
 }
 

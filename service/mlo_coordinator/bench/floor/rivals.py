@@ -44,7 +44,7 @@ def least_occupied(floor: Floor) -> Iterator[Bools]:
     It acts in the flow's first round, as an AP would. Equally free links go to the widest.
     """
     layout, mapped = floor.layout, floor.layout.links.copy()
-    before = np.zeros(len(mapped))
+    before: Floats = np.zeros(len(mapped))
     while True:
         now = floor.traffic
         new = (now.demand_mbps > 0) & (now.demand_mbps != before)

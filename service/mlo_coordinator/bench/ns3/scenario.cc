@@ -1,29 +1,33 @@
-// One round of saturated WiFi 7 uplink traffic, for ns-3 3.44.
+// One round of WiFi 7 traffic, for ns-3 3.44.
 //
 //   scenario RUN WARM_UP_S MEASURE_S < description
 //
-// The description has one record a line, links first, and numbers each kind from 0:
+// The description has one record a line, in this order, and numbers each kind from 0:
 //
-//   radio POWER_DBM PATH_LOSS_EXPONENT MIN_DISTANCE_M
-//   link BAND CHANNEL LOSS_AT_1_M_DB          BAND is 2.4, 5 or 6; every device has every link
-//   ap X_M Y_M
-//   station X_M Y_M AP LINKS                  LINKS is a list such as 0,2
+//   link BAND WIDTH_MHZ                       BAND is 2.4, 5 or 6; every device has every link
+//   ap POWER_DBM CHANNEL...                   the centre channel of each link
+//   station POWER_DBM AP LINKS DIRECTION MBPS LINKS is a list such as 0,2; DIRECTION is up or down;
+//                                             MBPS is the demand, or -1 for no end of it
+//   loss DEVICE DEVICE DB...                  on each link; the devices are the APs, then the stations
 //
-// The output has a line for each station: the Mbit/s that its AP acknowledged during the
-// measurement, then for each link the data frames that it sent there in the whole run.
+// The output has a line for each station: the Mbit/s acknowledged during the measurement, then for
+// each link the data frames sent there in the whole run, then for each link the PHY rate in Mbit/s.
 
 #include <ns3/boolean.h>
 #include <ns3/config.h>
 #include <ns3/constant-position-mobility-model.h>
+#include <ns3/constant-rate-wifi-manager.h>
 #include <ns3/double.h>
 #include <ns3/eht-configuration.h>
 #include <ns3/eht-phy.h>
 #include <ns3/error-rate-model.h>
+#include <ns3/frame-exchange-manager.h>
 #include <ns3/interference-helper.h>
 #include <ns3/node.h>
 #include <ns3/preamble-detection-model.h>
 #include <ns3/propagation-delay-model.h>
 #include <ns3/propagation-loss-model.h>
+#include <ns3/queue-size.h>
 #include <ns3/rng-seed-manager.h>
 #include <ns3/simulator.h>
 #include <ns3/ssid.h>
@@ -33,6 +37,7 @@
 #include <ns3/wifi-helper.h>
 #include <ns3/wifi-mac-queue.h>
 #include <ns3/wifi-net-device.h>
+#include <ns3/wifi-phy-common.h>
 #include <ns3/wifi-psdu.h>
 #include <ns3/wifi-utils.h>
 #include <ns3/yans-wifi-channel.h>
@@ -42,6 +47,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <iostream>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -60,32 +66,51 @@ constexpr double kNoiseDbm = -94;  // Thermal noise in 20 MHz and ns-3's 7 dB no
 constexpr double kBitErrorRate = 1e-6;
 constexpr int kHighestMcs = 13;
 constexpr double kSetUpLimitS = 5;
-
-struct Radio {
-  double powerDbm, pathLossExponent, minDistanceM;
-};
+constexpr double kTopUpS = 0.001;
+// What a flow may have queued at its AP, as TCP's window would limit it.
+constexpr uint32_t kDownlinkWindowBytes = 4 * kAmpduBytes;
 
 struct Link {
   std::string band;
-  int channel;
-  double lossAt1mDb;
+  int widthMhz;
+  Ptr<MatrixPropagationLossModel> loss = CreateObject<MatrixPropagationLossModel>();
 };
 
-struct Station {
-  Vector position;
+struct Device {
+  double powerDbm;
+  std::vector<int> channels;
+  Ptr<MobilityModel> place = CreateObject<ConstantPositionMobilityModel>();
+  Ptr<WifiNetDevice> wifi;
+};
+
+struct Station : Device {
   size_t ap;
   std::string links;
-  Ptr<WifiNetDevice> device;
-  Address apAddress;
+  bool uplink;
+  double demandMbps;
+  Ptr<WifiNetDevice> sender, receiver;
+  double unsentBytes = 0;
   uint64_t ackedBytes = 0;
   std::vector<uint64_t> dataFrames;
+  std::vector<double> phyMbps;
 };
 
 struct Scenario {
-  Radio radio;
   std::vector<Link> links;
-  std::vector<Vector> aps;
+  std::vector<Device> aps;
   std::vector<Station> stations;
+  std::map<Mac48Address, Station*> byAddress;  // Of the device, and of each of its links.
+
+  Device& At(size_t index) {
+    return index < aps.size() ? aps[index] : stations.at(index - aps.size());
+  }
+
+  // The station whose data this frame carries, if it carries any.
+  Station* Owner(const WifiMacHeader& header) const {
+    if (!header.HasData()) return nullptr;
+    const auto found = byAddress.find(header.IsToDs() ? header.GetAddr2() : header.GetAddr1());
+    return found == byAddress.end() ? nullptr : found->second;
+  }
 };
 
 [[noreturn]] void Fail(const std::string& message) {
@@ -96,18 +121,28 @@ struct Scenario {
 Scenario Read(std::istream& in) {
   Scenario scenario{};
   for (std::string kind; in >> kind;) {
-    if (kind == "radio") {
-      auto& radio = scenario.radio;
-      in >> radio.powerDbm >> radio.pathLossExponent >> radio.minDistanceM;
-    } else if (kind == "link") {
+    if (kind == "link") {
       auto& link = scenario.links.emplace_back();
-      in >> link.band >> link.channel >> link.lossAt1mDb;
+      in >> link.band >> link.widthMhz;
     } else if (kind == "ap") {
-      auto& position = scenario.aps.emplace_back();
-      in >> position.x >> position.y;
+      auto& ap = scenario.aps.emplace_back();
+      in >> ap.powerDbm;
+      ap.channels.resize(scenario.links.size());
+      for (auto& channel : ap.channels) in >> channel;
     } else if (kind == "station") {
       auto& station = scenario.stations.emplace_back();
-      in >> station.position.x >> station.position.y >> station.ap >> station.links;
+      std::string direction;
+      in >> station.powerDbm >> station.ap >> station.links >> direction >> station.demandMbps;
+      station.uplink = direction == "up";
+      station.channels = scenario.aps.at(station.ap).channels;
+    } else if (kind == "loss") {
+      size_t one, other;
+      in >> one >> other;
+      for (auto& link : scenario.links) {
+        double lossDb;
+        in >> lossDb;
+        link.loss->SetLoss(scenario.At(one).place, scenario.At(other).place, lossDb);
+      }
     } else {
       Fail("unknown record: " + kind);
     }
@@ -116,33 +151,52 @@ Scenario Read(std::istream& in) {
   return scenario;
 }
 
-Ptr<PropagationLossModel> PathLoss(const Radio& radio, const Link& link) {
-  auto loss = CreateObject<LogDistancePropagationLossModel>();
-  loss->SetPathLossExponent(radio.pathLossExponent);
-  loss->SetReference(radio.minDistanceM, link.lossAt1mDb + 10 * radio.pathLossExponent *
-                                                               std::log10(radio.minDistanceM));
-  return loss;
-}
+// A fixed scheme for each peer. Nothing moves or fades, so rate control would settle on the fastest
+// that the SNR supports, and starting there saves the warm-up that it would need.
+class SettledRates : public ConstantRateWifiManager {
+ public:
+  static TypeId GetTypeId() {
+    static TypeId id =
+        TypeId("SettledRates").SetParent<ConstantRateWifiManager>().AddConstructor<SettledRates>();
+    return id;
+  }
 
-// ns-3 offers multi-link devices only on its spectrum PHY. Separate 20 MHz channels need no
-// spectrum model, so this gives each link the much cheaper Yans PHY and a channel of its own.
+  std::map<Mac48Address, WifiMode> modes;
+
+ private:
+  WifiTxVector DoGetDataTxVector(WifiRemoteStation* peer, MHz_u allowedWidth) override {
+    return WifiTxVector(modes.at(peer->m_state->m_address), GetDefaultTxPowerLevel(),
+                        WIFI_PREAMBLE_EHT_MU, NanoSeconds(800), 1, 1, 0,
+                        std::min(allowedWidth, GetPhy()->GetChannelWidth()), GetAggregation(peer));
+  }
+};
+
+// ns-3 offers multi-link devices only on its spectrum PHY. Channels that never partly overlap need
+// no spectrum model, so this gives each link the much cheaper Yans PHY and a medium of its own.
 class MultiLinkPhyHelper : public WifiPhyHelper {
  public:
-  explicit MultiLinkPhyHelper(const Scenario& scenario) : WifiPhyHelper(scenario.links.size()) {
+  explicit MultiLinkPhyHelper(const Scenario& scenario)
+      : WifiPhyHelper(scenario.links.size()), m_links(scenario.links) {
     for (const auto& link : scenario.links) {
-      const uint8_t id = m_channels.size();
-      const auto band = link.band == "2.4" ? "2_4" : link.band;
-      m_phys.at(id).SetTypeId("ns3::YansWifiPhy");
-      Set(id, "ChannelSettings",
-          StringValue("{" + std::to_string(link.channel) + ", 20, BAND_" + band + "GHZ, 0}"));
+      m_phys.at(m_channels.size()).SetTypeId("ns3::YansWifiPhy");
       auto channel = m_channels.emplace_back(CreateObject<YansWifiChannel>());
-      channel->SetPropagationLossModel(PathLoss(scenario.radio, link));
+      channel->SetPropagationLossModel(link.loss);
       channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
     }
-    Set("TxPowerStart", DoubleValue(scenario.radio.powerDbm));
-    Set("TxPowerEnd", DoubleValue(scenario.radio.powerDbm));
     SetInterferenceHelper("ns3::InterferenceHelper");
     SetErrorRateModel("ns3::TableBasedErrorRateModel");
+  }
+
+  void Tune(const Device& device) {
+    for (uint8_t id = 0; id < m_links.size(); ++id) {
+      const auto& link = m_links[id];
+      const auto band = link.band == "2.4" ? "2_4" : link.band;
+      Set(id, "ChannelSettings",
+          StringValue("{" + std::to_string(device.channels[id]) + ", " +
+                      std::to_string(link.widthMhz) + ", BAND_" + band + "GHZ, 0}"));
+    }
+    Set("TxPowerStart", DoubleValue(device.powerDbm));
+    Set("TxPowerEnd", DoubleValue(device.powerDbm));
   }
 
   std::vector<Ptr<WifiPhy>> Create(Ptr<Node>, Ptr<WifiNetDevice> device) const override {
@@ -160,19 +214,18 @@ class MultiLinkPhyHelper : public WifiPhyHelper {
   }
 
  private:
+  std::vector<Link> m_links;
   std::vector<Ptr<YansWifiChannel>> m_channels;
 };
 
-Ptr<WifiNetDevice> Install(const WifiPhyHelper& phy, const std::string& role, size_t ap,
-                           const Vector& position) {
+void Install(MultiLinkPhyHelper& phy, const std::string& role, size_t ap, Device& device) {
   auto node = CreateObject<Node>();
-  auto mobility = CreateObject<ConstantPositionMobilityModel>();
-  mobility->SetPosition(position);
-  node->AggregateObject(mobility);
+  node->AggregateObject(device.place);
+  phy.Tune(device);
 
   WifiHelper wifi;
   wifi.SetStandard(WIFI_STANDARD_80211be);
-  wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager");
+  wifi.SetRemoteStationManager(SettledRates::GetTypeId().GetName());
   wifi.ConfigHeOptions("GuardInterval", TimeValue(NanoSeconds(800)));
   wifi.ConfigEhtOptions("TidToLinkMappingNegSupport", StringValue("ANY_LINK_SET"));
   wifi.DisableFlowControl();
@@ -181,55 +234,76 @@ Ptr<WifiNetDevice> Install(const WifiPhyHelper& phy, const std::string& role, si
               "BE_MaxAmpduSize", UintegerValue(kAmpduBytes),
               "BE_MaxAmsduSize", UintegerValue(kAmsduBytes),
               "MpduBufferSize", UintegerValue(kBlockAckWindow));
-  return DynamicCast<WifiNetDevice>(wifi.Install(phy, mac, node).Get(0));
+  device.wifi = DynamicCast<WifiNetDevice>(wifi.Install(phy, mac, node).Get(0));
+  device.wifi->SetReceiveCallback(NetDevice::ReceiveCallback(
+      [](Ptr<NetDevice>, Ptr<const Packet>, uint16_t, const Address&) { return true; }));
 }
 
-// Nothing moves or fades, so rate control would settle on the fastest scheme that the SNR
-// supports. Starting there saves the warm-up that it would need.
 WifiMode FastestMode(Ptr<WifiPhy> phy, double rssiDbm) {
   WifiTxVector txVector;
-  txVector.SetChannelWidth(20);
+  txVector.SetChannelWidth(phy->GetChannelWidth());
   txVector.SetNss(1);
+  const double noiseDbm = kNoiseDbm + RatioToDb(phy->GetChannelWidth() / 20);
   for (int mcs = kHighestMcs; mcs > 0; --mcs) {
     txVector.SetMode(EhtPhy::GetEhtMcs(mcs));
-    if (phy->CalculateSnr(txVector, kBitErrorRate) <= DbToRatio(rssiDbm - kNoiseDbm)) {
+    if (phy->CalculateSnr(txVector, kBitErrorRate) <= DbToRatio(rssiDbm - noiseDbm)) {
       return txVector.GetMode();
     }
   }
   return EhtPhy::GetEhtMcs(0);
 }
 
-void Join(Station& station, Ptr<WifiNetDevice> ap, const Scenario& scenario) {
-  auto device = station.device;
-  station.apAddress = ap->GetAddress();
+Mac48Address LinkAddress(const Device& device, uint8_t id) {
+  return device.wifi->GetMac()->GetFrameExchangeManager(id)->GetAddress();
+}
+
+// Fixes the scheme from one device to another on a link, and returns its PHY rate in Mbit/s.
+double Settle(const Device& from, const Device& to, const Link& link, uint8_t id) {
+  auto phy = from.wifi->GetPhy(id);
+  const auto mode = FastestMode(phy, link.loss->CalcRxPower(from.powerDbm, from.place, to.place));
+  auto& modes = DynamicCast<SettledRates>(from.wifi->GetRemoteStationManager(id))->modes;
+  modes[LinkAddress(to, id)] = modes[to.wifi->GetMac()->GetAddress()] = mode;
+  return mode.GetDataRate(phy->GetChannelWidth(), NanoSeconds(800), 1) / 1e6;
+}
+
+void Join(Station& station, Scenario& scenario) {
+  const auto& ap = scenario.aps.at(station.ap);
+  station.sender = station.uplink ? station.wifi : ap.wifi;
+  station.receiver = station.uplink ? ap.wifi : station.wifi;
   const StringValue mapping("0,1,2,3,4,5,6,7 " + station.links);
-  device->GetEhtConfiguration()->SetAttribute("TidToLinkMappingUl", mapping);
-  device->GetEhtConfiguration()->SetAttribute("TidToLinkMappingDl", mapping);
+  station.wifi->GetEhtConfiguration()->SetAttribute("TidToLinkMappingUl", mapping);
+  station.wifi->GetEhtConfiguration()->SetAttribute("TidToLinkMappingDl", mapping);
 
-  // Counted when acknowledged, not when the AP passes them up: its reordering buffer holds back
-  // more of a multi-link station's packets, which a short run would take for lost throughput.
-  auto acknowledge = [&bytes = station.ackedBytes](Ptr<const WifiMpdu> mpdu) {
-    const auto& header = mpdu->GetHeader();
-    if (!header.HasData()) return;
-    bytes += kPacketBytes * (header.IsQosAmsdu() ? std::distance(mpdu->begin(), mpdu->end()) : 1);
-  };
-  device->GetMac()->TraceConnectWithoutContext("AckedMpdu",
-                                               Callback<void, Ptr<const WifiMpdu>>(acknowledge));
-
+  scenario.byAddress[station.wifi->GetMac()->GetAddress()] = &station;
   station.dataFrames.resize(scenario.links.size());
-  for (size_t id = 0; id < scenario.links.size(); ++id) {
-    const double rssiDbm = PathLoss(scenario.radio, scenario.links[id])
-                               ->CalcRxPower(scenario.radio.powerDbm,
-                                             device->GetNode()->GetObject<MobilityModel>(),
-                                             ap->GetNode()->GetObject<MobilityModel>());
-    auto phy = device->GetPhy(id);
-    device->GetRemoteStationManager(id)->SetAttribute("DataMode",
-                                                      WifiModeValue(FastestMode(phy, rssiDbm)));
-    auto count = [&frames = station.dataFrames[id]](WifiConstPsduMap psdus, WifiTxVector, double) {
-      frames += psdus.begin()->second->GetHeader(0).HasData();
+  for (uint8_t id = 0; id < scenario.links.size(); ++id) {
+    scenario.byAddress[LinkAddress(station, id)] = &station;
+    const double upMbps = Settle(station, ap, scenario.links[id], id);
+    const double downMbps = Settle(ap, station, scenario.links[id], id);
+    station.phyMbps.push_back(station.uplink ? upMbps : downMbps);
+  }
+}
+
+// Bytes count when they are acknowledged, not when the receiver passes them up: its reordering
+// buffer holds back more of a multi-link flow, which a short run would take for lost throughput.
+void Count(const Device& device, const Scenario& scenario) {
+  auto acknowledge = [&scenario](Ptr<const WifiMpdu> mpdu) {
+    const auto& header = mpdu->GetHeader();
+    if (auto* station = scenario.Owner(header)) {
+      station->ackedBytes +=
+          kPacketBytes * (header.IsQosAmsdu() ? std::distance(mpdu->begin(), mpdu->end()) : 1);
+    }
+  };
+  device.wifi->GetMac()->TraceConnectWithoutContext(
+      "AckedMpdu", Callback<void, Ptr<const WifiMpdu>>(acknowledge));
+  for (uint8_t id = 0; id < scenario.links.size(); ++id) {
+    auto count = [&scenario, id](WifiConstPsduMap psdus, WifiTxVector, double) {
+      if (auto* station = scenario.Owner(psdus.begin()->second->GetHeader(0))) {
+        ++station->dataFrames[id];
+      }
     };
-    phy->TraceConnectWithoutContext("PhyTxPsduBegin",
-                                    Callback<void, WifiConstPsduMap, WifiTxVector, double>(count));
+    device.wifi->GetPhy(id)->TraceConnectWithoutContext(
+        "PhyTxPsduBegin", Callback<void, WifiConstPsduMap, WifiTxVector, double>(count));
   }
 }
 
@@ -237,17 +311,17 @@ void Build(Scenario& scenario) {
   // A station that loses the contention for a while must not give up its AP or its packets.
   Config::SetDefault("ns3::StaWifiMac::MaxMissedBeacons", UintegerValue(1000));
   Config::SetDefault("ns3::WifiMacQueue::MaxDelay", TimeValue(Seconds(1000)));
+  Config::SetDefault("ns3::WifiMacQueue::MaxSize", QueueSizeValue(QueueSize("100000p")));
 
-  const MultiLinkPhyHelper phy(scenario);
-  std::vector<Ptr<WifiNetDevice>> aps;
-  for (const auto& position : scenario.aps) {
-    aps.push_back(Install(phy, "ns3::ApWifiMac", aps.size(), position));
-    aps.back()->SetReceiveCallback(NetDevice::ReceiveCallback(
-        [](Ptr<NetDevice>, Ptr<const Packet>, uint16_t, const Address&) { return true; }));
+  MultiLinkPhyHelper phy(scenario);
+  for (size_t index = 0; index < scenario.aps.size(); ++index) {
+    Install(phy, "ns3::ApWifiMac", index, scenario.aps[index]);
+    Count(scenario.aps[index], scenario);
   }
   for (auto& station : scenario.stations) {
-    station.device = Install(phy, "ns3::StaWifiMac", station.ap, station.position);
-    Join(station, aps.at(station.ap), scenario);
+    Install(phy, "ns3::StaWifiMac", station.ap, station);
+    Join(station, scenario);
+    Count(station, scenario);
   }
 }
 
@@ -264,14 +338,14 @@ void RunUntil(auto done, const std::string& failure) {
 }
 
 void Send(const Station& station) {
-  station.device->Send(Create<Packet>(kPacketBytes), station.apAddress, kEtherType);
+  station.sender->Send(Create<Packet>(kPacketBytes), station.receiver->GetAddress(), kEtherType);
 }
 
 // Idle air costs next to nothing to simulate, so association and the block-ack agreements, which
 // the first packets set off, are all finished before the load starts.
 void SetUp(const std::vector<Station>& stations) {
   for (size_t index = 0; index < stations.size(); ++index) {
-    auto mac = DynamicCast<StaWifiMac>(stations[index].device->GetMac());
+    auto mac = DynamicCast<StaWifiMac>(stations[index].wifi->GetMac());
     RunUntil([&] { return mac->IsAssociated(); },
              "station " + std::to_string(index) + " did not associate");
   }
@@ -285,15 +359,20 @@ void SetUp(const std::vector<Station>& stations) {
   }
 }
 
-// Topping the queue up saturates it without making packets that would only be dropped.
-void Saturate(const Station* station) {
+// Topping the queue up meets the demand without making packets that would only be dropped.
+void TopUp(Station* station) {
   const auto links = 1 + std::ranges::count(station->links, ',');
-  auto queue = station->device->GetMac()->GetTxopQueue(AC_BE);
-  for (int64_t bytes = queue->GetNBytes(); bytes < (links + 1) * kAmpduBytes;
-       bytes += kPacketBytes) {
+  const double window = station->uplink ? (links + 1) * kAmpduBytes : kDownlinkWindowBytes;
+  const double arrived = station->demandMbps < 0 ? window : station->demandMbps * 1e6 / 8 * kTopUpS;
+  station->unsentBytes = std::min(station->unsentBytes + arrived, window);
+  const WifiContainerQueueId flow{WIFI_QOSDATA_QUEUE, WIFI_UNICAST,
+                                  station->receiver->GetMac()->GetAddress(), 0};
+  for (double queued = station->sender->GetMac()->GetTxopQueue(AC_BE)->GetNBytes(flow);
+       queued < window && station->unsentBytes >= kPacketBytes; queued += kPacketBytes) {
     Send(*station);
+    station->unsentBytes -= kPacketBytes;
   }
-  Simulator::Schedule(MilliSeconds(1), &Saturate, station);
+  Simulator::Schedule(Seconds(kTopUpS), &TopUp, station);
 }
 
 }  // namespace
@@ -306,7 +385,7 @@ int main(int argc, char** argv) {
   auto scenario = Read(std::cin);
   Build(scenario);
   SetUp(scenario.stations);
-  for (const auto& station : scenario.stations) Saturate(&station);
+  for (auto& station : scenario.stations) TopUp(&station);
   RunFor(warmUpS);
   for (auto& station : scenario.stations) station.ackedBytes = 0;
   RunFor(measureS);
@@ -314,6 +393,7 @@ int main(int argc, char** argv) {
   for (const auto& station : scenario.stations) {
     std::cout << station.ackedBytes * 8 / measureS / 1e6;
     for (auto frames : station.dataFrames) std::cout << ' ' << frames;
+    for (auto mbps : station.phyMbps) std::cout << ' ' << mbps;
     std::cout << std::endl;
   }
   std::_Exit(0);  // Taking the simulation apart would only cost time.

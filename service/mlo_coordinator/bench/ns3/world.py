@@ -4,22 +4,21 @@ Positions, power and path loss are the paper's. The rest is ns-3's 802.11be: the
 and carrier sensing starts at −82 dBm, so everyone in the room hears everyone else.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from mlo_coordinator.bench.ns3 import program
-from mlo_coordinator.bench.ns3.program import Ns3Error
+from mlo_coordinator.bench.ns3.scene import Flow, Scene, description, parse
 from mlo_coordinator.simulation import scenarios
 from mlo_coordinator.simulation.reporting import Reporting
 from mlo_coordinator.wifi import radio
 from mlo_coordinator.wifi.network import (
     Allocation,
-    LinkSet,
     Measurement,
     Network,
     Position,
@@ -55,50 +54,32 @@ class Ns3World:
         run_number = rng.integers(1, 2**31)
         warm_up_s = self.warm_up_s_per_station * len(allocation)
         command = [self.executable, run_number, warm_up_s, self.measure_s]
-        output = program.run(list(map(str, command)), description(self.layout, allocation))
-        return parse(output, allocation)
+        flows = [Flow(*flow) for flow in enumerate(allocation)]
+        for station, link_set in zip(self.layout.stations, allocation, strict=True):
+            if link_set not in station.link_sets:
+                raise ValueError(f"station {station.id} cannot use the links {link_set}")
+        output = program.run(list(map(str, command)), description(self.scene, flows))
+        return tuple(StationThroughput(delivery.mbps) for delivery in parse(output, flows))
+
+    @cached_property
+    def scene(self) -> Scene:
+        aps, stations, power_dbm = self.layout.aps, self.layout.stations, radio.TRANSMIT_POWER_DBM
+        places = [_known(ap.position) for ap in aps] + [_known(s.position) for s in stations]
+        received_dbm = [
+            [radio.received_dbm(a.distance_m(b), x.band) for x in scenarios.PAPER_CHANNELS]
+            for a, b in product(places, places)
+        ]
+        names = [ap.name for ap in aps]
+        return Scene(
+            channels=[scenarios.PAPER_CHANNELS] * len(aps),
+            ap_power_dbm=power_dbm,
+            client_power_dbm=power_dbm,
+            station_aps=[names.index(station.ap) for station in stations],
+            loss_db=power_dbm - np.reshape(received_dbm, (len(places), len(places), -1)),
+        )
 
 
-def description(layout: Network, allocation: Allocation) -> str:
-    """The scenario's input; `scenario.cc` gives the format."""
-    return "".join(f"{record}\n" for record in _records(layout, allocation))
-
-
-def parse(output: str, allocation: Allocation) -> Measurement:
-    """The scenario's output, refused unless every station sent, and only on its own links."""
-    lines = output.splitlines()
-    if len(lines) != len(allocation):
-        raise Ns3Error(f"expected a line for each of {len(allocation)} stations, got {output!r}")
-    return tuple(map(_throughput, lines, allocation))
-
-
-def _records(layout: Network, allocation: Allocation) -> Iterator[str]:
-    yield f"radio {radio.TRANSMIT_POWER_DBM} {radio.PATH_LOSS_EXPONENT} {radio.MIN_DISTANCE_M}"
-    for channel in scenarios.PAPER_CHANNELS:
-        loss_db = radio.TRANSMIT_POWER_DBM - radio.received_dbm(1, channel.band)
-        yield f"link {channel.band} {channel.primary} {loss_db:.3f}"
-    for ap in layout.aps:
-        yield f"ap {_coordinates(ap.position)}"
-    names = [ap.name for ap in layout.aps]
-    for station, link_set in zip(layout.stations, allocation, strict=True):
-        if link_set not in station.link_sets:
-            raise ValueError(f"station {station.id} cannot use the links {link_set}")
-        links = ",".join(map(str, link_set))
-        yield f"station {_coordinates(station.position)} {names.index(station.ap)} {links}"
-
-
-def _coordinates(position: Position | None) -> str:
+def _known(position: Position | None) -> Position:
     if position is None:
         raise ValueError("ns-3 needs the position of every AP and station")
-    return f"{position.x_m:.4f} {position.y_m:.4f}"
-
-
-def _throughput(line: str, allowed: LinkSet) -> StationThroughput:
-    try:
-        mbps, *frames = map(float, line.split())
-    except ValueError:
-        raise Ns3Error(f"unreadable line from ns-3: {line!r}") from None
-    used = tuple(link_id for link_id, count in enumerate(frames) if count)
-    if not used or not set(used) <= set(allowed):
-        raise Ns3Error(f"a station mapped to the links {allowed} sent on {used}")
-    return StationThroughput(mbps)
+    return position

@@ -75,7 +75,8 @@ def draw_layout(mix: Mix, rng: np.random.Generator) -> Layout:
 
     def scattered(count: int, beyond_m: float) -> Floats:
         reach_m = _AP_SPACING_M / 2 + beyond_m
-        return ap_at[rng.integers(mix.aps, size=count)] + rng.uniform(-reach_m, reach_m, (count, 2))
+        near = ap_at[rng.integers(mix.aps, size=count)]
+        return np.asarray(near + rng.uniform(-reach_m, reach_m, (count, 2)))
 
     neighbour_at = scattered(math.ceil(_NEIGHBOURS_PER_AP * mix.aps), _NEIGHBOUR_REACH_M)
     neighbour_db = loss_db(neighbour_at, ap_at, corner) + _STOREY_DB

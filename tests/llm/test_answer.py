@@ -47,7 +47,7 @@ def test_the_answer_is_found(text):
         (GOOD.replace("S2", "S1"), "more than one entry for S1"),
         (plan(S1=([], 1), S2=([0], 1)), "link_ids of S1"),
         (plan(S1=([1, 1], 1), S2=([0], 1)), "link_ids of S1"),
-        (plan(S1=([0], 1), S2=([0, 1, 2], 1)), r"link_ids of S2 must be one of \[0\] \[1\]"),
+        (plan(S1=([0], 1), S2=([0, 3], 1)), r"link_ids of S2 must be one of \[0\] \[1\]"),
         (GOOD.replace("0.9", "90"), "stations.0.confidence"),
         (GOOD.replace("0.9", "NaN"), "stations.0.confidence"),
         (GOOD.replace(', "confidence": 0.4', ""), "stations.1.confidence: Field required"),

@@ -16,7 +16,7 @@ def test_the_example_is_three_aps_and_six_stations_as_our_solver_solves_them():
 
 def test_confidence_follows_what_the_next_best_set_would_cost():
     def next_best_mbps(index):
-        others = set(WORLD.network.stations[index].link_sets) - {SHOWN[index]}
+        others = set(WORLD.network.stations[index].legal_sets) - {SHOWN[index]}
         changed = ((*SHOWN[:index], ids, *SHOWN[index + 1 :]) for ids in others)
         return max(WORLD.mean_mbps(allocation).sum() for allocation in changed)
 

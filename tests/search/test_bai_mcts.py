@@ -1,6 +1,9 @@
-from mlo_coordinator.search.memory import node_key
+import numpy as np
+
+from mlo_coordinator.search.ebtc import ArmStats
+from mlo_coordinator.search.memory import Node, node_key
 from mlo_coordinator.search.settings import Strategy
-from tests.support.games import Cell, play, room, search_of
+from tests.support.games import Cell, Uncontended, network_of, play, room, search_of, station
 
 
 def unguided(network=Cell.network, **settings):
@@ -44,12 +47,40 @@ def test_a_converged_layer_stays_and_its_other_branches_are_deleted():
     play(search, Cell(), 3000, until=lambda search: search.converged_layers)
     assert search.memory.nodes
     assert all(key.startswith(node_key((0,))) for key in search.memory.nodes)
-    later = set(play(search, Cell(), 3000)) - {Cell.network.baseline}
-    assert {one[0] for one in later} == {(0,)}
+    later = play(search, Cell(), 3000, until=is_in_second_pass)
+    assert {one[0] for one in set(later) - {Cell.network.baseline}} == {(0,)}
+
+
+def is_in_second_pass(search):
+    return search.progress.race.is_second_pass
+
+
+def test_a_second_pass_finds_the_optimum_that_poor_siblings_hid():
+    class Needle(Cell):
+        def mean_mbps(self, allocation):
+            if allocation[0] == (0,):
+                return np.full(3, 120.0 if allocation == Cell.BEST else 10.0)
+            return np.full(3, 100.0 if allocation == ((1,), (1,), (1,)) else 80.0)
+
+    search = unguided()
+    play(search, Needle(), 3000, until=is_in_second_pass)
+    assert (search.recommendation(), search.converged) == (((1,), (1,), (1,)), False)
+    play(search, Needle(), 3000)
+    assert (search.recommendation(), search.converged) == (Cell.BEST, True)
+
+
+def test_a_tree_stored_before_unrestricted_was_an_option_gains_it():
+    search = unguided(network_of(*(station(name, max_links=1) for name in "abc")))
+    search.memory.nodes[node_key(())] = Node([ArmStats(1, 150), ArmStats(1, 120)], (0, 0, 0))
+    play(search, Uncontended(), 3000)
+    assert search.converged
+    assert search.recommendation() == search.network.baseline
 
 
 def test_noise_and_a_strict_delta_each_delay_the_verdict():
     usual = rounds_to_converge(Cell(noise=0.05))
     assert (
-        rounds_to_converge(Cell(noise=0)) < usual < rounds_to_converge(Cell(noise=0.05), delta=1e-6)
+        rounds_to_converge(Cell(noise=0))
+        < usual
+        < rounds_to_converge(Cell(noise=0.05), delta=1e-12)
     )

@@ -12,22 +12,31 @@ MIXED = network_of(
 
 
 def test_only_stations_with_a_choice_take_a_layer():
-    assert (Space(MIXED).layers, Space(MIXED).widths) == ((0, 2), (7, 3))
+    assert (Space(MIXED).layers, Space(MIXED).widths) == ((0, 2), (7, 4))
 
 
 def test_every_path_is_a_different_legal_allocation():
     space = Space(MIXED)
-    paths = list(product(range(7), range(3)))
+    paths = list(product(range(7), range(4)))
     allocations = list(map(space.allocation, paths))
-    assert len(set(allocations)) == 21
+    assert len(set(allocations)) == 28
     assert all(one in space and one[1::2] == ((0,), (0, 1)) for one in allocations)
     assert list(map(space.path, allocations)) == paths
 
 
-def test_the_baseline_is_outside_where_a_station_has_too_few_radios():
-    space = Space(MIXED)
-    assert MIXED.baseline not in space
-    assert space.nearest(MIXED.baseline) == ((0, 1, 2), (0,), (0,), (0, 1))
+def test_the_baseline_is_inside_even_where_a_station_has_too_few_radios():
+    assert MIXED.baseline in Space(MIXED)
+
+
+def test_the_nearest_allocation_differs_in_the_fewest_links():
+    space = Space(network_of(station("a", links=3, allowed=((0,), (1, 2))), station("b")))
+    assert space.nearest(((0, 1, 2), (1,))) == ((1, 2), (1,))
+
+
+def test_a_reversed_tree_has_the_same_leaves():
+    space, allocation = Space(MIXED, is_reversed=True), ((1, 2), (0,), (1,), (0, 1))
+    assert (space.layers, space.path(allocation)) == ((2, 0), (1, 5))
+    assert space.allocation((1, 5)) == allocation
 
 
 def test_an_allocation_of_another_length_is_outside():

@@ -1,10 +1,12 @@
 """What both strategies promise."""
 
+from copy import deepcopy
+
 import pytest
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.search.memory import Memory
-from mlo_coordinator.search.settings import Objective
+from mlo_coordinator.search.settings import Objective, Strategy
 from mlo_coordinator.search.strategies import open_search
 from mlo_coordinator.wifi.network import StationThroughput
 from tests.support.games import Cell, Uncontended, network_of, play, room, search_of, station
@@ -30,7 +32,7 @@ def test_the_baseline_is_kept_where_it_is_best(strategy):
     assert search.recommendation() == Cell.network.baseline
 
 
-def test_the_baseline_is_kept_where_it_is_best_and_no_leaf_of_the_tree(strategy):
+def test_the_baseline_is_kept_where_it_is_best_and_clients_have_too_few_radios(strategy):
     network = network_of(*(station(name, max_links=1) for name in "abc"))
     search = search_of(network, strategy)
     play(search, Uncontended(), 3000)
@@ -105,6 +107,19 @@ def test_rounds_of_nothing_identify_nothing(strategy):
     play(search, Cell(scale=0), 100)
     assert not search.converged
     assert search.recommendation() == Cell.network.baseline
+
+
+def test_rounds_with_idle_stations_teach_the_guided_search_no_capacity():
+    search = search_of(Cell.network, Strategy.GUIDED_BAI_MCTS)
+    play(search, Cell(), 6)
+    learned = deepcopy((search.memory.leaves, search.memory.posteriors))
+    for _ in range(5):
+        search.ask()
+        search.tell((StationThroughput(900.0), *[StationThroughput(1.0, backlogged=False)] * 2))
+    assert (search.memory.leaves, search.memory.posteriors) == learned
+    assert search.progress.demand.busy_share[0] > 0.9 > search.progress.demand.busy_share[1]
+    play(search, Cell(), 300)
+    assert (search.converged, search.recommendation()) == (True, Cell.BEST)
 
 
 def test_a_spent_budget_holds_the_best_so_far(strategy):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from mlo_coordinator.wifi.channels import Band, Channel
-from mlo_coordinator.wifi.network import AccessPoint, Network, Station, StationLink
+from mlo_coordinator.wifi.network import AccessPoint, MloMode, Network, Station, StationLink
 
 LOW = Channel(Band.GHZ_2_4, 1)
 MID = Channel(Band.GHZ_5, 36)
@@ -25,7 +25,35 @@ def station(channels, name="a", ap="ap", **options):
     ],
 )
 def test_max_links_bounds_the_size_of_a_link_set(max_links, link_sets):
-    assert station(TRI_BAND, max_links=max_links).link_sets == link_sets
+    assert station(TRI_BAND, max_links=max_links).legal_sets == link_sets
+
+
+def test_unrestricted_is_always_an_option_and_moves_no_other():
+    assert station(TRI_BAND, max_links=1).link_sets == ((0,), (1,), (2,), (0, 1, 2))
+
+
+def test_a_rule_can_take_unrestricted_away():
+    assert station(TRI_BAND, allowed=((0,), (1,))).link_sets == ((0,), (1,))
+
+
+def test_an_emlsr_client_may_have_any_subset_and_keeps_its_identity():
+    usual = station({0: MID, 1: UPPER_MID, 2: HIGH}, max_links=1)
+    emlsr = replace(usual, mlo_mode=MloMode.EMLSR)
+    assert emlsr.legal_sets[:3] == usual.legal_sets
+    assert len(emlsr.legal_sets) == len(set(emlsr.link_sets)) == 7
+    assert replace(emlsr, steerable=False).identity == replace(usual, steerable=False).identity
+
+
+def test_the_options_of_an_emlsr_client_with_many_links_fit_a_byte():
+    links = dict(enumerate([LOW, MID, HIGH] * 5))
+    assert len(station(links, max_links=1, mlo_mode=MloMode.EMLSR).link_sets) == 216
+
+
+def test_a_station_is_isolated_unless_one_of_its_channels_overlaps_anothers():
+    wide = Channel(Band.GHZ_5, 40, 80)
+    links = {"a": {0: MID}, "b": {0: wide, 1: HIGH}, "c": {0: UPPER_MID, 1: LOW}}
+    stations = tuple(station(own, name) for name, own in links.items())
+    assert Network((AccessPoint("ap", (), stations),)).isolated == {2}
 
 
 def test_link_ids_are_arbitrary_and_come_out_ascending():
@@ -37,7 +65,7 @@ def test_link_ids_are_arbitrary_and_come_out_ascending():
 
 def test_two_channels_of_one_band_are_alternatives():
     client = station({0: MID, 1: UPPER_MID, 2: HIGH})
-    assert client.link_sets == ((0,), (1,), (2,), (0, 2), (1, 2))
+    assert client.legal_sets == ((0,), (1,), (2,), (0, 2), (1, 2))
 
 
 def test_a_single_link_client_has_one_option():

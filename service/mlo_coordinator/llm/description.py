@@ -16,6 +16,7 @@ from mlo_coordinator.wifi.network import (
     AccessPoint,
     Link,
     LinkSet,
+    MloMode,
     Network,
     Position,
     Station,
@@ -33,6 +34,15 @@ _GOALS = {
 
 def alias(station_index: int) -> str:
     return f"S{station_index + 1}"
+
+
+def _traits(station: Station) -> Iterator[str]:
+    if station.mlo_mode is MloMode.EMLSR:
+        yield "; sends on one link at a time"
+    elif station.max_links < len(station.links):
+        yield f"; given all its links, it picks {station.max_links}"
+    if station.relay:
+        yield "; a relay, whose throughput does not count towards the goal"
 
 
 def has_choice(station: Station) -> bool:
@@ -79,6 +89,7 @@ class Description:
             yield (
                 f"{alias(index)} on {self._ap_aliases[station.ap]}, "
                 f"{self._place(station.position)}, {kind} {listed(station.link_sets)}"
+                f"{''.join(_traits(station))}"
             )
             for link in station.links:
                 signal = "RSSI unknown" if link.rssi_dbm is None else f"{link.rssi_dbm:.0f} dBm"

@@ -24,6 +24,7 @@ class Search(ABC):
     """
 
     learns_capacity: ClassVar[bool] = False
+    """Whether it learns only from rounds in which every station was backlogged."""
 
     def __init__(
         self,
@@ -35,8 +36,11 @@ class Search(ABC):
         self.network, self.settings, self.config = network, settings, config
         self.memory = memory or Memory()
         self.progress = self.memory.progress
-        self.observations = Observations(self.memory, settings.objective)
-        self.safeguards = Safeguards(self.observations, network.baseline, settings.epsilon, config)
+        self.observations = Observations(self.memory, settings.objective, network.relays)
+        self.safeguards = Safeguards(
+            self.observations, network.baseline, settings.epsilon, config, settings.max_station_loss
+        )
+        self.limit = self.safeguards.limit
         self._build_space()
 
     @property
@@ -98,7 +102,7 @@ class Search(ABC):
         """Restart. The earlier best is tried first, and has to be beaten."""
         self._restart(self.progress.hold, earlier_best)
         if earlier_best != self.network.baseline and not self.converged:
-            self.progress.warm_start = self._improved(self.space.nearest(earlier_best))
+            self.progress.warm_start = self._improved(self.space.explored.nearest(earlier_best))
 
     def seed(
         self, suggestion: Allocation, held: Collection[int] = (), *, auto_release: bool = True
@@ -139,6 +143,11 @@ class Search(ABC):
         """The best allocation near `start` that can be found without measuring."""
         return start
 
+    def _untested_recommendation(self) -> Allocation:
+        """With nothing measured: a warm start, unless it would first have to prove safe."""
+        warm_start = None if self.limit.binds else self.progress.warm_start
+        return warm_start or self.network.baseline
+
     def _update(self, measurement: Measurement, allocation: Allocation) -> None:
         progress, observations = self.progress, self.observations
         leaf = observations.leaf(allocation)
@@ -152,20 +161,28 @@ class Search(ABC):
             self.start_from(best)
             return
         reward = observations.utility(station_mbps)
-        observations.record(leaf, measurement, busy, reward)
-        if self.converged:
-            self._monitor()
+        if self.learns_capacity and not all(busy):
+            progress.rounds += 1
         else:
-            if self.learns_capacity and any(busy) and not all(busy):
-                observations.record_busy_stations(allocation, measurement, busy, reward)
-            self._learn(allocation, reward)
-            self._review_hold()
+            observations.record(leaf, measurement, busy, reward)
+            if self.converged:
+                self._monitor()
+            else:
+                self._learn(allocation, reward)
+                self._review_hold()
         if allocation == progress.trial:
             progress.trial = progress.trial_path = None
 
     def _monitor(self) -> None:
-        """The final allocation gives way if the baseline proves better."""
-        if self.safeguards.loses_to_baseline(self.recommendation()):
+        """The final allocation gives way if the baseline proves better or a station suffers."""
+        final = self.recommendation()
+        breaks_limit = self.safeguards.breaks_limit(final)
+        if breaks_limit and self.progress.spent_budget is None:
+            # Another allocation may well keep most of the gain. The budget is not renewed.
+            began = self.progress.restarted_at
+            self._restart(None, None)
+            self.progress.restarted_at = began
+        elif breaks_limit or self.safeguards.loses_to_baseline(final):
             self.progress.final_allocation = self.network.baseline
             self.progress.hold = self.progress.trial = None
             self._build_space()
@@ -211,7 +228,8 @@ class Search(ABC):
         progress = self.progress
         progress.trial = progress.trial_path = progress.warm_start = None
         progress.final_allocation = progress.spent_budget = progress.drift_detector = None
-        progress.settled, progress.race, progress.restarted_at = (), Race(), progress.rounds
+        progress.settled, progress.restarted_at = (), progress.rounds
+        progress.race = Race(links_in_use=progress.race.links_in_use)
         progress.hold, progress.incumbent = hold, incumbent
         clear(self.memory.nodes)
         self._build_space()
@@ -220,9 +238,12 @@ class Search(ABC):
             hold.under_review, hold.next_review = None, progress.rounds + wait
 
     def _build_space(self) -> None:
-        self.space = Space(self.network, self.progress.hold.link_ids if self.progress.hold else {})
-        if not self.space.layers and not self.space.held:
-            self.progress.final_allocation = self.network.baseline
+        progress, network = self.progress, self.network
+        held = progress.hold.link_ids if progress.hold else {}
+        self.space = Space(network, held, progress.race.is_second_pass)
+        has_a_choice = self.space.explored.layers and len(network.relays) < len(network.stations)
+        if not (has_a_choice or held or progress.final_allocation):
+            progress.final_allocation = network.baseline
 
     def _measured_best(self) -> Allocation | None:
         best = self.recommendation()

@@ -59,11 +59,14 @@ def _carry_observations(search: Search, new: Network) -> None:
         progress.unit_mbps = None
         return
     places = _places(*([s.identity for s in network.all_stations] for network in (old, new)))
+    observations = replace(search.observations, relays=new.relays)
     for leaf in leaves:
         if set(places) >= {index for index, ids in enumerate(leaf.allocation) if ids}:
             moved = _moved(leaf, places, len(new.stations))
+            if old.relays or new.relays:
+                moved.utility.mean = observations.utility(moved.station_mbps)
             memory.leaves[leaf_key(moved.allocation)] = moved
-    Surrogate(new, search.observations, config).adopt(posterior)
+    Surrogate(new, observations, config).adopt(posterior)
 
 
 def _departed(old: Network, new: Network, leaves: Sequence[Leaf]) -> tuple[Station, ...]:
@@ -81,8 +84,10 @@ def _moved(leaf: Leaf, places: list[int | None], present: int) -> Leaf:
     """A leaf that involves no departed station ends with the present ones, as new leaves do."""
     allocation = _picked(leaf.allocation, places, ())
     length = max([present, *(index + 1 for index, ids in enumerate(allocation) if ids)])
+    deviations = _picked(leaf.utility.station_deviations, places[:length], 0.0)
     return replace(
         leaf,
+        utility=replace(leaf.utility, station_deviations=deviations),
         allocation=tuple(allocation[:length]),
         station_mbps=_picked(leaf.station_mbps, places[:length], 0.0),
         link_mbps=_picked(leaf.link_mbps, places[:length], None),

@@ -10,8 +10,11 @@ from dataclasses import dataclass
 class SafeguardConfig:
     baseline_margin: float = 0.25
     """Of ε: by how much a change must lead the baseline. A tie is no reason to restrict anybody."""
+    restriction_cost: float = 0.25
+    """Of ε: what restricting every station must gain. One station's part is in proportion."""
     demand_margin: float = 0.25
-    """And by this share of the demand's variability, since some trial always meets more traffic."""
+    """The baseline's margin grows by this share of the demand's variability, since some trial
+    always meets more traffic."""
     demand_standard_errors: float = 2.0
     """And by these standard errors, since the baseline's own few rounds may have met less."""
     review_rounds: int = 4  # How often each side of a comparison is measured before it is judged.
@@ -20,6 +23,26 @@ class SafeguardConfig:
     seed_standard_errors: float = 1.645  # One-sided, 95%.
     fallback_standard_errors: float = 3.0
     """The final allocation is tested again every round, so it takes more."""
+
+
+@dataclass(frozen=True)
+class LossLimitConfig:
+    min_loss: float = 0.01  # A stricter limit would refuse a station's mere noise.
+    min_rounds: int = 3  # No allocation keeps to the limit, or breaks it for good, on fewer.
+    max_rounds: int = 12  # An allocation that so many would not prove safe is given up.
+    standard_errors: float = 2.0  # By which each station must clear its floor,
+    max_margin: float = 0.6  # or else by this share of the limit.
+    breach_standard_errors: float = 2.0
+    prior_noise: float = 0.12
+    """A station's noise, as a share, before any is seen. It has the weight of `prior_repeats`."""
+    prior_repeats: int = 4
+    min_model_error: float = 0.05  # Of a station's throughput.
+    max_model_rounds: float = 4.0  # A prediction never counts for more measurements.
+    aimed_margin: float = 0.5
+    """Of the limit: how far above their floors the local search tries to keep the stations."""
+    penalty: float = 1.0
+    """The share of the utility that is forfeit for each share by which a station falls short."""
+    proof_period: int = 3  # One round in so many goes to a leader that is not yet proven.
 
 
 @dataclass(frozen=True)
@@ -74,6 +97,8 @@ class SurrogateConfig:
     max_sharpening: float = 3.0
     """A fit leaves real edges at probabilities such as 0.8, under which a group that all sense each
     other looks worse than it is and is never tried. So samples have sharper graphs."""
+    in_use_leaves: int = 16  # The latest leaves by which a client's own choice of links is judged.
+    in_use_evidence: float = 8.0  # The fall in χ² at which another choice is believed.
 
 
 @dataclass(frozen=True)
@@ -115,15 +140,24 @@ class BudgetConfig:
     early_gain_kept: float = 0.4
     """Early on, when the baseline is least known, the floor includes this share of the gain."""
     trial_period_in_debt: int = 5
-    trial_period_growth: float = 0.4
-    """Rounds between trials grow by this much of the demand's variability each round."""
-    max_trial_period: int = 10
 
 
 @dataclass(frozen=True)
 class StoppingConfig:
     max_sampled_improvement: float = 0.3  # Of ε.
     min_leader_rounds: int = 8
+    lifting_tolerance: float = 0.25
+    """Of ε: what lifting all the winner's needless restrictions may cost."""
+    lifting_standard_errors: float = 1.0
+
+
+@dataclass(frozen=True)
+class TreeConfig:
+    tie_margin: float = 0.5
+    """Of a layer's slack: a layer settles on its default if that trails the leader by less."""
+    assured_standard_errors: float = 2.0  # How far below its mean a single leaf is trusted to be.
+    max_skipped_leaves: int = 8
+    """Descents in a round that may end on a leaf known to break the loss limit."""
 
 
 @dataclass(frozen=True)
@@ -131,6 +165,7 @@ class SearchConfig:
     noise_floor: float = 0.005
     """The least noise assumed, as a share of the reward. A few equal readings are not certainty."""
     safeguards: SafeguardConfig = SafeguardConfig()
+    loss_limit: LossLimitConfig = LossLimitConfig()
     drift: DriftConfig = DriftConfig()
     demand: DemandConfig = DemandConfig()
     surrogate: SurrogateConfig = SurrogateConfig()
@@ -138,6 +173,7 @@ class SearchConfig:
     candidates: CandidateConfig = CandidateConfig()
     budget: BudgetConfig = BudgetConfig()
     stopping: StoppingConfig = StoppingConfig()
+    tree: TreeConfig = TreeConfig()
 
 
 DEFAULT_CONFIG = SearchConfig()

@@ -30,7 +30,7 @@ class Hold:
 
 @dataclass
 class Race:
-    """Where the guided search stands since its last restart."""
+    """Where the comparison of measured allocations stands since the last restart."""
 
     candidates: list[Allocation] = field(default_factory=list)
     """The measured allocations that EB-TC compares, best first."""
@@ -44,6 +44,15 @@ class Race:
     leader_value: float = 0.0
     baseline_value: float = 0.0
     cumulative_reward: float = 0.0
+    unproven: list[Allocation] = field(default_factory=list)
+    """The candidates that are not yet known to keep to the loss limit."""
+    lifted: Allocation | None = None
+    """The winner without its needless restrictions, while the two are compared."""
+    is_second_pass: bool = False
+    """Whether bai-mcts has settled its tree once, and is now settling it from the other end."""
+    links_in_use: dict[str, LinkSet] = field(default_factory=dict)
+    """By station id: what a client with too few radios was found to use when it is unrestricted.
+    Like the model, this outlives a restart."""
 
 
 @dataclass
@@ -95,11 +104,20 @@ class Node:
 
 
 @dataclass
+class LeafStats(ArmStats):
+    """A leaf's rewards, and the spread of each station's readings."""
+
+    station_deviations: list[float] = field(default_factory=list)
+    """By station: the squared deviations from its mean, summed over `station_repeats` rounds."""
+    station_repeats: int = 0
+
+
+@dataclass
 class Leaf:
     """What has been measured under exactly one allocation. Idle stations have no links."""
 
     allocation: Allocation
-    utility: ArmStats = field(default_factory=ArmStats)
+    utility: LeafStats = field(default_factory=LeafStats)
     last_round: int = 0
     station_mbps: list[float] = field(default_factory=list)
     """Each station's mean."""
@@ -118,11 +136,22 @@ class Leaf:
             reading.split(ids) for reading, ids in zip(measurement, self.allocation, strict=True)
         ]
         self.utility.add(utility)
+        if self.station_mbps:
+            self._add_deviations(totals)
         self.station_mbps = self._averaged(self.station_mbps or totals, totals)
         self.link_mbps = [
             self._averaged(old, new) if old and new else None
             for old, new in zip(self.link_mbps or links, links, strict=True)
         ]
+
+    def _add_deviations(self, totals: list[float]) -> None:
+        stats = self.utility
+        sums, weight = stats.station_deviations or [0.0] * len(totals), 1 - 1 / stats.count
+        stats.station_deviations = [
+            old + weight * (mbps - mean) ** 2
+            for old, mbps, mean in zip(sums, totals, self.station_mbps, strict=True)
+        ]
+        stats.station_repeats += 1
 
     def _averaged(self, means: list[float], values: list[float]) -> list[float]:
         count = self.utility.count

@@ -14,8 +14,15 @@ from mlo_coordinator.search.settings import Objective
 _STARVATION_SHARE = 1e-3
 
 
-def utility_of(objective: Objective, station_mbps: Floats) -> Floats:
-    """The sum, geometric mean or minimum over the last axis: (..., stations) to (...)."""
+def utility_of(objective: Objective, station_mbps: Floats, relays: Sequence[int] = ()) -> Floats:
+    """The sum, geometric mean or minimum over the last axis: (..., stations) to (...).
+
+    The stations at the indices `relays` are left out: their bytes are counted where they end.
+    """
+    if relays:
+        station_mbps = np.delete(station_mbps, list(relays), axis=-1)
+    if not station_mbps.shape[-1]:
+        return np.zeros(station_mbps.shape[:-1])
     if objective is Objective.THROUGHPUT:
         return np.asarray(station_mbps.sum(axis=-1))
     if objective is Objective.MAX_MIN:

@@ -11,13 +11,14 @@ from mlo_coordinator.search.ebtc import ArmStats
 from mlo_coordinator.search.memory import Leaf, Memory, clear, leaf_key
 from mlo_coordinator.search.objectives import utility_of
 from mlo_coordinator.search.settings import Objective
-from mlo_coordinator.wifi.network import Allocation, Measurement, StationThroughput
+from mlo_coordinator.wifi.network import Allocation, Measurement
 
 
 @dataclass(frozen=True)
 class Observations:
     memory: Memory
     objective: Objective
+    relays: tuple[int, ...] = ()
 
     def __contains__(self, allocation: Allocation) -> bool:
         return leaf_key(allocation) in self.memory.leaves
@@ -39,7 +40,7 @@ class Observations:
         return replace(leaf.utility, mean=self.utility(leaf.station_mbps))
 
     def utility(self, station_mbps: list[float]) -> float:
-        return float(utility_of(self.objective, np.array(station_mbps)))
+        return float(utility_of(self.objective, np.array(station_mbps), self.relays))
 
     @property
     def noise(self) -> float:
@@ -51,18 +52,11 @@ class Observations:
         progress, deviations = self.memory.progress, leaf.utility.squared_deviations
         progress.rounds += 1
         leaf.saturated &= all(busy)
-        self._add(leaf, measurement, reward)
+        leaf.add(measurement, reward)
+        leaf.last_round = progress.rounds
+        self.memory.leaves[leaf_key(leaf.allocation)] = leaf
         progress.repeats += leaf.utility.count > 1
         progress.squared_deviations += leaf.utility.squared_deviations - deviations
-
-    def record_busy_stations(
-        self, allocation: Allocation, measurement: Measurement, busy: list[bool], reward: float
-    ) -> None:
-        """The same round with the idle stations switched off, which shows the others' capacity."""
-        stations = zip(allocation, measurement, busy, strict=True)
-        kept = [(ids, got) if on else ((), StationThroughput(0.0)) for ids, got, on in stations]
-        contending, readings = zip(*kept, strict=True)
-        self._add(self.leaf(contending), readings, reward)
 
     def oldest_first(self) -> list[Leaf]:
         return sorted(self.memory.leaves.values(), key=attrgetter("last_round", "allocation"))
@@ -84,8 +78,4 @@ class Observations:
         clear(self.memory.posteriors)
         progress.repeats, progress.squared_deviations = 0, 0.0
         progress.unit_mbps, progress.departed = None, ()
-
-    def _add(self, leaf: Leaf, measurement: Measurement, reward: float) -> None:
-        leaf.add(measurement, reward)
-        leaf.last_round = self.memory.progress.rounds
-        self.memory.leaves[leaf_key(leaf.allocation)] = leaf
+        progress.race.links_in_use = {}

@@ -1,6 +1,6 @@
 """The choices that define a search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 # The paper's tree gains a node a round, so this is what bounds its storage.
@@ -26,6 +26,8 @@ class SearchSettings:
     delta: float = 0.1
     seed: int = 0
     round_budget: int = MAX_ROUND_BUDGET
+    max_station_loss: float = field(default=1.0, kw_only=True)
+    """The largest share of its baseline throughput that a station may lose. One is no limit."""
 
     def continues(self, earlier: "SearchSettings") -> bool:
         """Whether a search that began under `earlier` can go on under these."""

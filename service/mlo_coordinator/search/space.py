@@ -16,6 +16,8 @@ class Space:
     network: Network
     held: Mapping[int, LinkSet] = field(default_factory=dict)
     """The stations, by index, whose links a seed has fixed."""
+    is_reversed: bool = False
+    """Whether the last station is the top layer."""
 
     @cached_property
     def options(self) -> tuple[tuple[LinkSet, ...], ...]:
@@ -28,14 +30,25 @@ class Space:
     @cached_property
     def layers(self) -> tuple[int, ...]:
         """The index of each layer's station."""
-        return tuple(station for station, sets in enumerate(self.options) if len(sets) > 1)
+        layers = tuple(station for station, sets in enumerate(self.options) if len(sets) > 1)
+        return layers[::-1] if self.is_reversed else layers
+
+    @cached_property
+    def spared(self) -> dict[int, LinkSet]:
+        """The layers' stations that are in nobody's way, with the default that they keep."""
+        network = self.network
+        return {s: network.baseline[s] for s in self.layers if s in network.isolated}
+
+    @cached_property
+    def explored(self) -> "Space":
+        """The part in which trials are sought: the spared stations have no choice."""
+        return Space(self.network, {**self.held, **self.spared}) if self.spared else self
 
     @cached_property
     def widths(self) -> tuple[int, ...]:
         return tuple(len(self.options[station]) for station in self.layers)
 
     def __contains__(self, allocation: Allocation) -> bool:
-        """The baseline is outside wherever a station has more links than it may be given."""
         return len(allocation) == len(self.options) and all(map(contains, self.options, allocation))
 
     def allocation(self, path: Path) -> Allocation:
@@ -56,9 +69,11 @@ class Space:
     def round_robin(self) -> Allocation:
         """One link each, dealt across the bands in turn. Hard to beat where collisions cost."""
         dealt = list(self.network.baseline)
-        by_ap = sorted(self.layers, key=lambda index: self.network.stations[index].ap)
+        by_ap = sorted(
+            sorted(self.explored.layers), key=lambda index: self.network.stations[index].ap
+        )
         turn = {station: place for place, station in enumerate(by_ap)}
-        for index in self.layers:
+        for index in by_ap:
             links = self.network.stations[index].links
             by_band = sorted(links, key=lambda link: link.channel.band.nominal_hz)
             dealt[index] = (by_band[-1 - turn[index] % len(links)].id,)

@@ -26,7 +26,8 @@ def best_known(
     else:
         raise ValueError(f"the network is too large for an optimum under {objective}")
     candidates = (world.network.baseline, found)
-    return max(candidates, key=lambda x: float(utility_of(objective, world.mean_mbps(x))))
+    relays = world.network.relays
+    return max(candidates, key=lambda x: float(utility_of(objective, world.mean_mbps(x), relays)))
 
 
 def exhaustive(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT) -> Allocation:
@@ -51,7 +52,7 @@ def utilities(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT)
         owners = [network.transmitters[member].station_index for member in world.media[index][0]]
         mbps = np.array([np.bincount(owners, _member_mbps(world, index, s), count) for s in place])
         station_mbps += mbps[np.vectorize(place.get)(subsets)]
-    return utility_of(objective, station_mbps)
+    return utility_of(objective, station_mbps, network.relays)
 
 
 def annealed(
@@ -60,12 +61,14 @@ def annealed(
     """Simulated annealing, drawing one station's link set at a time given the others'."""
     stations = world.network.stations
     masks = _member_masks(world)
+    senders = world.network.transmitters
+    counted = [np.array([not senders[t].station.relay for t in group]) for group, _ in world.media]
     known: dict[tuple[int, int], float] = {}
 
     def total_mbps(subsets: list[int]) -> float:
         for key in enumerate(subsets):
             if key not in known:
-                known[key] = float(_member_mbps(world, *key).sum())
+                known[key] = float(_member_mbps(world, *key)[counted[key[0]]].sum())
         return sum(known[key] for key in enumerate(subsets))
 
     per_station_mbps = world.mean_mbps(world.network.baseline).mean()

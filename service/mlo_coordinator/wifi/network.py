@@ -1,6 +1,7 @@
 """Access points, their stations, the link sets a station may use, and what a round measures."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import astuple, dataclass, replace
 from enum import StrEnum
@@ -13,6 +14,9 @@ from pydantic_core import to_json
 from mlo_coordinator.wifi.channels import Channel
 
 T = TypeVar("T")
+
+# The subsets of more links would not fit the byte that a tree's path has for a layer.
+_MAX_FREELY_COMBINED_LINKS = 7
 
 LinkSet = tuple[int, ...]
 """Link ids in ascending order. The set of all a station's links means "unrestricted"."""
@@ -83,16 +87,36 @@ class Station:
 
     @cached_property
     def link_sets(self) -> tuple[LinkSet, ...]:
-        """What the search may give it."""
-        return (self.allowed or self.legal_sets) if self.steerable else (self.unrestricted,)
+        """What the search may give it, which always includes its default.
+
+        Stored trees hold indices into this, so a new kind of option goes at the end.
+        """
+        if not self.steerable:
+            return (self.unrestricted,)
+        return self.allowed or tuple(dict.fromkeys((*self.legal_sets, self.unrestricted)))
 
     @cached_property
     def legal_sets(self) -> tuple[LinkSet, ...]:
-        """The paper's L(n, m): from one to `max_links` links, no two in the same band."""
+        """The paper's L(n, m): from one to `max_links` links, no two in the same band.
+
+        An EMLSR client uses one link at a time, so it may be given any of them.
+        """
+        if self.mlo_mode is not MloMode.EMLSR:
+            return self._across_bands(self.max_links)
+        if len(self.links) > _MAX_FREELY_COMBINED_LINKS:
+            return self._across_bands(len(self.links))
+        subsets = (
+            ids
+            for size in range(len(self.links))
+            for ids in combinations(self.unrestricted, size + 1)
+        )
+        return tuple(dict.fromkeys((*self._across_bands(self.max_links), *subsets)))
+
+    def _across_bands(self, most_links: int) -> tuple[LinkSet, ...]:
         band = {link.id: link.channel.band for link in self.links}
         return tuple(
             ids
-            for size in range(1, min(self.max_links, len(set(band.values()))) + 1)
+            for size in range(1, min(most_links, len(set(band.values()))) + 1)
             for ids in combinations(self.unrestricted, size)
             if len({band[link_id] for link_id in ids}) == size
         )
@@ -101,7 +125,9 @@ class Station:
     def identity(self) -> str:
         """What has to stay the same for earlier measurements to be about this station."""
         links = [(link.id, astuple(link.channel), link.rssi_dbm) for link in self.links]
-        picks_its_own = not self.steerable and self.unrestricted not in self.legal_sets
+        picks_its_own = not self.steerable and self.unrestricted not in self._across_bands(
+            self.max_links
+        )
         place = self.position and astuple(self.position)
         return to_json([self.id, self.ap, links, place, picks_its_own]).decode()
 
@@ -154,6 +180,24 @@ class Network:
     def baseline(self) -> Allocation:
         """What the network does with no coordinator."""
         return tuple(station.default for station in self.stations)
+
+    @cached_property
+    def relays(self) -> tuple[int, ...]:
+        """The indices of the stations whose bytes are other stations'."""
+        return tuple(index for index, station in enumerate(self.stations) if station.relay)
+
+    @cached_property
+    def isolated(self) -> frozenset[int]:
+        """The indices of the stations that share spectrum with no other."""
+        users: dict[Channel, set[int]] = defaultdict(set)
+        for index, station in enumerate(self.stations):
+            for link in station.links:
+                users[link.channel].add(index)
+        sharing: set[int] = set()
+        for channel, own in users.items():
+            if len(own) > 1 or any(users[x] != own and channel.overlaps(x) for x in users):
+                sharing |= own
+        return frozenset(range(len(self.stations))) - sharing
 
     def ap(self, name: str) -> AccessPoint:
         return next(ap for ap in self.aps if ap.name == name)

@@ -39,10 +39,10 @@ def test_stations_that_are_not_named_follow_the_recommendation_unheld(site):
     assert links(site.allocation()) == recommended | {"b": [0, 2]}
 
 
-def test_where_the_recommendation_is_no_legal_set_a_station_gets_one_link(site):
+def test_a_station_with_too_few_radios_that_is_not_named_stays_unrestricted(site):
     site.announce("ap2", topology({"id": "c", "max_links": 2}))
     ok(seed_manually(site, {"a": [1]}))
-    assert len(links(site.allocation())["c"]) == 1
+    assert links(site.allocation())["c"] == [0, 1, 2]
 
 
 def test_the_most_confident_of_those_with_a_choice_are_held(site):
@@ -56,11 +56,13 @@ def test_the_most_confident_of_those_with_a_choice_are_held(site):
     assert (held(session), session["layers"]) == (["b"], 2)
 
 
-def test_by_default_eight_stations_stay_in_the_tree(site):
+def test_by_default_eight_stations_stay_in_the_tree_and_a_guided_search_holds_none(site):
     assert held(ok(seed_manually(site, PLAN))) == []
     site.announce("ap3", topology(*"defghij"))
     session = ok(seed_manually(site, PLAN))
-    assert (held(session), session["layers"]) == (["c", "a"], 8)
+    expected = (["c", "a"], 8) if session["strategy"] == "bai-mcts" else ([], 10)
+    assert (held(session), session["layers"]) == expected
+    assert links(site.allocation()).items() >= PLAN.items()
 
 
 def test_a_seed_outlives_the_service_until_another_or_a_reset(site, serve):

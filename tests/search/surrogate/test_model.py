@@ -1,14 +1,18 @@
 """The learned model's arithmetic."""
 
+from dataclasses import replace
 from itertools import product
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from mlo_coordinator.search.config import AcquisitionConfig, SurrogateConfig
+from mlo_coordinator.search.config import AcquisitionConfig, SearchConfig, SurrogateConfig
 from mlo_coordinator.search.guided.local_search import LocalSearch, MarginalGains
-from mlo_coordinator.search.memory import Leaf
+from mlo_coordinator.search.guided.scoring import Scoring
+from mlo_coordinator.search.memory import Leaf, Memory
+from mlo_coordinator.search.observations import Observations
+from mlo_coordinator.search.safeguards import Safeguards
 from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.search.surrogate.airtime import (
@@ -26,6 +30,7 @@ from mlo_coordinator.search.surrogate.prior import structure_of
 from mlo_coordinator.simulation import scenarios
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.wifi.csma import Medium
+from mlo_coordinator.wifi.network import MloMode
 from mlo_coordinator.wifi.radio import RateTable
 from tests.support.games import network_of, room, station, with_conflicts
 
@@ -173,16 +178,36 @@ def test_aps_that_report_each_other_share_a_block():
 
 
 @pytest.mark.parametrize("objective", Objective)
-def test_climbing_finds_the_models_own_optimum_and_reports_its_worth(objective):
+@pytest.mark.parametrize(("loss", "has_relay"), [(1.0, False), (1.0, True), (0.2, False)])
+def test_climbing_finds_the_models_own_optimum_and_reports_its_worth(objective, loss, has_relay):
     network, rng = room(3).network, np.random.default_rng(0)
+    first = network.stations[0]
+    network = network.with_stations(lambda one: replace(one, relay=has_relay and one == first))
     model, space = structure_of(network), Space(network)
     airtime = model.airtime(rng.normal(size=len(model.prior.names)))
-    sample = ModelSample(airtime, np.ones(len(network.transmitters)), objective, unit_mbps=7.0)
-    found, utility = LocalSearch(space, sample, AcquisitionConfig()).best(
-        [network.baseline], 16, rng
+    sample = ModelSample(airtime, objective, unit_mbps=7.0)
+    observations = Observations(Memory(), objective)
+    scoring = Scoring(
+        sample, Safeguards(observations, network.baseline, 0.02, SearchConfig(), loss)
     )
-    assert utility == pytest.approx(sample.utility([found])[0], rel=1e-4)
-    assert utility == pytest.approx(max(sample.utility(list(product(*space.options)))), rel=1e-4)
+
+    def scores(allocations):
+        utilities = scoring.limited_utility(sample.station_mbps(allocations))
+        return list(map(scoring.safeguards.net, allocations, utilities))
+
+    found, score = LocalSearch(space, scoring, AcquisitionConfig()).best(
+        [network.baseline], 32, rng
+    )
+    assert score == pytest.approx(scores([found])[0], rel=1e-4)
+    assert score == pytest.approx(max(scores(list(product(*space.options)))), rel=1e-4)
+
+
+@pytest.mark.parametrize(("mode", "least", "most"), [("str", 2.9, 3.1), ("emlsr", 0.8, 1.2)])
+def test_the_prior_knows_that_an_emlsr_client_uses_one_link_at_a_time(mode, least, most):
+    model = structure_of(network_of(station("a", links=3, mlo_mode=MloMode(mode))))
+    sample = ModelSample(model.airtime(np.zeros(len(model.prior.names))), Objective.THROUGHPUT, 1.0)
+    one, three = sample.utility([((1,),), ((0, 1, 2),)])
+    assert least < three / one < most
 
 
 def test_the_short_cut_for_sums_agrees_with_the_effect_on_each_station(campus):
@@ -190,7 +215,7 @@ def test_the_short_cut_for_sums_agrees_with_the_effect_on_each_station(campus):
     partition = model.partition
     airtime = model.airtime(rng.normal(0, 0.3, len(model.prior.names)))
     active = rng.integers(2, size=(2, len(partition.station))).astype(float)
-    marginal = MarginalGains(airtime, active, rng.uniform(0.5, 1, len(partition.station)))
+    marginal = MarginalGains(airtime, active)
     weights, each = rng.random((2, len(campus.network.stations))), marginal.on_stations()
     assert len(partition.borders[0]) > 0
     summed = np.einsum("rts,rs->rt", each, weights)

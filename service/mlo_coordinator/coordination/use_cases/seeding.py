@@ -21,7 +21,7 @@ from mlo_coordinator.llm.chat import request_body
 from mlo_coordinator.llm.description import alias
 from mlo_coordinator.llm.prompt import Prompt, build_prompt
 from mlo_coordinator.schemas.replies import SessionView
-from mlo_coordinator.search.settings import Objective
+from mlo_coordinator.search.settings import Objective, Strategy
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Network
 
@@ -36,9 +36,14 @@ class SeedOptions:
     fixed_stations: int | None = None
     auto_release: bool = True
 
-    def held_count(self, network: Network) -> int:
-        """The paper's L. By default as many as leave a tree that converges soon."""
+    def held_count(self, network: Network, strategy: Strategy) -> int:
+        """The paper's L. By default as many as leave a tree that converges soon.
+
+        The guided search has no tree, and would only be capped by them.
+        """
         if self.fixed_stations is None:
+            if strategy is not Strategy.BAI_MCTS:
+                return 0
             return max(0, len(Space(network).layers) - _LAYERS_LEFT_BY_DEFAULT)
         if self.fixed_stations > (count := len(network.stations)):
             raise InvalidInputError(f"the network has only {count} stations", "fixed_stations")
@@ -73,7 +78,8 @@ def _apply_seed(
     index = {station.id: place for place, station in enumerate(network.stations)}
     ranked = sorted(stations, key=lambda station: -station.confidence)
     layers = set(Space(network).layers)
-    held = [index[s.id] for s in ranked if index[s.id] in layers][: options.held_count(network)]
+    count = options.held_count(network, state.record.settings.strategy)
+    held = [index[s.id] for s in ranked if index[s.id] in layers][:count]
     suggestion = _completed(state, {index[s.id]: s.link_ids for s in stations})
     state.search.seed(suggestion, held, auto_release=options.auto_release)
     state.stored_search.skip_milestones()
@@ -88,10 +94,8 @@ def _apply_seed(
 
 
 def _completed(state: NetworkState, named: Mapping[int, LinkSet]) -> Allocation:
-    """Other stations follow the recommendation, or round-robin where that is no legal set."""
-    stations, best = state.scope.searched.stations, state.search.recommendation()
-    legal = {index: ids for index, ids in enumerate(best) if ids in stations[index].link_sets}
-    return Space(state.scope.searched, {**legal, **named}).round_robin()
+    """The stations that are not named follow the recommendation."""
+    return tuple(named.get(index, ids) for index, ids in enumerate(state.search.recommendation()))
 
 
 def _check_legal(state: NetworkState, stations: Sequence[SeedStation]) -> None:
@@ -135,7 +139,8 @@ def _pose(coordinator: Coordinator, name: str, options: SeedOptions) -> _Questio
         network, objective = state.scope.searched, state.record.settings.objective
         if not Space(network).layers:
             raise ConflictError("no station of this network has a choice of links")
-        options.held_count(network)  # Refuse a bad count before the call is paid for.
+        # Refuse a bad count before the call is paid for.
+        options.held_count(network, state.record.settings.strategy)
         measured = state.stored_search.measured_leaves()
     return _Question(build_prompt(network, measured, objective), objective)
 

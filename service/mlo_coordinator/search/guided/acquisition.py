@@ -8,7 +8,8 @@ import numpy as np
 from mlo_coordinator.search.config import AcquisitionConfig
 from mlo_coordinator.search.guided.candidates import Candidates
 from mlo_coordinator.search.guided.local_search import LocalSearch
-from mlo_coordinator.search.surrogate.model import ModelSample, Surrogate
+from mlo_coordinator.search.guided.scoring import Scoring
+from mlo_coordinator.search.surrogate.model import Surrogate
 from mlo_coordinator.wifi.network import Allocation
 
 
@@ -33,11 +34,11 @@ class Acquisition:
         config, race, space = self.config, self.candidates.race, self.candidates.space
         annealing = config.annealing_rounds + config.annealing_rounds_per_layer * len(space.layers)
         starts = [best] if (best := self.candidates.best_in_space()) else []
-        modelled = list(filter(self.surrogate.describes, race.candidates))
         for _ in range(samples):
             model = self.surrogate.sample(rng, annealing / max(age, annealing))
-            found, utility = self._local_search(model).best(starts, config.sample_starts, rng)
-            known = max(model.utility(modelled))
+            scoring = Scoring(model, self.candidates.safeguards)
+            found, utility = self._local_search(scoring).best(starts, config.sample_starts, rng)
+            known = max(scoring.net_utilities(race.candidates))
             is_new = self.candidates.observations.rounds(found) < config.known_rounds
             improvement = 1 - known / utility if is_new and utility > known else 0.0
             surprise = min(improvement / self.epsilon, 2.0) - race.mean_sampled_improvement
@@ -46,27 +47,27 @@ class Acquisition:
                 return found
         return None
 
+    def most_probable(self) -> Scoring:
+        return Scoring(self.surrogate.map_estimate(), self.candidates.safeguards)
+
     def update_predicted_best(
-        self,
-        model: ModelSample,
-        latest: Allocation,
-        measured: Container[Allocation],
-        rng: np.random.Generator,
+        self, latest: Allocation, measured: Container[Allocation], rng: np.random.Generator
     ) -> None:
         """Keep the most probable model's best allocation, if that is worth a round."""
-        race = self.candidates.race
+        race, scoring = self.candidates.race, self.most_probable()
         known = (self.candidates.best_in_space() or race.predicted_best, latest)
         starts = [start for start in known if start and start in self.candidates.space]
-        found, utility = self._local_search(model).best(starts, self.config.map_starts, rng)
+        found, utility = self._local_search(scoring).best(starts, self.config.map_starts, rng)
         bar = race.leader_value * (1 + self.config.min_predicted_improvement * self.epsilon)
-        race.predicted_best = found if found not in measured and utility > bar else None
+        is_worthy = found not in measured and utility > bar and scoring.keeps_to_limit(found)
+        race.predicted_best = found if is_worthy else None
 
     def untried_neighbour(self) -> Allocation | None:
         """One change from the best allocation, in case the model is wrong in form."""
         if (best := self.candidates.best_in_space()) is None:
             return None
-        nearby = self._local_search(self.surrogate.map_estimate()).neighbours(best)
+        nearby = self._local_search(self.most_probable()).neighbours(best)
         return next((x for x in nearby if x not in self.candidates.observations), None)
 
-    def _local_search(self, model: ModelSample) -> LocalSearch:
-        return LocalSearch(self.candidates.space, model, self.config)
+    def _local_search(self, scoring: Scoring) -> LocalSearch:
+        return LocalSearch(self.candidates.space, scoring, self.config)

@@ -27,11 +27,3 @@ class ExplorationBudget:
         floor = self.reward_floor(age)
         can_repay = self.race.cumulative_reward < age * floor and self.race.leader_value > floor
         return floor if can_repay and age % self.config.trial_period_in_debt else None
-
-    def trial_period(self, demand_variability: float, age: int) -> float:
-        """Mean rounds for each trial. Where demand varies, one settles little and costs as much.
-
-        The leader's rounds still teach the model, since each has other stations on the air.
-        """
-        period = 1 + self.config.trial_period_growth * demand_variability * age
-        return min(period, self.config.max_trial_period)

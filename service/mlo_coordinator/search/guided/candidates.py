@@ -1,6 +1,6 @@
 """The few measured allocations that may be the best, and the EB-TC race among them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +8,12 @@ import numpy as np
 from mlo_coordinator.search import ebtc
 from mlo_coordinator.search.config import CandidateConfig
 from mlo_coordinator.search.ebtc import ArmStats
+from mlo_coordinator.search.guided.scoring import Scoring
+from mlo_coordinator.search.loss_limit import Verdict
 from mlo_coordinator.search.memory import Leaf, Race, leaf_key
 from mlo_coordinator.search.observations import Observations
 from mlo_coordinator.search.safeguards import Safeguards
 from mlo_coordinator.search.space import Space
-from mlo_coordinator.search.surrogate.model import ModelSample
 from mlo_coordinator.wifi.network import Allocation
 
 
@@ -45,35 +46,56 @@ class Candidates:
         tracking = self.race.tracking.setdefault(pair, ebtc.Tracking())
         return candidates[rival if tracking.challengers_turn(arms[0], arms[rival]) else 0]
 
-    def estimates(
-        self, leaves: Iterable[Leaf], model: ModelSample, is_modelled: Callable[[Allocation], bool]
-    ) -> dict[Allocation, float]:
-        """The utility of each measured allocation that could be recommended."""
-        observations, fallbacks = self.observations, self.safeguards.fallbacks
-        arms = {
-            leaf.allocation: observations.arm(leaf)
-            for leaf in leaves
-            if leaf.allocation in self.space or leaf.allocation in fallbacks
-        }
-        values = {allocation: arm.mean for allocation, arm in arms.items()}
-        if modelled := list(filter(is_modelled, arms)):
-            noise = observations.noise, observations.memory.progress.repeats
-            measured = [arms[allocation] for allocation in modelled]
-            shrunk = shrunk_means(measured, model.utility(modelled), *noise, self.config)
-            values.update(zip(modelled, shrunk, strict=True))
+    def proof_trial(self) -> Allocation | None:
+        """An unproven leader, or the baseline if less is known of that."""
+        if not (self.race.unproven and self.race.candidates[0] in self.race.unproven):
+            return None
+        return min(self.race.candidates[0], self.safeguards.baseline, key=self.observations.rounds)
+
+    def rank(self, leaves: Iterable[Leaf], scoring: Scoring) -> dict[Allocation, float]:
+        """Select among the measured allocations that could be recommended. Returns their values."""
+        observations, safeguards = self.observations, self.safeguards
+        fallbacks = safeguards.fallbacks
+        leaves = [x for x in leaves if x.allocation in self.space or x.allocation in fallbacks]
+        if not leaves:
+            self.select({})
+            return {}
+        allocations = [leaf.allocation for leaf in leaves]
+        predicted = scoring.model.station_mbps([*allocations, safeguards.baseline])
+        utilities = scoring.model.utility_of(predicted[:-1]).tolist()
+        noise = observations.noise, observations.memory.progress.repeats
+        means = shrunk_means(list(map(observations.arm, leaves)), utilities, *noise, self.config)
+        values = dict(zip(allocations, map(safeguards.net, allocations, means), strict=True))
+        verdicts = safeguards.limit.verdicts(leaves, predicted)
+        self.select(values, dict(zip(allocations, verdicts, strict=True)))
         return values
 
-    def select(self, values: Mapping[Allocation, float]) -> None:
-        """Keep the best few and the fallbacks, best first."""
+    def select(
+        self,
+        values: Mapping[Allocation, float],
+        verdicts: Mapping[Allocation, Verdict] | None = None,
+    ) -> None:
+        """Keep the best few, the best safe one and the fallbacks, best first.
+
+        An unsafe allocation stays only where a hold allows no other, for its review to judge.
+        """
         race, safeguards = self.race, self.safeguards
+        verdict = {x: safeguards.limit.verdict(x) for x in safeguards.fallbacks}
+        verdict |= verdicts or dict.fromkeys(values, Verdict.SAFE)
+        unsafe = {x for x, found in verdict.items() if found is Verdict.UNSAFE}
         margin = 1 + self.config.displacement_margin * safeguards.epsilon
         in_space = [allocation for allocation in values if allocation in self.space]
         in_space.sort(key=lambda x: -values[x] * (margin if x in race.candidates else 1))
-        kept = dict.fromkeys(in_space[: self.config.count] + safeguards.fallbacks)
-        race.candidates = sorted(kept, key=lambda x: -safeguards.score(x, values.get(x, 0.0)))
+        best = [x for x in in_space if x not in unsafe][: self.config.count] or in_space[:1]
+        safe = [x for x in in_space if verdict[x] is Verdict.SAFE][:1]
+        kept = dict.fromkeys(best + safe + [x for x in safeguards.fallbacks if x not in unsafe])
+        race.candidates = sorted(
+            kept, key=lambda x: (x in unsafe, -safeguards.score(x, values.get(x, 0.0)))
+        )
+        race.unproven = [x for x in race.candidates if verdict[x] is not Verdict.SAFE]
         keys = set(map(leaf_key, kept))
         race.tracking = {k: v for k, v in race.tracking.items() if keys >= set(k.split(">"))}
-        race.leader_value = max(values.values(), default=0.0)
+        race.leader_value = max((v for x, v in values.items() if x not in unsafe), default=0.0)
         race.baseline_value = values.get(safeguards.baseline, 0.0)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mlo_coordinator.arrays import Floats, Ints
 from mlo_coordinator.search.config import AcquisitionConfig
-from mlo_coordinator.search.objectives import utility_of
+from mlo_coordinator.search.guided.scoring import Scoring
 from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.search.surrogate.airtime import (
@@ -16,7 +16,6 @@ from mlo_coordinator.search.surrogate.airtime import (
     Prediction,
     multi_link_efficiency,
 )
-from mlo_coordinator.search.surrogate.model import ModelSample
 from mlo_coordinator.search.surrogate.partition import link_mask
 from mlo_coordinator.wifi.network import Allocation
 
@@ -29,8 +28,9 @@ class LocalSearch:
     Arrays of positions are (climbs, stations), and of gains (climbs, options).
     """
 
-    def __init__(self, space: Space, model: ModelSample, config: AcquisitionConfig) -> None:
-        self._space, self._model, self._config = space, model, config
+    def __init__(self, space: Space, scoring: Scoring, config: AcquisitionConfig) -> None:
+        space, model = space.explored, scoring.model
+        self._space, self._model, self._scoring, self._config = space, model, scoring, config
         self._partition = model.airtime.partition
         self._options = [ids for options in space.options for ids in options]
         self._widths = np.array([len(options) for options in space.options])
@@ -40,7 +40,15 @@ class LocalSearch:
         self._station = np.minimum(self._partition.station, self._count - 1)
         parameters = model.airtime.parameters
         self._parameters = parameters._replace(multi_link=parameters.multi_link[: self._count])
-        masks = np.array(list(map(link_mask, self._options)))
+        owners, baseline = self._owner.tolist(), space.network.baseline
+        masks = np.array(list(map(link_mask, map(model.in_use.links, owners, self._options))))
+        is_restricted = [ids != baseline[s] for s, ids in zip(owners, self._options, strict=True)]
+        self._cost = scoring.safeguards.restriction_cost * np.array(is_restricted)
+        self._counted = np.ones(self._count)
+        self._counted[list(space.network.relays)] = 0
+        self._is_sum = (
+            model.objective is Objective.THROUGHPUT and not scoring.safeguards.limit.binds
+        )
         # (options, links): the transmitters of each option's station, and which it switches on.
         counts = np.bincount(self._partition.station)[: self._count]
         links = np.arange(counts.max())
@@ -53,12 +61,12 @@ class LocalSearch:
     def best(
         self, known: Sequence[Allocation], count: int, rng: np.random.Generator
     ) -> tuple[Allocation, float]:
-        """The best of `count` climbs and its utility. Further starts perturb the first."""
+        """The best of `count` climbs and its score. Further starts perturb the first."""
         starts = [self._position(allocation) for allocation in known] or [self._random(rng)]
         starts += [self._perturbed(starts[0], rng) for _ in range(count - len(starts))]
         positions, utility = self._climb(np.array(starts))
         best = tuple(self._options[option] for option in positions[utility.argmax()])
-        return best, self._model.unit_mbps * float(utility.max())
+        return best, float(utility.max())
 
     def neighbours(self, allocation: Allocation) -> Iterator[Allocation]:
         """The allocations that differ from this in one station, most promising first."""
@@ -70,7 +78,9 @@ class LocalSearch:
 
     def _position(self, allocation: Allocation) -> Ints:
         pairs = zip(self._space.options, allocation, strict=True)
-        return np.add(self._first, [options.index(ids) for options, ids in pairs], dtype=np.intp)
+        # A spared station has one option, whatever a seed gave it.
+        places = [options.index(ids) if len(options) > 1 else 0 for options, ids in pairs]
+        return np.add(self._first, places, dtype=np.intp)
 
     def _random(self, rng: np.random.Generator) -> Ints:
         return self._first + rng.integers(self._widths)
@@ -133,21 +143,22 @@ class LocalSearch:
         return np.asarray(self._first + scores[:, self._own_options].argmax(axis=-1))
 
     def _evaluate(self, positions: Ints) -> tuple[Floats, Floats]:
-        """Each position's utility, and (positions, options): the gain of taking that option."""
+        """Each position's score, and (positions, options): the gain of taking that option."""
         parameters, switches = self._parameters, self._switches[positions]
         present = switches[:, self._real[self._first]]
-        active = np.zeros((len(positions), len(self._model.demand)))
+        active = np.zeros((len(positions), len(self._station)))
         active[:, : present.shape[1]] = present
-        marginal = MarginalGains(self._model.airtime, active, self._model.demand)
+        marginal = MarginalGains(self._model.airtime, active)
         stations, counts = self._by_station(marginal.links), switches.sum(axis=-1)
-        efficiency = multi_link_efficiency(parameters, counts)
-        utility = utility_of(self._model.objective, stations * efficiency)
+        efficiency = self._model.unit_mbps * multi_link_efficiency(parameters, counts)
+        utility = self._scoring.limited_utility(stations * efficiency)
 
         toggles = self._switches != switches[:, self._owner]
         more_links = self._switches.sum(axis=1) - counts[:, self._owner]
         own_factor = np.exp(-parameters.multi_link[self._owner] * more_links)
-        if self._model.objective is Objective.THROUGHPUT:
+        if self._is_sum:
             # A sum needs no array of options by stations, which grows as the network's square.
+            efficiency = efficiency * self._counted
             to_all = marginal.on_sum(efficiency[:, self._station])
             shifts = np.array([to_all, marginal.on_itself()])[..., self._transmitter]
             total, own = (toggles * shifts).sum(axis=-1)
@@ -158,8 +169,10 @@ class LocalSearch:
             moved = stations[:, None] + (toggles[:, :, None] @ shifts)[:, :, 0]
             moved = np.maximum(moved, 0) * efficiency[:, None]
             moved[:, np.arange(len(self._owner)), self._owner] *= own_factor
-            gains = utility_of(self._model.objective, moved) - utility[:, None]
-        return utility, gains - _MIN_GAIN * utility[:, None]
+            gains = self._scoring.limited_utility(moved) - utility[:, None]
+        costs = self._cost[positions]
+        gains -= (self._cost - costs[:, self._owner] + _MIN_GAIN) * utility[:, None]
+        return utility * (1 - costs.sum(axis=1)), gains
 
     def _by_station(self, values: Floats) -> Floats:
         return self._partition.by_station(values)[..., : self._count]
@@ -177,16 +190,15 @@ class MarginalGains:
     The effect is exact within a transmitter's block, and taken to first order beyond it.
     """
 
-    def __init__(self, airtime: Airtime, active: Floats, demand: Floats) -> None:
-        """`active` is (rows, transmitters), and `demand` the share of the time with traffic."""
+    def __init__(self, airtime: Airtime, active: Floats) -> None:
+        """`active` is (rows, transmitters)."""
         self._airtime, self._partition = airtime, airtime.partition
         partition = airtime.partition
         blocks, places = partition.members.shape
         # Blocks do not affect each other's detail, so variant k toggles place k of every block.
         # The last variant toggles nothing.
         on = np.abs(partition.blocked(active)[:, :, None] - np.eye(places + 1, places))
-        on *= partition.blocked(demand[None])[:, :, None]
-        per_cell = np.repeat(partition.by_cell(active * demand), places + 1, axis=0)
+        per_cell = np.repeat(partition.by_cell(active), places + 1, axis=0)
         activity = Activity.of_blocks(partition, on.reshape(blocks, -1, places), per_cell)
         prediction = Prediction(airtime, activity)
         throughput = prediction.throughput.reshape(on.shape)
@@ -194,7 +206,7 @@ class MarginalGains:
         """(rows, transmitters): the throughputs before any toggle."""
         # (blocks, rows, the place toggled, the place affected)
         self._change = throughput[:, :, :-1] - throughput[:, :, -1:]
-        self._more_contenders = (1 - 2 * active) * demand
+        self._more_contenders = 1 - 2 * active
         self._per_outsider: Floats | None = None
         if len(airtime.parameters.border):
             slope = prediction.log_slope_by_outsiders().reshape(on.shape)[:, :, -1]

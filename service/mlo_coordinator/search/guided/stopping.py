@@ -35,4 +35,4 @@ def glr_test(candidates: Candidates, settings: SearchSettings, config: SearchCon
         for station in candidates.space.layers
     )
     has_won = not unbeaten and arms[0].count >= config.stopping.min_leader_rounds
-    return GlrTest(agreed_layers, leader if has_won else None)
+    return GlrTest(agreed_layers, leader if has_won and leader not in race.unproven else None)

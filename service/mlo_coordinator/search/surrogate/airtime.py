@@ -69,7 +69,7 @@ def parameters_from_vector(vector: Floats, partition: Partition) -> ModelParamet
 
 @dataclass(frozen=True)
 class Activity:
-    """Which transmitters are switched on: one, zero, or the share of the time with traffic."""
+    """Which transmitters are switched on, as ones and zeros."""
 
     on: Floats
     both_on: Floats
@@ -137,8 +137,7 @@ class Prediction:
         if len(parameters.border):
             heard = activity.per_cell @ airtime.border_contend
             self._outsiders = partition.blocked(heard[:, partition.cell])
-        # A transmitter that is on for a share of the time contends in full whenever it is.
-        self._total = all_states + (self._outsiders + 1 - activity.on) * intensity * self._beside
+        self._total = all_states + self._outsiders * intensity * self._beside
         self._contenders = activity.on @ airtime.contend + self._outsiders
         self._log_crowd = np.log(1 + self._contenders)
         log_scale = (
@@ -159,7 +158,6 @@ class Prediction:
         """Carry a gradient by the log of `throughput` back to the parameters.
 
         Each `by_x` is the gradient by x. `multi_link` is the caller's, and is passed through.
-        Transmitters must be wholly on or off.
         """
         airtime, activity, load = self._airtime, self._activity, self._load
         partition, intensity = airtime.partition, airtime.intensity

@@ -86,6 +86,15 @@ class Likelihood:
         noise = (surprise + config.prior_readings * pooled) / (weight + config.prior_readings)
         return np.asarray(self._read / (size * (noise / self._rounds + config.model_error**2)))
 
+    def misfits(self, effects: Floats) -> Floats:
+        """(leaves,): each one's χ², with a reading's noise at the prior's share of its size."""
+        _, expected = self.predict(effects)
+        size = (expected**2 + self._readings**2) / 2 + 1e-12
+        variance = self._config.prior_noise**2 / self._rounds + self._config.model_error**2
+        return np.asarray(
+            (self._read * (expected - self._readings) ** 2 / (size * variance)).sum(axis=1)
+        )
+
     def update(self, posterior: Posterior, rng: np.random.Generator) -> Posterior:
         """A bounded number of L-BFGS steps, and a new estimate of the Fisher information."""
         config = self._config

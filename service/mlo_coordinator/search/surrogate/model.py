@@ -5,9 +5,8 @@ are not the model's, it is rebuilt from the leaves.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from operator import contains
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from mlo_coordinator.search.surrogate.airtime import (
     multi_link_efficiency,
 )
 from mlo_coordinator.search.surrogate.likelihood import Likelihood
+from mlo_coordinator.search.surrogate.links_in_use import LinksInUse, choices, counted
 from mlo_coordinator.search.surrogate.prior import ModelStructure, structure_of
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Network
 
@@ -37,26 +37,25 @@ class ModelSample:
     """The network under one setting of the model's parameters."""
 
     airtime: Airtime
-    demand: Floats
-    """(transmitters,): the share of the time with traffic; zero at departed stations."""
     objective: Objective
     unit_mbps: float
+    in_use: LinksInUse = field(default_factory=LinksInUse)
 
     def utility(self, allocations: Sequence[Allocation]) -> list[float]:
-        utility = utility_of(self.objective, self._throughput(allocations))
-        return list(map(float, self.unit_mbps * utility))
+        return list(map(float, self.utility_of(self.station_mbps(allocations))))
 
-    def station_mbps(self, allocation: Allocation) -> list[float]:
-        return list(map(float, self.unit_mbps * self._throughput([allocation])[0]))
+    def utility_of(self, station_mbps: Floats) -> Floats:
+        """(..., present stations) to (...)."""
+        return utility_of(self.objective, station_mbps, self.airtime.partition.network.relays)
 
-    def _throughput(self, allocations: Sequence[Allocation]) -> Floats:
-        """(allocations, present stations), in the model's unit."""
+    def station_mbps(self, allocations: Sequence[Allocation]) -> Floats:
+        """(allocations, present stations)."""
         partition = self.airtime.partition
-        active = partition.active(allocations)
-        prediction = Prediction(self.airtime, Activity.of(partition, active * self.demand))
+        active = partition.active(list(map(self.in_use.allocation, allocations)))
+        prediction = Prediction(self.airtime, Activity.of(partition, active))
         efficiency = multi_link_efficiency(self.airtime.parameters, partition.by_station(active))
         stations = partition.by_station(partition.flat(prediction.throughput)) * efficiency
-        return stations[:, : len(partition.network.stations)]
+        return self.unit_mbps * stations[:, : len(partition.network.stations)]
 
 
 class Surrogate:
@@ -67,16 +66,13 @@ class Surrogate:
         self._memory, self._progress = observations.memory, observations.memory.progress
         self._network = replace(network, departed=self._progress.departed)
         self._posterior: Posterior | None = None
+        self._most_probable: ModelSample | None = None
+        self._in_use = LinksInUse.of(self._network, self._progress.race.links_in_use)
 
     @property
     def is_ready(self) -> bool:
         """False until some traffic has been measured, which sets the model's scale."""
         return self._progress.unit_mbps is not None
-
-    def describes(self, allocation: Allocation) -> bool:
-        """Not if a station is left more links than it may use: which it takes is up to it."""
-        sets = self._describable
-        return len(allocation) <= len(sets) and all(map(contains, sets, allocation))
 
     def fit(self, leaves: Sequence[Leaf], rng: np.random.Generator) -> None:
         """Take one round's steps from the last posterior towards the best fit."""
@@ -86,6 +82,7 @@ class Surrogate:
                 return
             self._progress.unit_mbps = unit_mbps
             self.adopt(None)
+        self._revise_links_in_use(leaves)
         if likelihood := self._likelihood(leaves):
             self._store(likelihood.update(self.posterior(), rng))
 
@@ -117,7 +114,9 @@ class Surrogate:
 
     def map_estimate(self) -> ModelSample:
         """The most probable model."""
-        return self._at(np.array(self.posterior().effects))
+        effects = self.posterior().effects
+        self._most_probable = self._most_probable or self._at(np.array(effects))
+        return self._most_probable
 
     def sample(self, rng: np.random.Generator, scale: float) -> ModelSample:
         """A draw from the posterior, with its standard deviations times `scale`."""
@@ -128,20 +127,54 @@ class Surrogate:
         return self._at(effects, 1 + config.max_sharpening * scale * rng.random())
 
     def _at(self, effects: Floats, sharpness: float = 1.0) -> ModelSample:
-        # Departed stations' transmitters come last, and are never on.
-        stations = np.minimum(self._structure.partition.station, len(self._network.stations))
-        demand = np.append(self._progress.demand.busy_share, 0)[stations]
         airtime = self._structure.airtime(effects, sharpness)
-        return ModelSample(airtime, demand, self._observations.objective, self._unit_mbps)
+        return ModelSample(airtime, self._observations.objective, self._unit_mbps, self._in_use)
+
+    def _revise_links_in_use(self, leaves: Sequence[Leaf]) -> None:
+        """Counters are read for every client. Of those without, one a round is inferred."""
+        stations, latest = self._network.stations, leaves[-1]
+        uncounted = []
+        for index, (unrestricted, _) in self._in_use.by_station.items():
+            if index >= len(stations):
+                continue
+            if latest.allocation[index] == unrestricted and (used := counted(latest, index)):
+                self._believe(index, used)
+            elif not latest.link_mbps[index]:
+                uncounted.append(index)
+        if uncounted:
+            self._infer_links_in_use(uncounted[self._progress.rounds % len(uncounted)], leaves)
+
+    def _infer_links_in_use(self, index: int, leaves: Sequence[Leaf]) -> None:
+        config, (unrestricted, used) = self._config, self._in_use.by_station[index]
+        telling = [
+            replace(leaf, link_mbps=[None] * len(leaf.allocation))
+            for leaf in leaves
+            if leaf.saturated and leaf.allocation[index] == unrestricted
+        ][-config.in_use_leaves :]
+        if not telling:
+            return
+        options = list(dict.fromkeys([used, *choices(self._network.stations[index])]))
+        assumptions = [self._in_use.assuming(index, ids) for ids in options]
+        rows = [assumed.leaf(leaf) for assumed in assumptions for leaf in telling]
+        likelihood = Likelihood(self._structure, rows, self._unit_mbps, config)
+        misfits = likelihood.misfits(np.array(self.posterior().effects))
+        misfits = misfits.reshape(len(options), -1).sum(axis=1)
+        if misfits.min() < misfits[0] - config.in_use_evidence:
+            self._believe(index, options[misfits.argmin()])
+
+    def _believe(self, index: int, used: LinkSet) -> None:
+        self._progress.race.links_in_use[self._network.stations[index].id] = used
+        self._in_use = self._in_use.assuming(index, used)
 
     def _likelihood(self, leaves: Sequence[Leaf]) -> Likelihood | None:
-        usable = [leaf for leaf in leaves if leaf.saturated and self.describes(leaf.allocation)]
+        usable = [self._in_use.leaf(leaf) for leaf in leaves if leaf.saturated]
         return (
             Likelihood(self._structure, usable, self._unit_mbps, self._config) if usable else None
         )
 
     def _store(self, posterior: Posterior) -> Posterior:
         self._posterior = self._memory.posteriors[FORM] = posterior
+        self._most_probable = None
         return posterior
 
     @property
@@ -152,7 +185,3 @@ class Surrogate:
     @cached_property
     def _structure(self) -> ModelStructure:
         return structure_of(self._network)
-
-    @cached_property
-    def _describable(self) -> list[set[LinkSet]]:
-        return [{(), *s.legal_sets, *s.link_sets} for s in self._network.all_stations]

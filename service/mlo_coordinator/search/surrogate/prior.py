@@ -27,13 +27,16 @@ from mlo_coordinator.search.surrogate.airtime import (
 )
 from mlo_coordinator.search.surrogate.features import TopologyFeatures
 from mlo_coordinator.search.surrogate.partition import Partition
-from mlo_coordinator.wifi.network import Network
+from mlo_coordinator.wifi.network import MloMode, Network
 
 # Log-odds for what is a matter of fact, such as two channels that do not overlap.
 _CERTAIN = 30.0
 # Log-odds for a conflict that an AP has reported, or denied: wrong about one time in ten, once
 # the effects' spread is counted.
 _REPORTED = 5.0
+# The log-loss to each further link of a client that uses one at a time. Left to itself on two or
+# three equal links, it then gets about what one of them gives.
+_EMLSR_LOSS = 0.58
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 # Structures are kept while their priors' weights add up to this: about 200 MB.
 _CACHED_WEIGHTS = 5_000_000
@@ -54,6 +57,7 @@ class Prior:
         self._sensing()
         self._interference()
         self._borders()
+        self._single_radios()
         weights, rows, columns = map(np.concatenate, zip(*self._entries, strict=True))
         shape = (len(self.expected), len(self.names))
         self.design = sparse.csr_array((weights, (rows, columns)), shape=shape)
@@ -171,6 +175,16 @@ class Prior:
         self._effect("band's border", rows, 1.0, f.band[a])
         self._effect("border of APs", rows, 2.0, *_unordered(f.ap[a], f.ap[b]))
         self._effect("border of radios", rows, 1.0, *_unordered(f.radio[a], f.radio[b]))
+
+    def _single_radios(self) -> None:
+        """An EMLSR client gains from more links only by taking whichever is free first."""
+        partition = self._partition
+        is_emlsr = np.array([s.mlo_mode is MloMode.EMLSR for s in partition.network.all_stations])
+        rows = self._rows.multi_link.astype(np.intp)[is_emlsr]
+        names = self._features.station[np.unique(partition.station, return_index=True)[1]]
+        self._expect(rows, _EMLSR_LOSS)
+        self._effect("EMLSR loss", rows, 0.2)
+        self._effect("station's EMLSR loss", rows, 0.12, names[is_emlsr])
 
     def _per_transmitter(self, rows: Floats) -> Ints:
         return rows[self._partition.block, self._partition.place].astype(np.intp)

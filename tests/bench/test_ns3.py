@@ -40,8 +40,9 @@ def test_the_description_gives_the_physics_and_every_device(layout):
         *["ap 20.0 1 36 37"] * 3,
         "station 20.0 2 0,2 down 12.5",
     ]
+    assert records[10] == "place 3 8.0000 1.5000"
     # Six pairs of four devices. The last are 1.65 m apart.
-    assert (len(records), records[-1]) == (7 + 6, "loss 2 3 48.76 55.13 56.72")
+    assert (len(records), records[-1]) == (7 + 4 + 6, "loss 2 3 48.76 55.13 56.72")
 
 
 @pytest.mark.parametrize("link_set", [(), (3,)])

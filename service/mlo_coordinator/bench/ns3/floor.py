@@ -93,7 +93,8 @@ def _scene(layout: Layout) -> Scene:
     between_db = loss_db(layout.places_m, layout.places_m, layout.corner_m)
     stations, shadowed_db = aps + np.arange(len(layout.ap)), phy.CLIENT_POWER_DBM - layout.rssi_dbm
     between_db[stations, layout.ap] = between_db[layout.ap, stations] = shadowed_db
-    return Scene(channels, phy.AP_POWER_DBM, phy.CLIENT_POWER_DBM, layout.ap.tolist(), between_db)
+    powers_dbm = phy.AP_POWER_DBM, phy.CLIENT_POWER_DBM
+    return Scene(channels, *powers_dbm, layout.ap.tolist(), layout.places_m, between_db)
 
 
 def _announced(network: Network, scene: Scene) -> Network:

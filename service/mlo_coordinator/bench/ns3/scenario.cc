@@ -8,7 +8,8 @@
 //   ap POWER_DBM CHANNEL...                   the centre channel of each link
 //   station POWER_DBM AP LINKS DIRECTION MBPS LINKS is a list such as 0,2; DIRECTION is up or down;
 //                                             MBPS is the demand, or -1 for no end of it
-//   loss DEVICE DEVICE DB...                  on each link; the devices are the APs, then the stations
+//   place DEVICE X_M Y_M                      for delays; the devices are the APs, then the stations
+//   loss DEVICE DEVICE DB...                  on each link
 //
 // The output has a line for each station: the Mbit/s acknowledged during the measurement, then for
 // each link the data frames sent there in the whole run, then for each link the PHY rate in Mbit/s.
@@ -135,6 +136,11 @@ Scenario Read(std::istream& in) {
       in >> station.powerDbm >> station.ap >> station.links >> direction >> station.demandMbps;
       station.uplink = direction == "up";
       station.channels = scenario.aps.at(station.ap).channels;
+    } else if (kind == "place") {
+      size_t device;
+      Vector position;
+      in >> device >> position.x >> position.y;
+      scenario.At(device).place->SetPosition(position);
     } else if (kind == "loss") {
       size_t one, other;
       in >> one >> other;

@@ -18,8 +18,10 @@ class Scene:
     ap_power_dbm: float
     client_power_dbm: float
     station_aps: Sequence[int]
+    places_m: Floats
+    """(devices, 2), with the APs first and then the stations."""
     loss_db: Floats
-    """(devices, devices, links), with the APs first and then the stations."""
+    """(devices, devices, links)"""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ def _records(scene: Scene, flows: Sequence[Flow]) -> Iterator[str]:
         yield f"station {scene.client_power_dbm} {ap} {links} {direction} {demand}"
     aps = len(scene.channels)
     devices = [*range(aps), *(aps + flow.station for flow in flows)]
+    for index, (x_m, y_m) in enumerate(scene.places_m[devices]):
+        yield f"place {index} {x_m:.4f} {y_m:.4f}"
     for (i, one), (j, other) in combinations(enumerate(devices), 2):
         yield f"loss {i} {j} {' '.join(f'{db:.2f}' for db in scene.loss_db[one, other])}"
 

@@ -75,6 +75,7 @@ class Ns3World:
             ap_power_dbm=power_dbm,
             client_power_dbm=power_dbm,
             station_aps=[names.index(station.ap) for station in stations],
+            places_m=np.array([(place.x_m, place.y_m) for place in places]),
             loss_db=power_dbm - np.reshape(received_dbm, (len(places), len(places), -1)),
         )
 

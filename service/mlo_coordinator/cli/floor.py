@@ -44,7 +44,7 @@ def summary(floor: Floor, session: SessionView) -> str:
             rows.append(
                 (kind, str(own.sum()), f"{before[own].sum():.1f}", f"{after[own].sum():.1f}")
             )
-    gain = getattr(session, "realised_gain", None)
+    gain = session.realised_gain
     claim = f"{gain.estimate:+.1%} ({gain.low:+.1%} to {gain.high:+.1%})" if gain else "none yet"
     return "\n".join(
         [

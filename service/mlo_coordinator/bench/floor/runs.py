@@ -30,7 +30,7 @@ class Case:
     mix: Mix = field(default_factory=Mix)
     detail: Detail = Detail.FULL
     bad_pins: bool = False
-    """An operator has pinned every second multi-link station to 2.4 GHz."""
+    """An operator has pinned every multi-link station to 2.4 GHz."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def by_coordinator(case: Case, rounds: int, seed: int) -> Outcome:
             _pin_badly(client, floor)
         for _ in range(rounds):
             aps.play_round()
-        gain = getattr(client.session(), "realised_gain", None)
+        gain = client.session().realised_gain
     return _outcome(floor, None if gain is None else (gain.low, gain.estimate, gain.high))
 
 
@@ -96,7 +96,7 @@ def other_coordinator(url: str) -> Iterator[Client]:
 
 def _pin_badly(client: Client, floor: Floor) -> None:
     multi_link = [station for station in floor.network.stations if station.steerable]
-    for station in multi_link[::2]:
+    for station in multi_link:
         url = f"{client.url}/v1/networks/{client.network}/stations/{station.id}/rule"
         httpx.put(url, json={"pinned_link_ids": [0]}, trust_env=False).raise_for_status()
 

@@ -9,8 +9,8 @@ from mlo_coordinator.llm.prompt import MAX_DESCRIPTION_LENGTH, MAX_STATIONS, bui
 from mlo_coordinator.search.memory import Leaf
 from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.simulation.scenarios import campus
-from mlo_coordinator.wifi.network import Network, StationThroughput
-from tests.support import LINKS, topology
+from mlo_coordinator.wifi.network import MloMode, Network, StationThroughput
+from tests.support import LINKS, games, topology
 
 
 def network_of(*stations, ap="ap1", links=LINKS):
@@ -25,6 +25,14 @@ def leaf(allocation, *station_mbps):
     measured = Leaf(allocation)
     measured.add(tuple(map(StationThroughput, station_mbps)), sum(station_mbps))
     return measured
+
+
+def test_relays_and_clients_with_few_radios_are_described():
+    traits = {"relay": True}, {"max_links": 1}, {"max_links": 1, "mlo_mode": MloMode.EMLSR}
+    network = games.network_of(*(games.station(str(n), **own) for n, own in enumerate(traits)))
+    lines = [x for x in build_prompt(network).messages[-1].content.splitlines() if "legal" in x]
+    for line, trait in zip(lines, ("a relay", "it picks 1", "one link at a time"), strict=True):
+        assert trait in line
 
 
 def test_no_id_or_name_is_sent():

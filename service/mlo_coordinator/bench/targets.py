@@ -27,7 +27,7 @@ _CASES = (
 )
 _ROOM_TO_GAIN = 0.95
 # (rounds, layouts)
-UNGUIDED_STOPPING = (30_000, 20)
+UNGUIDED_STOPPING = (100_000, 20)
 
 
 def targets(bench: Bench) -> list[Table]:

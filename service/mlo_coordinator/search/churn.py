@@ -53,6 +53,8 @@ def _carry_observations(search: Search, new: Network) -> None:
     old = replace(search.network, departed=progress.departed)
     progress.departed = _departed(old, new, leaves)
     new = replace(new, departed=progress.departed)
+    ids, in_use = {station.id for station in new.all_stations}, progress.race.links_in_use
+    progress.race.links_in_use = {name: used for name, used in in_use.items() if name in ids}
     clear(memory.leaves)
     if not new.all_stations:
         clear(memory.posteriors)

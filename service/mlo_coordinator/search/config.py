@@ -30,19 +30,26 @@ class LossLimitConfig:
     min_loss: float = 0.01  # A stricter limit would refuse a station's mere noise.
     min_rounds: int = 3  # No allocation keeps to the limit, or breaks it for good, on fewer.
     max_rounds: int = 12  # An allocation that so many would not prove safe is given up.
-    standard_errors: float = 2.0  # By which each station must clear its floor,
+    standard_errors: float = 1.5  # By which each station must clear its floor,
     max_margin: float = 0.6  # or else by this share of the limit.
+    min_chance: float = 0.05  # Of proving safe, below which an allocation is given up.
     breach_standard_errors: float = 2.0
     prior_noise: float = 0.12
     """A station's noise, as a share, before any is seen. It has the weight of `prior_repeats`."""
     prior_repeats: int = 4
     min_model_error: float = 0.05  # Of a station's throughput.
     max_model_rounds: float = 4.0  # A prediction never counts for more measurements.
-    aimed_margin: float = 0.5
+    aimed_margin: float = 0.35
     """Of the limit: how far above their floors the local search tries to keep the stations."""
     penalty: float = 1.0
     """The share of the utility that is forfeit for each share by which a station falls short."""
-    proof_period: int = 3  # One round in so many goes to a leader that is not yet proven.
+    trial_slack: float = 0.1
+    """A trial may be predicted this far below a floor. No restriction is certain beforehand."""
+    audit_slack: float = 0.4
+    """And an audit this far, until the model has seen so many leaves for each layer. A model that
+    has seen little can put every restriction below a floor, and would never be corrected."""
+    audit_leaves_per_layer: int = 3
+    proof_period: int = 2  # One round in so many goes to a leader that is not yet proven.
 
 
 @dataclass(frozen=True)
@@ -115,6 +122,7 @@ class AcquisitionConfig:
     audit_period: int = 7
     improvement_samples: int = 30  # The mean sampled improvement runs over about this many.
     known_rounds: int = 3  # An allocation that has been measured so often promises nothing new.
+    sample_scale: float = 0.8  # Of the posterior's standard deviations.
     annealing_rounds: int = 80
     """After these and the next, samples stray less. Some doubts cost more to settle than they could
     repay, and without this the search would never stop."""

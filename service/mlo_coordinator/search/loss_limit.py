@@ -10,6 +10,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from mlo_coordinator.arrays import Floats
 from mlo_coordinator.search.config import LossLimitConfig
@@ -25,6 +26,15 @@ class Verdict(IntEnum):
     UNPROVEN = 1
     """More rounds may show it to be safe."""
     UNSAFE = 2
+
+
+class Judgement(NamedTuple):
+    verdict: Verdict
+    chance: float
+    """That the allocation is safe, or that more rounds would show it to be."""
+
+
+_SAFE = Judgement(Verdict.SAFE, 1.0)
 
 
 class _Kept(NamedTuple):
@@ -65,23 +75,30 @@ class LossLimit:
             return Verdict.SAFE
         if allocation not in self.observations:
             return Verdict.UNPROVEN
-        return self.verdicts([self.observations.leaf(allocation)])[0]
+        return self.judge([self.observations.leaf(allocation)])[0].verdict
 
-    def verdicts(self, leaves: Sequence[Leaf], predicted: Floats | None = None) -> list[Verdict]:
-        """Of measured leaves. `predicted` is (leaves + 1, stations), with the baseline last."""
+    def judge(self, leaves: Sequence[Leaf], predicted: Floats | None = None) -> list[Judgement]:
+        """Measured leaves. `predicted` is a model's (leaves + 1, stations), the baseline last."""
         if not (self.binds and leaves):
-            return [Verdict.SAFE] * len(leaves)
+            return [_SAFE] * len(leaves)
         if self.baseline not in self.observations:
-            return [Verdict.UNPROVEN] * len(leaves)
+            return [Judgement(Verdict.UNPROVEN, 1.0)] * len(leaves)
         config, kept = self.config, self._kept(leaves, predicted)
         errors = config.standard_errors * np.array([kept.error, kept.least_error])
         margins = np.minimum(errors, config.max_margin * self.max_loss)
-        clears, may_clear = (kept.share >= self.floor + margins).all(axis=-1)
-        rounds = np.array([leaf.utility.count for leaf in leaves])
-        is_baseline = np.array([leaf.allocation == self.baseline for leaf in leaves])
-        is_safe = is_baseline | clears & (rounds >= config.min_rounds)
-        otherwise = np.where(may_clear, Verdict.UNPROVEN, Verdict.UNSAFE)
-        return list(map(Verdict, np.where(is_safe, Verdict.SAFE, otherwise).tolist()))
+        above, above_later = kept.share - self.floor - margins
+        # How far further rounds may still move the estimate.
+        movement = np.sqrt(kept.error**2 - kept.least_error**2) + 1e-9
+        chances = ndtr(above_later / movement).prod(axis=1).tolist()
+
+        def judgement(leaf: Leaf, clears: bool, chance: float) -> Judgement:
+            is_known = leaf.utility.count >= config.min_rounds
+            if leaf.allocation == self.baseline or (clears and is_known):
+                return _SAFE
+            is_open = chance >= config.min_chance
+            return Judgement(Verdict.UNPROVEN if is_open else Verdict.UNSAFE, chance)
+
+        return list(map(judgement, leaves, (above >= 0).all(axis=1), chances))
 
     def is_breached(self, allocation: Allocation) -> bool:
         """Whether some station has measured below its floor by more than noise explains."""

@@ -1,9 +1,8 @@
 """Keeping the search from leaving a network worse off than it found it.
 
 The baseline is always a candidate and wins ties. The final allocation goes on being tested against
-it, for the objective and for the loss limit.
-A seeded search may take thousands of rounds to converge, so its best allocation is reviewed
-early, and again whenever its age has doubled.
+it, for the objective and for the loss limit. A seeded search may take thousands of rounds to
+converge, so its best allocation is reviewed early, and again whenever its age has doubled.
 """
 
 import math

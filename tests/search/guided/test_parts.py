@@ -34,7 +34,6 @@ def observed(*rounds):
             reading = mbps * (1 + 0.01 * (-1) ** number)
             leaf, measurement = observations.leaf(allocation), (StationThroughput(reading),) * 3
             observations.record(leaf, measurement, [True] * 3, 3 * reading)
-    observations.memory.progress.demand.busy_share = [1.0] * 3
     return observations
 
 

@@ -44,7 +44,7 @@ def test_a_graph_with_every_edge_wrong_is_overruled():
     ids = {one.id for one in world.network.stations}
     lies = with_conflicts(world.network, lambda s, x: tuple(sorted(ids - {s.id, *x.conflicts})))
     search = guided(lies)
-    play(search, world, 60, "per-link")
+    play(search, world, 150, "per-link")
     assert share(world, world.network.baseline) < 0.92
     assert share(world, search.recommendation()) > 0.96
 

@@ -35,7 +35,9 @@ class Acquisition:
         annealing = config.annealing_rounds + config.annealing_rounds_per_layer * len(space.layers)
         starts = [best] if (best := self.candidates.best_in_space()) else []
         for _ in range(samples):
-            model = self.surrogate.sample(rng, annealing / max(age, annealing))
+            model = self.surrogate.sample(
+                rng, config.sample_scale * annealing / max(age, annealing)
+            )
             scoring = Scoring(model, self.candidates.safeguards)
             found, utility = self._local_search(scoring).best(starts, config.sample_starts, rng)
             known = max(scoring.net_utilities(race.candidates))

@@ -66,8 +66,11 @@ class Candidates:
         noise = observations.noise, observations.memory.progress.repeats
         means = shrunk_means(list(map(observations.arm, leaves)), utilities, *noise, self.config)
         values = dict(zip(allocations, map(safeguards.net, allocations, means), strict=True))
-        verdicts = safeguards.limit.verdicts(leaves, predicted)
-        self.select(values, dict(zip(allocations, verdicts, strict=True)))
+        judged = dict(zip(allocations, safeguards.limit.judge(leaves, predicted), strict=True))
+        # What an unproven allocation adds to the best safe one counts by its chance.
+        sure = max((values[x] for x in values if judged[x].verdict is Verdict.SAFE), default=0.0)
+        values = {x: min(v, sure + judged[x].chance * (v - sure)) for x, v in values.items()}
+        self.select(values, {x: judgement.verdict for x, judgement in judged.items()})
         return values
 
     def select(

@@ -34,11 +34,11 @@ class Scoring:
             return utility
         return utility * limit.discounts(kept_shares(station_mbps, self._baseline_mbps))
 
-    def keeps_to_limit(self, allocation: Allocation) -> bool:
+    def keeps_to_limit(self, allocation: Allocation, slack: float = 0.0) -> bool:
         if not self.safeguards.limit.binds:
             return True
         shares = kept_shares(self.model.station_mbps([allocation])[0], self._baseline_mbps)
-        return bool(shares.min() >= self.safeguards.limit.floor)
+        return bool(shares.min() >= self.safeguards.limit.floor - slack)
 
     @cached_property
     def _baseline_mbps(self) -> Floats:

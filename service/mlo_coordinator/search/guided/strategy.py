@@ -74,8 +74,13 @@ class GuidedSearch(Search):
         is_due = self.age % self.config.loss_limit.proof_period == 1
         return self.candidates.proof_trial() if is_due else None
 
-    def _keeps_to_limit(self, trial: Allocation) -> bool:
-        is_predicted_to = self.acquisition.most_probable().keeps_to_limit(trial)
+    def _keeps_to_limit(self, trial: Allocation, is_audit: bool = False) -> bool:
+        config = self.config.loss_limit
+        is_untaught = len(self.observations) < config.audit_leaves_per_layer * len(
+            self.space.layers
+        )
+        slack = config.audit_slack if is_audit and is_untaught else config.trial_slack
+        is_predicted_to = self.acquisition.most_probable().keeps_to_limit(trial, slack)
         return is_predicted_to and not self.limit.is_breached(trial)
 
     def _explore(self) -> Allocation | None:
@@ -89,12 +94,12 @@ class GuidedSearch(Search):
         if predicted_best or self.age % config.audit_period != config.audit_period - 1:
             return predicted_best
         neighbour = self.acquisition.untried_neighbour()
-        return neighbour if neighbour and self._is_affordable(neighbour) else None
+        return neighbour if neighbour and self._is_affordable(neighbour, is_audit=True) else None
 
-    def _is_affordable(self, trial: Allocation) -> bool:
+    def _is_affordable(self, trial: Allocation, is_audit: bool = False) -> bool:
         floor = self.budget.least_predicted_reward(self.age)
         repays = floor is None or self.surrogate.map_estimate().utility([trial])[0] >= floor
-        return repays and self._keeps_to_limit(trial)
+        return repays and self._keeps_to_limit(trial, is_audit)
 
     def _learn(self, allocation: Allocation, reward: float) -> None:
         progress = self.progress

@@ -41,6 +41,7 @@ class TopologyFeatures:
         ]
         self.signal = self._signal()
         """RSSI against the band's average, in tens of dB; zero where unknown."""
+        self.has_signal = np.array([sender.link.rssi_dbm is not None for sender in transmitters])
 
     def apart(self, first: Iterable[int], second: Iterable[int]) -> Floats:
         """For each pair, from -1 (said to conflict) through 0 (nothing said) to 1."""

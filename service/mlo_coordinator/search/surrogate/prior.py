@@ -6,6 +6,7 @@ similar ones. Features move the expected values only, which enough measurement o
 
 The numbers below are expected values and standard deviations on each parameter's own scale. They
 are deliberately loose: an effect of 0.5 on a log rate means that bands may differ by a factor of 2.
+Where the RSSI is known they are tighter, and were fitted to simulated rooms and offices.
 """
 
 import math
@@ -37,6 +38,7 @@ _REPORTED = 5.0
 # The log-loss to each further link of a client that uses one at a time. Left to itself on two or
 # three equal links, it then gets about what one of them gives.
 _EMLSR_LOSS = 0.58
+_APART_BY_BAND = np.array([-3.5, 0.0, 0.5])
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 # Structures are kept while their priors' weights add up to this: about 200 MB.
 _CACHED_WEIGHTS = 5_000_000
@@ -67,33 +69,32 @@ class Prior:
     def _rates(self) -> None:
         f, rows = self._features, self._per_transmitter(self._rows.solo)
         width = f.log_width - f.log_width.mean()
-        self._expect(rows, 0.7 * width + 0.15 * np.tanh(f.signal))
+        # Rates level off at the top, so the RSSI says most about the strong.
+        known, doubt = f.has_signal, np.clip(1 - 0.5 * f.signal, 0.5, 2)
+        self._expect(rows, 0.7 * width + 0.06 * np.tanh(f.signal) + 0.1 * np.minimum(f.signal, 0))
         self._effect("rate", rows, 2.0)
         self._effect("rate by width", rows, 0.3 * width)
         self._effect("rate by signal", rows, 0.2 * f.signal)
         self._effect("rate by weak signal", rows, 0.2 * np.minimum(f.signal, 0))
         self._effect("band's rate", rows, 0.5, f.band)
         self._effect("band's rate by signal", rows, 0.1 * f.signal, f.band)
-        self._effect("radio's rate", rows, 0.15, f.radio)
-        self._effect("station's rate", rows, 0.25, f.station)
-        self._effect("link's rate", rows, 0.15, f.link)
+        self._effect("radio's rate", rows, np.where(known, 0.1, 0.15), f.radio)
+        self._effect("station's rate", rows, np.where(known, 0.15 * doubt, 0.25), f.station)
+        self._effect("link's rate", rows, np.where(known, 0.05 * doubt, 0.15), f.link)
 
         rows = self._rows.multi_link.astype(np.intp)
         self._effect("multi-link loss", rows, 0.05)
-        self._effect(
-            "station's multi-link loss",
-            rows,
-            0.05,
-            f.station[np.unique(self._partition.station, return_index=True)[1]],
-        )
+        first = np.unique(self._partition.station, return_index=True)[1]
+        spread = np.where(known[first], 0.02, 0.05)
+        self._effect("station's multi-link loss", rows, spread, f.station[first])
 
     def _access(self) -> None:
         f, rows = self._features, self._per_transmitter(self._rows.intensity)
         self._expect(rows, 0.7)
         self._effect("intensity", rows, 1.2)
         self._effect("band's intensity", rows, 0.2, f.band)
-        self._effect("intensity by signal", rows, 0.15 * f.signal)
-        self._effect("station's intensity", rows, 0.15, f.station)
+        self._effect("intensity by signal", rows, 0.06 * f.signal)
+        self._effect("station's intensity", rows, np.where(f.has_signal, 0.06, 0.15), f.station)
         for name, typical in (("collision", 0.006), ("crowding", 0.02)):
             rows = self._per_transmitter(getattr(self._rows, name))
             self._expect(rows, math.log(typical))
@@ -114,7 +115,10 @@ class Prior:
         unhinted = 1 - np.abs(hint)
         same_ap = f.ap[a] == f.ap[b]
         weakness = -(f.signal[a] + f.signal[b])
-        guess = np.where(same_ap, -2.5, -1.0) + 0.4 * weakness + 0.5 * (f.band[a] - 1)
+        known = f.has_signal[a] & f.has_signal[b]
+        # Two that are heard well at one AP are close, and 2.4 GHz carries much the furthest.
+        by_signal = np.where(same_ap, -5.5, -0.8) + 0.8 * weakness + _APART_BY_BAND[f.band[a]]
+        guess = np.where(known, by_signal, np.where(same_ap, -2.5, -1.0) + 0.5 * (f.band[a] - 1))
         self._expect(rows, _REPORTED * hint + unhinted * guess)
         self._effect("apart by hint", rows, 0.3 * hint)
         shared_scale = 1 - 0.5 * np.abs(hint)
@@ -134,9 +138,8 @@ class Prior:
         self._effect(
             "stations apart", rows, 1.5 * shared_scale, *_unordered(f.station[a], f.station[b])
         )
-        self._effect(
-            "links apart", rows, 1.2 + 0.8 * np.abs(hint), *_unordered(f.link[a], f.link[b])
-        )
+        spread = np.where(known, 0.8, 1.2) * unhinted + 2.0 * np.abs(hint)
+        self._effect("links apart", rows, spread, *_unordered(f.link[a], f.link[b]))
 
     def _interference(self) -> None:
         """SINR is the victim's signal less the sender's power at its AP, so the effects add."""
@@ -149,7 +152,10 @@ class Prior:
         victim, sender, rows = victim[heard], sender[heard], rows[heard]
 
         same_ap = f.ap[victim] == f.ap[sender]
-        self._expect(rows, np.where(same_ap, -1.5, -0.5) + 0.3 * f.signal[victim])
+        known, signal = f.has_signal[victim] & f.has_signal[sender], f.signal[victim]
+        loudness = np.tanh(f.signal[sender])
+        by_signal = -1.3 + 0.3 * signal + 0.6 * np.maximum(signal, 0) - 0.3 * loudness
+        self._expect(rows, np.where(known, by_signal, np.where(same_ap, -1.5, -0.5)))
         self._effect("survival", rows, 1.5)
         self._effect("survival within an AP", rows, 0.7, same_ap)
         self._effect("survival by signal", rows, 0.5 * f.signal[victim])
@@ -158,8 +164,11 @@ class Prior:
         self._effect("survival by strong signal", rows, 0.6 * np.maximum(f.signal[victim] - 1, 0))
         self._effect("band's survival", rows, 0.3, f.band[victim])
         self._effect("survival between APs", rows, 0.5, f.ap[victim], f.ap[sender])
-        self._effect("station's survival", rows, 0.6, f.station[victim])
-        self._effect("survival at an AP", rows, 0.5, f.station[sender], f.ap[victim])
+        self._effect("station's survival", rows, np.where(known, 0.4, 0.6), f.station[victim])
+        spread = np.where(known, 0.35, 0.5)
+        self._effect("survival at an AP", rows, spread, f.station[sender], f.ap[victim])
+        if known.any():
+            self._effect("survival by the sender's signal", rows, 0.2 * loudness)
 
     def _borders(self) -> None:
         f, cells = self._features, self._partition.cells

@@ -17,6 +17,7 @@ __all__ = ["llm"]
 PLOTS = {
     "targets": ["targets"],
     "stopping": [],
+    "protection": [],
     "convergence": ["convergence", "in-force"],
     "tuning": [],
     "theorem": [],

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from statistics import fmean
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, generate_latest
 from prometheus_client.core import GaugeMetricFamily
@@ -9,11 +10,13 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 
+from mlo_coordinator.coordination.rounds.restrictions import Cause
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import networks
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.rounds import Ending
 from mlo_coordinator.schemas.replies import Outcome
+from mlo_coordinator.storage.followers import Outcomes
 
 SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 _BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
@@ -64,6 +67,7 @@ class _Stored(Collector):
     def collect(self) -> Iterator[Metric]:
         try:
             census = networks.census(self._coordinator)
+            yield from _outcome_metrics(networks.outcomes(self._coordinator))
         except SQLAlchemyError:
             census = {}
         yield GaugeMetricFamily("mlo_database_up", "Whether it answered.", int(bool(census)))
@@ -71,3 +75,19 @@ class _Stored(Collector):
         for phase, count in census.items():
             by_phase.add_metric([phase], count)
         yield by_phase
+
+
+def _outcome_metrics(outcomes: Outcomes) -> Iterator[Metric]:
+    meaning = "What users have lately got over no coordinator, less one, across the networks."
+    gain = GaugeMetricFamily("mlo_realised_gain", meaning, labels=["statistic"])
+    if gains := outcomes.gains:
+        for statistic, value in (("mean", fmean(gains)), ("min", min(gains)), ("max", max(gains))):
+            gain.add_metric([statistic], value)
+    yield gain
+    meaning = "Networks whose realised gain is below zero beyond doubt."
+    yield GaugeMetricFamily("mlo_networks_hurting", meaning, outcomes.hurting)
+    meaning = "Stations that are restricted now."
+    restricted = GaugeMetricFamily("mlo_restricted_stations", meaning, labels=["cause"])
+    for cause in Cause:
+        restricted.add_metric([cause], outcomes.restricted[cause])
+    yield restricted

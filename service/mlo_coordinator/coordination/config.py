@@ -1,7 +1,8 @@
-"""The coordinator's tuning constants, with those of its searches."""
+"""The coordinator's tuning constants, with those of its searches and followers."""
 
 from dataclasses import dataclass, field
 
+from mlo_coordinator.following.config import FollowerConfig
 from mlo_coordinator.search.config import DEFAULT_CONFIG, SearchConfig
 
 
@@ -25,6 +26,7 @@ class HealthConfig:
     refusals_allowed: int = 3
     unsteerable_rounds: int = 200  # Doubled by each later refusal, up to `max_doublings` times.
     max_doublings: int = 6
+    remembered_stations: int = 256  # Absent ones whose counters are kept.
 
 
 @dataclass(frozen=True)
@@ -40,3 +42,4 @@ class Config:
     health: HealthConfig = field(default_factory=HealthConfig)
     hysteresis: HysteresisConfig = field(default_factory=HysteresisConfig)
     search: SearchConfig = DEFAULT_CONFIG
+    follower: FollowerConfig = field(default_factory=FollowerConfig)

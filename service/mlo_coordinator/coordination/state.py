@@ -15,9 +15,12 @@ from mlo_coordinator.domain.events import EventLog
 from mlo_coordinator.domain.network import Announcement, NetworkRecord
 from mlo_coordinator.domain.rounds import Ending, Report, StationReading
 from mlo_coordinator.errors import NotFoundError
+from mlo_coordinator.following.follower import Follower
 from mlo_coordinator.schemas.replies import AllocationView
 from mlo_coordinator.search.base import Search
+from mlo_coordinator.search.settings import Strategy
 from mlo_coordinator.search.strategies import open_search
+from mlo_coordinator.storage.followers import StoredFollowing, erase_following
 from mlo_coordinator.storage.networks import NetworkRows
 from mlo_coordinator.storage.retention import Pruner, Retention
 from mlo_coordinator.storage.searches import StoredMemory, erase_search
@@ -61,6 +64,10 @@ class NetworkState:
         return StoredSearch(search, memory, self.rows, self.log)
 
     @cached_property
+    def stored_following(self) -> StoredFollowing:
+        return StoredFollowing(self.connection, self.record.id)
+
+    @cached_property
     def reports(self) -> dict[str, Report]:
         """The open round's, by AP."""
         return self.rows.history.reports(self.record.round)
@@ -73,6 +80,22 @@ class NetworkState:
     @property
     def search(self) -> Search:
         return self.stored_search.search
+
+    @property
+    def follower(self) -> Follower:
+        stored, network = self.stored_following, self.scope.constrained
+        settings, config = self.record.settings, self.config.follower
+        return Follower(network, settings, stored.state, stored.posteriors, config)
+
+    @property
+    def is_following(self) -> bool:
+        """Whether the follower steers, and the search rests. The paper's search never does."""
+        is_guided = self.record.settings.strategy is Strategy.GUIDED_BAI_MCTS
+        return is_guided and self.stored_following.state.demand.is_moving
+
+    @property
+    def rounds_measured(self) -> int:
+        return self.search.progress.rounds + self.stored_following.state.rounds_measured
 
     @property
     def overdue(self) -> bool:
@@ -110,7 +133,9 @@ class NetworkState:
 
     def erase_search(self) -> None:
         erase_search(self.connection, self.record.id)
-        vars(self).pop("stored_search", None)
+        erase_following(self.connection, self.record.id)
+        for loaded in ("stored_search", "stored_following"):
+            vars(self).pop(loaded, None)
 
     def save(self) -> None:
         """The network's own row, and its new events."""

@@ -37,6 +37,10 @@ class EventKind(StrEnum):
     BUDGET_SPENT = "budget-spent"
     DRIFT = "drift"
     FELL_BACK = "fell-back"
+    DEMAND_MOVING = "demand-moving"
+    DEMAND_STEADY = "demand-steady"
+    STATION_RESTRICTED = "station-restricted"
+    STATION_UNRESTRICTED = "station-unrestricted"
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ class StationActivity:
     idle: int = 0
     busy: int = 0
     left_out: Absence | None = None
+    is_new: bool = False
 
 
 @dataclass
@@ -51,7 +52,9 @@ class Health:
     def unsteerable(self) -> set[str]:
         return {station for station, refusal in self.refusals.items() if refusal.unsteerable}
 
-    def keep_only(self, stations: Container[str], aps: Container[str]) -> None:
-        self.activity = {k: v for k, v in self.activity.items() if k in stations}
-        self.refusals = {k: v for k, v in self.refusals.items() if k in stations}
+    def keep(self, stations: Container[str], aps: Container[str], absent: int) -> None:
+        """The counters of these, and of so many stations that have left."""
         self.missed_rounds = {k: v for k, v in self.missed_rounds.items() if k in aps}
+        for counters in (self.activity, self.refusals):
+            for station in [id_ for id_ in counters if id_ not in stations][:-absent]:
+                del counters[station]

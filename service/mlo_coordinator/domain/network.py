@@ -1,7 +1,8 @@
 """A network as the service keeps it: its settings, its open round and its APs' announcements."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import Self
 
 from mlo_coordinator.domain.health import Health
 from mlo_coordinator.domain.rounds import Assignment, Mode
@@ -11,6 +12,7 @@ from mlo_coordinator.wifi.network import AccessPoint, LinkSet
 
 # More stations than a network can have.
 NO_CHANGE_CAP = 10_000
+DEFAULT_STATION_LOSS = 0.2
 
 
 class Phase(StrEnum):
@@ -25,6 +27,14 @@ class NetworkSettings(SearchSettings):
     round_timeout_s: float = 120.0
     observe_only: bool = False
     max_changes_per_round: int = NO_CHANGE_CAP
+
+    def with_default_loss_limit(self) -> Self:
+        """The fair objectives need none, and the paper's algorithm has none."""
+        is_default = (self.strategy, self.objective) == (
+            SearchSettings.strategy,
+            SearchSettings.objective,
+        )
+        return replace(self, max_station_loss=DEFAULT_STATION_LOSS if is_default else 1.0)
 
 
 @dataclass
@@ -46,6 +56,8 @@ class NetworkRecord:
     rules: dict[str, Rule] = field(default_factory=dict)
     health: Health = field(default_factory=Health)
     event_count: int = 0
+    has_default_loss_limit: bool = False
+    """The operator has not set `max_station_loss`, so it follows the strategy and objective."""
     assignments_digest: str = ""
     """Of the assignments as they were last read or saved."""
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from mlo_coordinator.wifi.channels import Band
-from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
+from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station, StationThroughput
 
 
 class Ending(StrEnum):
@@ -59,6 +59,9 @@ class StationReading:
     uplink_mbps: float | None = None
     tx_rate_mbps: float | None = None
     rx_rate_mbps: float | None = None
+
+    def as_throughput(self) -> StationThroughput:
+        return StationThroughput(self.throughput_mbps, self.link_mbps, self.backlogged)
 
 
 @dataclass(frozen=True)

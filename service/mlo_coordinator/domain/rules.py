@@ -14,9 +14,16 @@ class Rule:
     pinned_link_ids: LinkSet | None = None
     pinned_bands: tuple[Band, ...] | None = None
     forbidden_band_pairs: tuple[tuple[Band, Band], ...] = ()
+    relay: bool | None = None
+
+    @property
+    def restricts(self) -> bool:
+        return bool(self.pinned_link_ids or self.forbidden_band_pairs)
 
 
 def applied(rule: Rule, station: Station) -> Station:
+    if rule.relay is not None:
+        station = replace(station, relay=rule.relay)
     if rule.excluded:
         return replace(station, steerable=False)
     if pinned := _pinned_links(rule, station):
@@ -29,7 +36,7 @@ def applied(rule: Rule, station: Station) -> Station:
 
 def obstacle(rule: Rule, station: Station) -> str | None:
     """Why the rule cannot be enforced on the station as it now is."""
-    if rule.excluded:
+    if not rule.restricts:
         return None
     if not station.steerable:
         return "the station cannot be steered"

@@ -37,6 +37,12 @@ class SettingsChange(Body):
     epsilon: Share | None = Field(None, description="How far from the optimum is good enough.")
     delta: Share | None = Field(None, description="The accepted chance of ending further away.")
     seed: Whole | None = None
+    max_station_loss: Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), NUMERIC] | None = (
+        Field(
+            None,
+            description="The most that a station may lose, as a share. 1 is no limit.",
+        )
+    )
     round_timeout_s: Seconds | None = Field(None, description="A longer round is dropped.")
     round_budget: Annotated[int, Field(ge=1, le=MAX_ROUND_BUDGET), NUMERIC] | None = Field(
         None, description="After this many rounds of search, the best so far is held."
@@ -57,13 +63,16 @@ class StationRule(Body):
     forbidden_band_pairs: Items[tuple[BandName, BandName]] = Field(
         [], max_length=9, description="Bands that it must not use together."
     )
+    relay: bool | None = Field(
+        None, description="Whether it carries others' traffic, whatever its AP says."
+    )
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
         restricts = bool(self.pinned_link_ids or self.forbidden_band_pairs)
         if self.excluded and restricts:
             raise invalid("an excluded station is never restricted, so drop the rest", "excluded")
-        if not (self.excluded or restricts):
+        if not (self.excluded or restricts) and self.relay is None:
             raise invalid("the rule is empty; to remove a rule, use DELETE")
         for index, (first, other) in enumerate(self.forbidden_band_pairs):
             if first == other:
@@ -73,7 +82,7 @@ class StationRule(Body):
     def record(self) -> Rule:
         pin = tuple(sorted(set(self.pinned_link_ids))) if self.pinned_link_ids else None
         pairs = {(min(pair), max(pair)) for pair in self.forbidden_band_pairs}
-        return Rule(self.excluded, pin, forbidden_band_pairs=tuple(sorted(pairs)))
+        return Rule(self.excluded, pin, forbidden_band_pairs=tuple(sorted(pairs)), relay=self.relay)
 
 
 class Suggestion(Body):
@@ -94,7 +103,8 @@ class SeedRequest(Body):
 
     source: SeedSource
     fixed_stations: Whole | None = Field(
-        None, description="How many stations to hold. By default all but eight."
+        None,
+        description="How many stations to hold. By default none; under bai-mcts, all but eight.",
     )
     auto_release: bool = Field(
         True, description="Release them if the seeded search measures worse than what came before."

@@ -76,12 +76,23 @@ SESSION: dict[str, Any] = {
     "baseline": {"throughput_mbps": 412.5, "worst_station_mbps": 412.5, "jain_index": 1.0},
     "gain": 0.12,
     "seed": None,
+    "realised_gain": {"estimate": 0.06, "low": 0.02, "high": 0.1},
+    "following_demand": False,
+    "restrictions": [
+        {
+            "id": _STATION,
+            "ap": "lobby",
+            "link_ids": [2],
+            "reason": "The search is trying these links.",
+        }
+    ],
 }
 
 RULES: list[Any] = [
     {"pinned_link_ids": [2]},
     {"forbidden_band_pairs": [["5", "6"]]},
     {"excluded": True},
+    {"relay": True},
 ]
 
 SEEDS: list[Any] = [

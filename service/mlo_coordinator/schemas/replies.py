@@ -117,8 +117,28 @@ class SeedView:
 
 
 @dataclass(frozen=True)
+class RealisedGain:
+    """What users have lately got over no coordinator, less one, with an interval of about 95%."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class RestrictionView:
+    id: str
+    ap: str
+    link_ids: LinkSet
+    reason: str
+
+
+@dataclass(frozen=True)
 class SessionView:
-    """`gain` is the best throughput over the baseline's, less one."""
+    """`gain` is the best throughput over the baseline's, less one, under steady demand.
+
+    `realised_gain` is what users really got, trials included, under whatever demand there was.
+    """
 
     phase: Phase
     mode: Mode
@@ -136,6 +156,9 @@ class SessionView:
     baseline: Measured
     gain: float | None
     seed: SeedView | None
+    realised_gain: RealisedGain | None = None
+    following_demand: bool = False
+    restrictions: tuple[RestrictionView, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -246,6 +269,7 @@ class StationView:
     uplink_mbps: float | None = None
     tx_rate_mbps: float | None = None
     rx_rate_mbps: float | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,18 @@ _AP_NAMES = select(access_points.c.name).where(
 
 
 def create_if_absent(connection: Connection, name: str, now: float) -> None:
-    row = _changes(NetworkRecord(0, name, NetworkSettings(), 0, now, Phase.WAITING, ()))
+    row = _changes(
+        NetworkRecord(
+            0,
+            name,
+            NetworkSettings().with_default_loss_limit(),
+            0,
+            now,
+            Phase.WAITING,
+            (),
+            has_default_loss_limit=True,
+        )
+    )
     new = dialect_insert(connection.dialect.name, networks).values(
         name=name, **row, json_version=JSON_VERSION
     )

@@ -18,6 +18,7 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
+    false,
 )
 
 
@@ -77,6 +78,7 @@ networks = Table(
     Column("rules", JSON, nullable=False),
     Column("health", JSON, nullable=False),
     Column("event_count", BigInteger, nullable=False),
+    Column("has_default_loss_limit", Boolean, nullable=False, server_default=false()),
     # Of the JSON in this row and in all the network's others.
     Column("json_version", Integer, nullable=False, server_default="1"),
 )
@@ -191,6 +193,35 @@ posteriors = Table(
     Column("names", PackedNumbers("<i8")),
     Column("effects", PackedNumbers("<f8"), nullable=False),
     Column("information", PackedNumbers("<f8"), nullable=False),
+)
+
+followers = Table(
+    "followers",
+    metadata,
+    _network_id(),
+    Column("demand", JSON, nullable=False),
+    Column("learning", JSON, nullable=False),
+    Column("restrictions", JSON, nullable=False),
+    Column("back_offs", JSON, nullable=False),
+    Column("spells", JSON, nullable=False),
+    Column("ledger", JSON, nullable=False),
+    Column("rounds_measured", BigInteger, nullable=False),
+    Column("predicted_mbps", Double),
+    # These follow from the rest. They are all that the metrics read.
+    Column("gain", Double),
+    Column("gain_high", Double),
+    Column("restricted", JSON, nullable=False),
+)
+
+airtime_posteriors = Table(
+    "airtime_posteriors",
+    metadata,
+    _network_id(),
+    Column("key", Text, primary_key=True),
+    Column("names", JSON, nullable=False),
+    Column("offset", PackedNumbers("<f8"), nullable=False),
+    Column("loading", PackedNumbers("<f8"), nullable=False),
+    Column("covariance", PackedNumbers("<f8"), nullable=False),
 )
 
 seeds = Table(

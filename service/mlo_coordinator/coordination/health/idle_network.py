@@ -29,17 +29,22 @@ class IdleNetwork:
         is_flagged = not any(reading.backlogged for reading in readings)
         could_be_cut_off = health.traffic_is_back and any(s.restricted for s in record.assignments)
         if not is_flagged and (could_be_cut_off or not is_quiet):
-            if health.is_idle:
-                self.log.add(EventKind.NETWORK_BUSY, "Traffic is back.")
             health.traffic_is_back = is_quiet or record.mode is Mode.IDLE
-            health.idle_rounds, health.is_idle = 0, False
+            self.mark(is_idle=False)
             return False
         health.traffic_is_back = False
         if not (health.is_idle or (converged and is_flagged)):
             health.idle_rounds += 1
             patience = config.idle_rounds_once_converged if converged else config.idle_rounds
             if health.idle_rounds >= patience:
-                health.is_idle = True
-                message = "There is no traffic; the baseline holds until there is."
-                self.log.add(EventKind.NETWORK_IDLE, message)
+                self.mark(is_idle=True)
         return True
+
+    def mark(self, *, is_idle: bool) -> None:
+        health = self.record.health
+        if is_idle and not health.is_idle:
+            message = "There is no traffic; the baseline holds until there is."
+            self.log.add(EventKind.NETWORK_IDLE, message)
+        elif health.is_idle and not is_idle:
+            self.log.add(EventKind.NETWORK_BUSY, "Traffic is back.")
+        health.is_idle, health.idle_rounds = is_idle, health.idle_rounds * is_idle

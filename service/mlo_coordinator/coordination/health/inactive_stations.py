@@ -18,6 +18,24 @@ class InactiveStations:
     log: EventLog
     config: HealthConfig
 
+    def await_traffic(self, station: str) -> None:
+        """A newcomer takes no part in the search until it has shown a backlog."""
+        self.health.activity[station] = StationActivity(left_out=Absence.IDLE, is_new=True)
+
+    def admit(self, station: str, *, at_once: bool) -> None:
+        """It has a backlog. Unless it is new or `at_once`, one round of that is not enough."""
+        streaks = self.health.activity.get(station)
+        if streaks and streaks.left_out is Absence.IDLE and (at_once or streaks.is_new):
+            del self.health.activity[station]
+            if not streaks.is_new:
+                self.log.add(EventKind.STATION_RETURNED, "It has traffic again.", station)
+
+    def leave_out_idle(self, station: str) -> None:
+        streaks = self.health.activity.setdefault(station, StationActivity())
+        if not streaks.left_out:
+            streaks.left_out = Absence.IDLE
+            self.log.add(EventKind.STATION_LEFT_OUT, "It has no backlog.", station)
+
     def count_round(
         self, station: str, reading: StationReading | None, ending: Ending, busy_share: float
     ) -> None:

@@ -1,8 +1,12 @@
 """From what the search asks for to what the APs are told."""
 
+from collections.abc import Iterable
+
+from mlo_coordinator.coordination.rounds import demand
 from mlo_coordinator.coordination.state import NetworkState
-from mlo_coordinator.domain.rounds import Mode
-from mlo_coordinator.wifi.network import Allocation, LinkSet
+from mlo_coordinator.domain.rounds import Assignment, Mode
+from mlo_coordinator.wifi.channels import Channel
+from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
 
 
 def choose(state: NetworkState) -> tuple[Mode, Allocation]:
@@ -33,13 +37,38 @@ def choose(state: NetworkState) -> tuple[Mode, Allocation]:
     return mode, tuple(allocation)
 
 
+def amended(in_force: Iterable[Assignment], old: Network, new: Network) -> Allocation | None:
+    """The open round's links on a changed network, or None if some restriction has to change."""
+    restricted = {station.id: station.link_ids for station in in_force if station.restricted}
+    earlier, allocation = old.by_id(old.stations), []
+    for station in new.stations:
+        links, was = restricted.get(station.id, station.unrestricted), earlier.get(station.id)
+        if station != was:
+            has_moved = was is None or _radios(station) != _radios(was)
+            is_open = links == station.default or links in station.link_sets
+            if not is_open or (has_moved and station.id in restricted):
+                return None
+        allocation.append(links)
+    return tuple(allocation)
+
+
+def _radios(station: Station) -> list[tuple[str, int, Channel]]:
+    return [(station.ap, link.id, link.channel) for link in station.links]
+
+
 def _wanted(state: NetworkState) -> tuple[Mode, dict[str, LinkSet]]:
     search, record = state.search, state.record
-    trial = search.network.by_id(search.ask())
+    trial = demand.followed(state) if state.is_following else search.network.by_id(search.ask())
     if record.settings.observe_only:
         return Mode.OBSERVING, {}
     if record.paused_on is not None:
         return Mode.PAUSED, record.paused_on
+    if state.is_following:
+        is_silent = state.silent_aps.are_all()
+        return (
+            Mode.SILENT if is_silent else Mode.IDLE if record.health.is_idle else Mode.CHOSEN,
+            trial,
+        )
     if state.silent_aps.are_all():
         return Mode.SILENT, search.network.by_id(search.recommendation())
     if record.health.is_idle or not trial:

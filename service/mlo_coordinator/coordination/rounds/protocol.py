@@ -1,7 +1,10 @@
 """The life of a round. `advance` is its usual course, and the others end it early."""
 
-from mlo_coordinator.coordination.rounds import allocation, scoring
+from collections import Counter
+
+from mlo_coordinator.coordination.rounds import allocation, demand, restrictions, scoring
 from mlo_coordinator.coordination.state import NetworkState
+from mlo_coordinator.coordination.topology.changes import bears_on_search
 from mlo_coordinator.coordination.topology.scope import Scope
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import ClosedRound, Ending, Mode, Report, assignments_for
@@ -10,21 +13,24 @@ from mlo_coordinator.schemas.replies import Outcome
 from mlo_coordinator.wifi.network import Allocation, Network
 
 
-def advance(state: NetworkState, report: Report) -> Outcome:
+def advance(state: NetworkState, report: Report | None) -> Outcome:
     """Take an AP's report. The last one that a round waits for closes it and opens the next."""
     # Accept.
-    if (outcome := _accept(state, report)) is not Outcome.RECORDED or state.waiting_for:
+    outcome = _accept(state, report) if report else Outcome.RECORDED
+    if outcome is not Outcome.RECORDED or state.waiting_for:
         return outcome
 
-    # Score: did the round measure the allocation that it asked for?
-    readings = scoring.readings(state)
+    # Score: who had traffic, and did the round measure the allocation that it asked for?
+    readings = demand.track(state, scoring.readings(state))
+    _rescope(state, state.scope.announced)
     ending = scoring.ending(state, readings)
     closed = scoring.summary(state, ending)
 
-    # Update the search, and then who takes part in it.
+    # Update the search or the follower, and then who takes part.
     if ending is Ending.MEASURED:
         scoring.tell_search(state, readings)
-    scoring.update_health(state, ending)
+    demand.update_follower(state, readings)
+    scoring.update_health(state, readings, ending)
     _rescope(state, state.scope.announced)
 
     # Choose the next allocation, and open its round.
@@ -50,12 +56,22 @@ def hear_from(state: NetworkState, ap: str) -> None:
 
 
 def follow_change(state: NetworkState, before: Scope, announced: Network | None = None) -> None:
-    """Announcements, rules or health have changed. If any station feels it, the round ends."""
-    is_carried_over = _rescope(state, announced or before.announced)
-    if is_carried_over or state.scope.constrained.stations != before.constrained.stations:
+    """Announcements, rules or health have changed. The round ends only if that bears on it."""
+    restarts_search = _rescope(state, announced or before.announced)
+    record, network = state.record, state.scope.constrained
+    links = allocation.amended(record.assignments, before.constrained, network)
+    is_first = record.phase is Phase.WAITING or not network.stations
+    if is_first or links is None or (restarts_search and not state.is_following):
         supersede(state)
-    else:
-        state.save()
+        return
+    record.assignments = assignments_for(network, links)
+    if restarts_search:
+        state.stored_search.save()
+    _save_following(state)
+    state.save()
+    if state.reporters:
+        # The last AP that the round was waiting for may have just lost its last station.
+        advance(state, None)
 
 
 def supersede(state: NetworkState, ending: Ending = Ending.SUPERSEDED) -> None:
@@ -91,7 +107,7 @@ def _rescope(state: NetworkState, announced: Network) -> bool:
     """Work out the scope anew. True if the search had to be carried over to it."""
     stored = state.stored_search
     state.scope = state.current_scope(announced)
-    has_changed = state.scope.searched.stations != stored.search.network.stations
+    has_changed = bears_on_search(stored.search.network, state.scope.searched)
     if has_changed:
         stored.follow(state.scope.searched)
     return has_changed
@@ -114,10 +130,16 @@ def _open(state: NetworkState, mode: Mode, links: Allocation) -> None:
     record.opened_at, record.ready = state.now, []
     stored.log_milestones()
     stored.save()
+    _save_following(state)
     state.pruner.rounds(record.round)
     if state.endings[-1:] == [Ending.MEASURED]:
         state.pruner.leaves(state.search.progress.rounds, stored.needed_leaves)
     state.save()
+
+
+def _save_following(state: NetworkState) -> None:
+    causes = Counter(cause.value for cause, _ in restrictions.explained(state).values())
+    state.stored_following.flush(state.follower.realised_gain(), causes)
 
 
 def _phase(state: NetworkState) -> Phase:
@@ -125,5 +147,5 @@ def _phase(state: NetworkState) -> Phase:
         return Phase.WAITING
     if state.record.paused_on is not None:
         return Phase.PAUSED
-    is_over = state.search.converged and state.scope.searched.stations
+    is_over = state.search.converged and state.scope.searched.stations and not state.is_following
     return Phase.CONVERGED if is_over else Phase.SEARCHING

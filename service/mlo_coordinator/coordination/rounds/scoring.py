@@ -6,7 +6,7 @@ from mlo_coordinator.coordination.health.idle_network import IdleNetwork
 from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.rounds import ClosedRound, Ending, Mode, Report, StationReading
-from mlo_coordinator.wifi.network import StationThroughput
+from mlo_coordinator.following.traffic import Load
 
 _NOT_THE_SEARCHS_CHOICE = (Mode.OBSERVING, Mode.IDLE, Mode.SILENT)
 
@@ -31,6 +31,10 @@ def ending(state: NetworkState, readings: Mapping[str, StationReading]) -> Endin
     if state.record.paused_on is not None:
         return Ending.PAUSED
     idle_network = IdleNetwork(state.record, state.log, state.config.health)
+    if state.is_following:
+        traffic = state.follower.tracker.current().values()
+        idle_network.mark(is_idle=all(flow.load is Load.IDLE for flow in traffic))
+        return Ending.IDLE if state.record.health.is_idle else Ending.MEASURED
     is_idle = not searched.stations or idle_network.count_round(
         [readings[station.id] for station in searched.stations],
         baseline_mbps=sum(state.search.measured_mbps(searched.baseline) or ()),
@@ -45,6 +49,8 @@ def summary(state: NetworkState, ending: Ending) -> ClosedRound:
     is_whole = ending in (Ending.MEASURED, Ending.PAUSED) and all(
         station.id in mbps for station in state.scope.searched.stations
     )
+    relays = {station.id for station in state.scope.constrained.stations if station.relay}
+    total_mbps = sum(reading for station, reading in mbps.items() if station not in relays)
     return ClosedRound(
         round=state.record.round,
         opened_at=state.record.opened_at,
@@ -52,24 +58,26 @@ def summary(state: NetworkState, ending: Ending) -> ClosedRound:
         ending=ending,
         link_ids={station.id: station.link_ids for station in state.record.assignments},
         station_mbps=mbps,
-        throughput_mbps=sum(mbps.values()) if is_whole else None,
+        throughput_mbps=total_mbps if is_whole else None,
     )
 
 
 def tell_search(state: NetworkState, readings: Mapping[str, StationReading]) -> None:
     """The numbers go to what was in force. Under a cap or a back-off that is not the trial."""
+    if state.is_following:
+        state.stored_following.state.rounds_measured += 1
+        return
     search, ids = state.search, [station.id for station in state.scope.searched.stations]
     in_force = {station.id: station.link_ids for station in state.record.assignments}
-    measurement = tuple(
-        StationThroughput(reading.throughput_mbps, reading.link_mbps, reading.backlogged)
-        for reading in map(readings.__getitem__, ids)
-    )
+    measurement = tuple(readings[station].as_throughput() for station in ids)
     take_in = search.observe if state.record.mode in _NOT_THE_SEARCHS_CHOICE else search.tell
     take_in(measurement, tuple(map(in_force.__getitem__, ids)))
 
 
-def update_health(state: NetworkState, ending: Ending) -> None:
-    record, fresh = state.record, state.readings(state.reports)
+def update_health(
+    state: NetworkState, readings: Mapping[str, StationReading], ending: Ending
+) -> None:
+    record, fresh = state.record, {id_: readings[id_] for id_ in state.readings(state.reports)}
     since = record.health.incomplete_since or record.round
     record.health.incomplete_since = since if ending is Ending.INCOMPLETE else None
     state.silent_aps.count_round(state.reporters)

@@ -1,6 +1,6 @@
 """What counts as a change of topology. Hysteresis keeps the jitter of RSSI and positions out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from mlo_coordinator.coordination.config import HysteresisConfig
@@ -8,9 +8,11 @@ from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.wifi.network import AccessPoint, Network, Station, StationLink
 
 
-def with_hysteresis(new: AccessPoint, old: AccessPoint, config: HysteresisConfig) -> AccessPoint:
+def with_hysteresis(
+    new: AccessPoint, old: Iterable[Station], config: HysteresisConfig
+) -> AccessPoint:
     """Stations that have barely moved keep their stored readings, so slow drift still adds up."""
-    known = {station.id: station for station in old.stations}
+    known = {station.id: station for station in old if station.ap == new.name}
     stations = (_station(s, known[s.id], config) if s.id in known else s for s in new.stations)
     return replace(new, stations=tuple(stations))
 
@@ -66,3 +68,20 @@ def _change(old: Station, new: Station) -> str | None:
     if old.identity != new.identity:
         return "Its signal or position shows that it has moved."
     return "Its conflicts changed." if old.links != new.links else None
+
+
+def bears_on_search(old: Network, new: Network) -> bool:
+    """Whether two searched networks differ, in more than conflicts with stations outside them."""
+    if old.stations == new.stations:
+        return False
+    ids = {station.id for station in new.stations}
+
+    def within(station: Station) -> Station:
+        links = (
+            replace(x, conflicts=tuple(filter(ids.__contains__, x.conflicts))) if x.conflicts else x
+            for x in station.links
+        )
+        return replace(station, links=tuple(links))
+
+    pairs = zip(old.stations, new.stations, strict=False)
+    return len(old.stations) != len(ids) or any(a != b and within(a) != within(b) for a, b in pairs)

@@ -24,7 +24,8 @@ class Scope:
     def of(cls, announced: Network, record: NetworkRecord, silent_aps: Container[str]) -> Self:
         constrained = _constrained(announced, record)
         activity = record.health.activity
-        left_out = {station: seen.left_out for station, seen in activity.items() if seen.left_out}
+        present = ((s.id, activity[s.id].left_out) for s in announced.stations if s.id in activity)
+        left_out = {station: absence for station, absence in present if absence}
         unheard = [station.id for station in announced.stations if station.ap in silent_aps]
         # When every AP is silent the fault is likely ours, and nobody is left out for it.
         if len(unheard) < len(announced.stations):

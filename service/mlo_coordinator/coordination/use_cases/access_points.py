@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.topology import capacity
@@ -25,7 +26,12 @@ def announce(
         if stored is None:
             state.log.add(EventKind.AP_ADDED, "It posted its first topology.", topology.name)
         else:
-            topology = with_hysteresis(topology, stored.topology, state.config.hysteresis)
+            known = stored.topology.stations
+            if any(station.id not in stored.arrivals for station in topology.stations):
+                known = (
+                    state.search.progress.departed + known
+                )  # It may be back from a short absence.
+            topology = with_hysteresis(topology, known, state.config.hysteresis)
         protocol.hear_from(state, topology.name)
         ages = {station: AssociationAge(age_s, state.now) for station, age_s in connected_s.items()}
         announcement = ranked(topology, ages, state.announcements)
@@ -42,6 +48,7 @@ def remove(coordinator: Coordinator, name: str, ap: str) -> None:
     with coordinator.changing(name) as state:
         state.require_ap(ap)
         state.log.add(EventKind.AP_REMOVED, "The operator removed it.", ap)
+        state.follower.forget_ap(ap)
         _change_topology(state, {k: v for k, v in state.announcements.items() if k != ap})
         state.rows.delete_announcement(ap)
 
@@ -71,13 +78,17 @@ def submit_report(coordinator: Coordinator, name: str, report: Report) -> Receip
 def _change_topology(state: NetworkState, announcements: dict[str, Announcement]) -> None:
     before, after = state.scope, resolve(announcements.values())
     state.announcements = announcements
+    inactive = InactiveStations(state.record.health, state.log, state.config.health)
+    has_begun = bool(before.searched.stations) and state.rounds_measured > 0
     for station, kind, message in differences(before.announced, after):
         state.log.add(kind, message, station.id)
+        if kind is EventKind.STATION_JOINED and has_begun:
+            inactive.await_traffic(station.id)
         rule = state.record.rules.get(station.id) if kind is not EventKind.STATION_LEFT else None
         if rule and (obstacle := rules.obstacle(rule, station)):
             state.log.add(EventKind.RULE_SUSPENDED, f"Its rule waits: {obstacle}.", station.id)
-    # Rules stay, for a station that comes back.
-    state.record.health.keep_only({s.id for s in after.stations}, {s.ap for s in after.stations})
+    ids, aps = {s.id for s in after.stations}, {s.ap for s in after.stations}
+    state.record.health.keep(ids, aps, absent=state.config.health.remembered_stations)
     protocol.follow_change(state, before, after)
 
 

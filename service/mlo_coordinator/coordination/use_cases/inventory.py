@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mlo_coordinator.coordination.rounds import protocol
+from mlo_coordinator.coordination.rounds import protocol, restrictions
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.topology import capacity
 from mlo_coordinator.coordination.transaction import Coordinator
@@ -78,17 +78,14 @@ def _ap_views(state: NetworkState) -> Iterator[ApView]:
 
 def _station_views(state: NetworkState) -> Iterator[StationView]:
     record, search, searched = state.record, state.search, state.scope.searched
-    best = session.best_allocation(state)
-    best_mbps, baseline_mbps = (
-        searched.by_id(mbps) if (mbps := search.measured_mbps(allocation)) else {}
-        for allocation in (best, searched.baseline)
-    )
+    best, explained = session.best_links(state), restrictions.explained(state)
+    best_mbps, baseline_mbps = (session.measured_mbps(state, links) for links in (best, {}))
     last = state.rows.history.rounds(Window(limit=0, newest_first=True))
     last_mbps = last[0].station_mbps if last else {}
     readings = state.readings(state.rows.history.reports(last[0].round)) if last else {}
     absent = state.scope.left_out
     held = {searched.stations[index].id for index in search.space.held}
-    best_links = state.scope.constrained.projected(searched.by_id(best))
+    best_links = state.scope.constrained.projected(best)
     for station, now, links in zip(
         state.scope.announced.stations, record.assignments, best_links, strict=True
     ):
@@ -125,7 +122,8 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
             best_throughput_mbps=best_mbps.get(station.id),
             baseline_throughput_mbps=baseline_mbps.get(station.id),
             mlo_mode=station.mlo_mode,
-            relay=station.relay,
+            relay=rule.relay if rule and rule.relay is not None else station.relay,
+            reason=explained[station.id][1] if now.restricted else None,
             connected_s=round(max(0.0, state.now - age.began_at), 3) if age else None,
             uplink_mbps=reading.uplink_mbps if reading else None,
             tx_rate_mbps=reading.tx_rate_mbps if reading else None,
@@ -196,6 +194,8 @@ def _why_illegal(link_ids: LinkSet, station: Station) -> str:
 
 
 def _described(rule: Rule) -> str:
+    if not (rule.excluded or rule.restricts):
+        return f"The operator marked it as {'a' if rule.relay else 'no'} relay."
     if rule.excluded:
         return "The operator excluded it from steering."
     if rule.pinned_bands:

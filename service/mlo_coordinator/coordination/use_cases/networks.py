@@ -10,14 +10,18 @@ from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.schemas.replies import NetworkView, Page, paged
-from mlo_coordinator.storage import networks
+from mlo_coordinator.storage import followers, networks
 
 
 def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -> NetworkView:
     """Settings that are not named keep their values, so that no search is lost by omission."""
     with coordinator.changing(name, create=True) as state:
         before = state.record.settings
-        after = state.record.settings = replace(before, **changes)
+        after = replace(before, **changes)
+        state.record.has_default_loss_limit &= "max_station_loss" not in changes
+        if state.record.has_default_loss_limit:
+            after = after.with_default_loss_limit()
+        state.record.settings = after
         changed = {key: new for key, new in changes.items() if new != getattr(before, key)}
         if changed:
             listed = ", ".join(f"{key} = {str(new).lower()}" for key, new in changed.items())
@@ -25,9 +29,13 @@ def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -
         if not after.continues(before):
             state.erase_search()
             protocol.supersede(state)
+        elif after.max_station_loss != before.max_station_loss:
+            state.search.start_from(state.search.network.baseline)
+            state.stored_following.state.restrictions = {}
+            protocol.supersede(state)
         elif changed.keys() & {"observe_only", "round_budget"}:
             protocol.supersede(state)
-        elif changed:
+        elif changes:
             state.save()
         return _view(state)
 
@@ -47,6 +55,11 @@ def listing(coordinator: Coordinator, after: str | None, limit: int) -> Page[Net
 def census(coordinator: Coordinator) -> dict[Phase, int]:
     with coordinator.database.reading() as connection:
         return networks.count_by_phase(connection)
+
+
+def outcomes(coordinator: Coordinator) -> followers.Outcomes:
+    with coordinator.database.reading() as connection:
+        return followers.outcomes(connection)
 
 
 def remove(coordinator: Coordinator, name: str) -> None:

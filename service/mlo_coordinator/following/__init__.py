@@ -1,0 +1,1 @@
+"""Following demand: a learned airtime model, and restrictions that last only while they pay."""

@@ -1,0 +1,167 @@
+"""A fluid model of airtime: each station's throughput from rates, demand and links.
+
+On each link an AP contends once for all its downlink stations, and serves them in turn. Each
+uplink station contends by itself, and so do the radios of other APs that it hears. A station's
+*presence* on a link is the share of the time that it has something queued there. A fixed point
+lowers it until a stream gets just its demand, and a client uses no more links than it has radios.
+
+Arrays are (variants, stations, links) or (variants, APs, links). A variant is one setting of the
+parameters with one allocation, and many are solved at once.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mlo_coordinator.arrays import Bools, Floats, Ints
+from mlo_coordinator.following.cells import Cells
+
+_TINY = 1e-9
+_TYPICAL_MBPS = 400.0
+_MAX_STEP, _MAX_BOOST = 3.0, 20.0
+
+
+class Form(NamedTuple):
+    """How APs and clients behave, throughout a network. Each is (variants,)."""
+
+    phy: Floats
+    """The log of PHY rates over what RSSI suggests."""
+    efficiency: Floats
+    """The log of throughput over PHY rate."""
+    efficiency_by_rate: Floats
+    efficiency_2_4: Floats
+    efficiency_6: Floats
+    anomaly: Floats
+    """Zero if turns are equally long, and one if they are equally large, so that a slow station
+    holds the others up: the performance anomaly."""
+    anomaly_by_rate: Floats
+    aggregation: Floats
+    """One if an AP contends once for its downlink stations, and zero if once for each."""
+    uplink: Floats
+    """The log of an uplink station's access beside an AP's."""
+    collision: Floats
+    """The log of the log-loss to each further contender."""
+    slack: Floats
+    """The log-odds that air goes unused while the contenders are away."""
+    preference: Floats
+    """How much a one-radio client favours its better links: zero is not at all."""
+    preference_multi_radio: Floats
+    load_awareness: Floats
+    """Zero if a client judges a link by its rate, and one if by the share that it would get."""
+    listening: Floats
+    """The log-odds that a one-radio client contends on its other links while it waits on one."""
+    restriction: Floats
+    """The log of what a restriction does to a station's throughput, beyond its links."""
+
+
+class Parameters(NamedTuple):
+    form: Form
+    phy: Floats
+    """(variants, stations, links): the log of a PHY rate over what RSSI suggests."""
+    efficiency: Floats
+    """(variants, stations): the log of a client's own."""
+    multi_link: Floats
+    """(variants, stations): the log of what it gains or loses by having several links."""
+    free: Floats
+    """(variants, APs, links): the log of the airtime that other people's networks leave."""
+    hearing: Floats
+    """(variants, APs, links, neighbours): the log-odds that a radio defers to one of ours."""
+
+
+def log_phy_mbps(cells: Cells, parameters: Parameters) -> Floats:
+    return cells.log_phy_mbps + parameters.phy + parameters.form.phy[:, None, None]
+
+
+def solo_mbps(cells: Cells, parameters: Parameters) -> Floats:
+    """What a station would get on each link with the air to itself."""
+    form, log_phy = _broadcast(parameters.form), log_phy_mbps(cells, parameters)
+    by_band = form.efficiency_2_4 * (cells.band == 0) + form.efficiency_6 * (cells.band == 2)
+    by_rate = form.efficiency_by_rate * (log_phy - math.log(2 * _TYPICAL_MBPS))
+    efficiency = form.efficiency + by_band + by_rate + parameters.efficiency[..., None]
+    return np.asarray(np.exp(np.clip(log_phy + efficiency, -10, 12)))
+
+
+def link_mbps(
+    cells: Cells, parameters: Parameters, links: Bools, beside: Ints, iterations: int
+) -> Floats:
+    """Each station's throughput on each link.
+
+    `beside` is (variants,): the variant from which each takes the load of other APs. If that is
+    the same for all, the APs are independent, and a variant can try something else at each.
+    """
+    # With the variants last, sums over links and stations add whole rows, which is much faster.
+    form, ap = Form(*map(_last, parameters.form)), cells.ap
+    on, rate = _last(links), _last(solo_mbps(cells, parameters))
+    free = np.exp(np.minimum(_last(parameters.free), 0.5))
+    speed = np.log(rate / _TYPICAL_MBPS)
+    turn = np.exp(-speed * (form.anomaly + form.anomaly_by_rate * np.clip(speed, -2, 2)))
+    count = on.sum(axis=1, keepdims=True)
+    is_restricted = count < cells.set_up.sum(axis=1)[:, None, None]
+    multi_link = _last(parameters.multi_link)[:, None] * (count > 1)
+    rate *= on * np.exp(multi_link + form.restriction * is_restricted)
+
+    radios, demand_mbps, uplink, backlogged = (
+        np.asarray(values, np.float32)[:, None, None]
+        for values in (cells.radios, cells.demand_mbps, cells.uplink, cells.backlogged)
+    )
+    preference = np.where(radios == 1, form.preference, form.preference_multi_radio)
+    listening = _logistic(form.listening) * backlogged * ((radios == 1) & (count > 1))
+    log_worth = speed + np.log(free)[ap]
+    hearing = _logistic(_last(parameters.hearing)) * cells.has_neighbour[..., None]
+    slack, collision = _logistic(form.slack), np.exp(form.collision)
+    downlink, uplink = 1 - uplink, uplink * np.exp(form.uplink)
+
+    split = _split(preference * log_worth, on, radios)
+    boost = np.ones_like(count)
+    activity = np.minimum(1, demand_mbps / ((split * rate).sum(axis=1, keepdims=True) + _TINY))
+    for step in range(iterations):
+        presence = activity * np.minimum(split * boost, 1) + _TINY
+        queued = np.maximum(cells.by_ap(presence * downlink, axis=0), 1)
+        access = presence * (downlink * (queued**-form.aggregation)[ap] + uplink)
+        own = cells.by_ap(access, axis=0)
+        heard = own.reshape(-1, len(beside))[:, beside][cells.neighbours]
+        contenders = own + (hearing * heard).sum(axis=2)
+        held = free * own / (contenders + slack * np.maximum(1 - contenders, 0))
+        held *= np.exp(-collision * np.maximum(contenders - 1, 0))
+        weight = access * turn
+        all_weights = cells.by_ap(weight, axis=0)
+        airtime = weight * (held / all_weights)[ap]
+        mbps = airtime * rate
+
+        wanted = demand_mbps / (mbps.sum(axis=1, keepdims=True) + _TINY)
+        activity = np.minimum(activity * np.minimum(wanted, _MAX_STEP), 1)
+        # One radio is taken up by its time on the air and, unless it listens, by its waiting.
+        occupied = (presence + listening * (airtime - presence)).sum(axis=1, keepdims=True)
+        boost = np.where(listening > 0, np.minimum(boost / occupied, _MAX_BOOST), 1)
+        if step < iterations // 2:
+            # Clients move towards the links on which they would get more: fictitious play.
+            others = np.maximum((all_weights * contenders / own)[ap] - weight, 0)
+            log_appeal = log_worth + form.load_awareness * np.log(turn / (turn + others))
+            split += (_split(preference * log_appeal, on, radios) - split) / (step + 2)
+    return np.asarray(np.moveaxis(mbps, -1, 0), float)
+
+
+def _split(log_weights: Floats, on: Floats, radios: Floats) -> Floats:
+    """A client's radios spread over its links by weight, with at most one on each."""
+    weights = np.exp(np.clip(log_weights, -25, 25)) * on
+    split = weights * radios / weights.sum(axis=1, keepdims=True)
+    for _ in range(min(int(radios.max()), on.shape[1]) - 1):
+        full = (split >= 1).astype(np.float32)
+        rest = weights * (1 - full)
+        spare = radios - full.sum(axis=1, keepdims=True)
+        split = full + rest * spare / (rest.sum(axis=1, keepdims=True) + 1e-20)
+    return np.asarray(np.minimum(split, 1))
+
+
+def _last(values: Floats | Bools) -> Floats:
+    """With the first axis moved to the end, in single precision."""
+    return np.ascontiguousarray(values.transpose(*range(1, values.ndim), 0), np.float32)
+
+
+def _broadcast(form: Form) -> Form:
+    return Form(*(values[:, None, None] for values in form))
+
+
+def _logistic(log_odds: Floats) -> Floats:
+    return np.asarray((1 + np.tanh(log_odds / 2)) / 2)

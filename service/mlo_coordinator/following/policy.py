@@ -1,0 +1,118 @@
+"""Which stations to restrict under the present demand: hill climbing at each AP.
+
+A change must gain a clear margin, and a restriction must go on paying for itself. APs are tried
+side by side, each against the others as they are.
+"""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.following.config import PolicyConfig
+from mlo_coordinator.following.model import AirtimeModel
+from mlo_coordinator.search.settings import Objective, SearchSettings
+from mlo_coordinator.wifi.network import LinkSet
+
+_LEAST_MBPS = 1e-3
+# A share lost beyond the limit outweighs this many times as much gain.
+_LOSS_PENALTY = 5.0
+
+
+@dataclass(frozen=True)
+class Policy:
+    model: AirtimeModel
+    settings: SearchSettings
+    config: PolicyConfig
+    stations_per_ap: int
+
+    def improve(
+        self, plan: Mapping[str, LinkSet], barred: Container[str], rng: np.random.Generator
+    ) -> dict[str, LinkSet]:
+        """The links of every station that has traffic. Those `barred` get no new restriction."""
+        cells = self.model.cells
+        defaults = {station.id: station.default for station in cells.stations}
+        start = best = {station: plan.get(station, links) for station, links in defaults.items()}
+        baseline = cells.links(defaults)
+        for _ in range(self.config.steps):
+            if (better := self._step(best, baseline, barred)) == best:
+                break
+            best = better
+        links = np.array([cells.links(start), baseline, cells.links(best)])
+        restricts = cells.by_ap(_is_new(links, baseline)[2] * 1.0) > 0
+        if not restricts.any():
+            return best
+        # What looks best at the posterior's mean must also gain on average over the posterior.
+        samples = self.model.sample(links, [0, 0, 0], self.config.samples, rng)
+        utility = self.utility(samples.swapaxes(0, 1), samples[:, 1])
+        kept = np.exp(
+            np.log((samples + _LEAST_MBPS) / (samples[:, 1:2] + _LEAST_MBPS)).mean(axis=0)
+        )
+        cost, gains = self._cost(kept, links, baseline), utility[2] - utility[0]
+        gain = gains.mean(axis=0) - self.config.caution * gains.std(axis=0) - cost[2] + cost[0]
+        accepted = (~restricts | (gain > self.config.restrict_margin / 2))[cells.ap]
+        return {s: best[s] if ok else start[s] for s, ok in zip(start, accepted, strict=True)}
+
+    def utility(self, mbps: Floats, baseline_mbps: Floats) -> Floats:
+        """From (..., stations), the log of each AP's utility over its baseline's: (..., APs)."""
+        cells, objective = self.model.cells, self.settings.objective
+        mbps, baseline_mbps = mbps + _LEAST_MBPS, baseline_mbps + _LEAST_MBPS
+
+        def by_ap(values: Floats, combine: np.ufunc = np.add) -> Floats:
+            return np.asarray(combine.reduceat(values, cells.starts, axis=-1))
+
+        if objective is Objective.MAX_MIN:
+            # A stream that gets all it wants is not the one to be helped.
+            satisfied = np.where(mbps >= 0.98 * cells.demand_mbps, 1e9, mbps)
+            before = np.where(baseline_mbps >= 0.98 * cells.demand_mbps, 1e9, baseline_mbps)
+            return np.log(by_ap(satisfied, np.minimum) / by_ap(before, np.minimum)).clip(-5, 5)
+        fair = by_ap(np.log(mbps / baseline_mbps)) / np.maximum(by_ap(cells.backlogged * 1.0), 1)
+        if objective is Objective.PROPORTIONAL_FAIR:
+            return fair
+        weight = self.config.fairness_weight if self.settings.max_station_loss < 1 else 0.0
+        return weight * fair + (1 - weight) * np.log(by_ap(mbps) / by_ap(baseline_mbps))
+
+    def _step(
+        self, plan: dict[str, LinkSet], baseline: Bools, barred: Container[str]
+    ) -> dict[str, LinkSet]:
+        """The best change of one station at each AP, or the lifting of all its restrictions."""
+        cells = self.model.cells
+        moves: list[list[tuple[int, LinkSet]]] = [[] for _ in cells.aps]
+        for index, station in enumerate(cells.stations):
+            may_restrict = station.id not in barred and cells.rank[index] < self.stations_per_ap
+            options = dict.fromkeys([station.default, *(station.link_sets if may_restrict else ())])
+            moves[cells.ap[index]] += [(index, ids) for ids in options if ids != plan[station.id]]
+        links = np.repeat(cells.links(plan)[None], 2 + max(map(len, moves)), axis=0)
+        links[1] = baseline
+        for own in moves:
+            for variant, (index, link_ids) in enumerate(own, start=2):
+                links[variant, index] = cells.row(index, link_ids)
+        mbps = self.model.predict(links)
+        score = self.utility(mbps, mbps[1])
+        score -= self._cost((mbps + _LEAST_MBPS) / (mbps[1] + _LEAST_MBPS), links, baseline)
+        score -= self.config.restrict_margin * cells.by_ap(_is_new(links, baseline) * 1.0)
+        better = dict(plan)
+        for ap, variant in enumerate(score.argmax(axis=0).tolist()):
+            if variant == 1:
+                own_stations = (
+                    s for s, at in zip(cells.stations, cells.ap, strict=True) if at == ap
+                )
+                better |= {station.id: station.default for station in own_stations}
+            elif 0 <= variant - 2 < len(moves[ap]):
+                index, link_ids = moves[ap][variant - 2]
+                better[cells.stations[index].id] = link_ids
+        return better
+
+    def _cost(self, kept: Floats, links: Bools, baseline: Bools) -> Floats:
+        """(allocations, APs), from the share of its baseline that each station keeps."""
+        excess = np.maximum(1 - self.settings.max_station_loss - kept, 0)
+        is_restricted = (links != baseline).any(axis=-1)
+        return self.model.cells.by_ap(
+            _LOSS_PENALTY * excess + self.config.keep_margin * is_restricted
+        )
+
+
+def _is_new(links: Bools, baseline: Bools) -> Bools:
+    """(allocations, stations): restricted, and otherwise than in the first allocation."""
+    return np.asarray((links != links[0]).any(axis=-1) & (links != baseline).any(axis=-1))

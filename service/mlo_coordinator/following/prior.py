@@ -1,0 +1,118 @@
+"""The airtime model's Gaussian prior, and where each of its parameters is kept.
+
+The form is shared by a network. Every other parameter belongs to one AP, and is known by name.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mlo_coordinator.arrays import Floats
+from mlo_coordinator.following.airtime import Form, Parameters
+from mlo_coordinator.following.cells import Cells
+from mlo_coordinator.wifi.channels import Band
+from mlo_coordinator.wifi.network import Station
+
+# Means and standard deviations. Throughput is about 0.7 of the PHY rate at 20 MHz, and 0.5 at 160.
+_FORM = {
+    "phy": (-0.1, 0.2),
+    "efficiency": (-0.58, 0.25),
+    "efficiency_by_rate": (-0.05, 0.08),
+    "efficiency_2_4": (0.12, 0.15),
+    "efficiency_6": (-0.08, 0.12),
+    "anomaly": (0.6, 0.4),
+    "anomaly_by_rate": (0.0, 0.08),
+    "aggregation": (0.9, 0.3),
+    "uplink": (0.0, 0.25),
+    "collision": (-3.5, 0.7),
+    "slack": (1.0, 1.2),
+    "preference": (1.0, 1.5),
+    "preference_multi_radio": (2.5, 1.5),
+    "load_awareness": (0.2, 0.3),
+    "listening": (0.0, 1.5),
+    "restriction": (0.0, 0.05),
+}
+FORM_MEAN, FORM_DEVIATION = np.array([_FORM[name] for name in Form._fields]).T
+_FREE = {Band.GHZ_2_4: (-0.35, 0.35), Band.GHZ_5: (-0.12, 0.2), Band.GHZ_6: (-0.05, 0.1)}
+_HEARING = {Band.GHZ_2_4: (1.0, 1.8), Band.GHZ_5: (0.0, 1.8), Band.GHZ_6: (0.0, 1.8)}
+# Of a log PHY rate: the part that a station's links share, and each link's own.
+_PHY_WITH_RSSI, _PHY_WITHOUT_RSSI, _PHY_OF_OLDER_CLIENT = (0.28, 0.13), (0.5, 0.22), (0.45, 0.1)
+_EFFICIENCY, _MULTI_LINK = 0.07, 0.08
+
+
+class Unknown(NamedTuple):
+    name: str
+    mean: float
+    deviation: float
+    shared: float = 0.0
+    """A further deviation, common to the unknowns of its station that have one."""
+    station: str | None = None
+
+
+class Layout:
+    """Each AP's unknowns in one round, in a row of a (..., APs, width) array.
+
+    The first place of each row stays zero, for what is not learned.
+    """
+
+    def __init__(self, cells: Cells, stations_per_ap: int) -> None:
+        self._cells = cells
+        self.unknowns: list[list[Unknown]] = [[] for _ in cells.aps]
+        self._free = np.zeros(cells.neighbours.shape[:2], dtype=np.intp)
+        self._hearing = np.zeros(cells.neighbours.shape, dtype=np.intp)
+        self._phy = np.zeros(cells.band.shape, dtype=np.intp)
+        self._client = np.zeros((2, len(cells.stations)), dtype=np.intp)
+        for ap in range(len(cells.aps)):
+            self._add_radios(ap)
+        for index in np.flatnonzero(cells.rank < stations_per_ap).tolist():
+            self._add_station(index, cells.stations[index])
+        self.width = 1 + max(map(len, self.unknowns))
+
+    def parameters(self, form: Floats, local: Floats) -> Parameters:
+        """From (variants, form) and (variants, APs, width)."""
+        owner, aps = self._cells.ap, np.arange(len(self.unknowns))
+        return Parameters(
+            form=Form(*form.T),
+            phy=local[:, owner[:, None], self._phy],
+            efficiency=local[:, owner, self._client[0]],
+            multi_link=local[:, owner, self._client[1]],
+            free=local[:, aps[:, None], self._free],
+            hearing=local[:, aps[:, None, None], self._hearing],
+        )
+
+    def _add_radios(self, ap: int) -> None:
+        cells = self._cells
+        for place, link in enumerate(cells.aps[ap].links):
+            band, channel = link.channel.band, f"{link.channel.band}/{link.channel.primary}"
+            self._free[ap, place] = self._add(ap, Unknown(f"free {channel}", *_FREE[band]))
+            for slot, radio in enumerate(cells.neighbours[ap, place].tolist()):
+                if radio >= 0:
+                    other, its_place = divmod(radio, self._free.shape[1])
+                    name = f"hearing {channel} {its_place} {cells.aps[other].name}"
+                    self._hearing[ap, place, slot] = self._add(ap, Unknown(name, *_HEARING[band]))
+
+    def _add_station(self, index: int, station: Station) -> None:
+        ap, flow = int(self._cells.ap[index]), self._cells.traffic[index]
+        has_rssi = any(link.rssi_dbm for link in station.links)
+        spread = _PHY_WITH_RSSI if len(station.links) > 1 else _PHY_OF_OLDER_CLIENT
+        shared, own = spread if has_rssi else _PHY_WITHOUT_RSSI
+        for link in station.links:
+            name = f"phy {link.channel.band}/{link.id} {station.id}"
+            unknown = Unknown(name, flow.phy_offset, own, shared, station.id)
+            self._phy[index, self._cells.place(index, link.id)] = self._add(ap, unknown)
+        unknown = Unknown(f"efficiency {station.id}", 0, _EFFICIENCY, station=station.id)
+        self._client[0, index] = self._add(ap, unknown)
+        if len(station.links) > 1:
+            unknown = Unknown(f"multi-link {station.id}", 0, _MULTI_LINK, station=station.id)
+            self._client[1, index] = self._add(ap, unknown)
+
+    def _add(self, ap: int, unknown: Unknown) -> int:
+        self.unknowns[ap].append(unknown)
+        return len(self.unknowns[ap])
+
+
+def covariance_of(unknowns: list[Unknown]) -> Floats:
+    """(unknowns, unknowns)."""
+    _, _, deviation, shared, stations = map(np.array, zip(*unknowns, strict=True))
+    same_station = stations[:, None] == stations
+    return np.asarray(np.diag(deviation**2) + np.outer(shared, shared) * same_station)

@@ -1,0 +1,26 @@
+"""Why a station's links change, in words for an operator."""
+
+import numpy as np
+
+from mlo_coordinator.arrays import Floats
+from mlo_coordinator.following.cells import Cells
+from mlo_coordinator.wifi.network import LinkSet
+
+NO_TRAFFIC = "It has no traffic, so its restriction is lifted."
+NO_GAIN = "Its restriction no longer pays under the present demand, and is lifted."
+HARM = "Its AP's stations measured worse than without the restrictions, so they are lifted."
+
+
+def for_restriction(cells: Cells, index: int, link_ids: LinkSet, mbps: Floats) -> str:
+    """`mbps` is (2, stations): predicted with no restriction at its AP, and with the new ones."""
+    station, (before, after) = cells.stations[index], mbps
+    bands = " and ".join(station.link(link_id).channel.band for link_id in link_ids)
+    beside = np.flatnonzero(cells.ap == cells.ap[index])
+    winner = int(beside[(after - before)[beside].argmax()])
+    parts = [
+        f"{station.ap}'s stations {before[beside].sum():.0f} → {after[beside].sum():.0f} Mbit/s"
+    ]
+    for other in dict.fromkeys((index, winner)):
+        name = "its own" if other == index else cells.stations[other].id
+        parts.append(f"{name} {before[other]:.0f} → {after[other]:.0f}")
+    return f"It is kept on {bands} GHz. Predicted: {', '.join(parts)}."

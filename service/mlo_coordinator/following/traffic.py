@@ -1,0 +1,138 @@
+"""What each station wants, and whether that has been steady for long enough to search."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from statistics import fmean
+
+from mlo_coordinator.domain.rounds import StationReading
+from mlo_coordinator.following.config import TrafficConfig
+from mlo_coordinator.wifi.network import Network
+
+_USUAL_UPLINK_SHARE = 0.15
+_LEAST_MBPS = 0.01
+
+
+class Load(StrEnum):
+    IDLE = "idle"
+    STREAM = "stream"
+    """It gets all that it wants."""
+    BACKLOG = "backlog"
+
+
+@dataclass
+class Traffic:
+    """One station's, as of its last reading."""
+
+    load: Load = Load.IDLE
+    round: int = 0
+    mbps: float = 0.0
+    usual_mbps: float = 0.0
+    """A running mean over its rounds with a backlog."""
+    uplink_share: float = _USUAL_UPLINK_SHARE
+    in_doubt: bool = False
+    """Its last reading did not look like a backlog, and was given the benefit of the doubt."""
+    phy_offset: float = 0.0
+    """What the model has learned of its PHY rates, for the next AP that it joins."""
+
+    @property
+    def backlogged(self) -> bool:
+        return self.load is Load.BACKLOG
+
+
+@dataclass
+class Demand:
+    stations: dict[str, Traffic] = field(default_factory=dict)
+    """The present ones, and the latest to have left."""
+    rounds: int = 0
+    is_moving: bool = False
+    steady_rounds: int = 0
+    recent_changes: float = 0.0
+    """The rounds in which some backlog began or ended, fading with age."""
+    discerning_aps: list[str] = field(default_factory=list)
+    """Those that have reported traffic without a backlog, so that their flags mean something."""
+
+
+@dataclass(frozen=True)
+class DemandTracker:
+    demand: Demand
+    network: Network
+    config: TrafficConfig
+
+    def current(self) -> dict[str, Traffic]:
+        """Of the present stations that have been reported lately."""
+        known, since = self.demand.stations, self.demand.rounds - self.config.missing_rounds
+        present = ((s.id, known.get(s.id)) for s in self.network.stations)
+        return {station: flow for station, flow in present if flow and flow.round >= since}
+
+    def observe(self, readings: Mapping[str, StationReading], *, is_steered: bool) -> bool:
+        """Take in a round. Returns whether a backlog began or ended; a join or leave is neither."""
+        demand, before = self.demand, {s: flow.backlogged for s, flow in self.current().items()}
+        demand.rounds += 1
+        flagged = [reading.throughput_mbps for reading in readings.values() if reading.backlogged]
+        typical_mbps, has_changed = fmean(flagged) if flagged else 0.0, False
+        for station in self.network.stations:
+            if (reading := readings.get(station.id)) is None:
+                continue
+            flow = demand.stations.setdefault(station.id, Traffic())
+            was_backlogged = before.get(station.id, False)
+            is_discerning = station.ap in demand.discerning_aps
+            load = self._load(reading, max(flow.usual_mbps, 0 if is_discerning else typical_mbps))
+            if load is Load.STREAM and not (reading.backlogged or is_discerning):
+                demand.discerning_aps.append(station.ap)
+            is_held_up = flow.load is Load.STREAM and load is Load.BACKLOG and is_discerning
+            if is_held_up and reading.throughput_mbps <= self.config.stream_growth * flow.mbps:
+                flow.round = demand.rounds
+                continue
+            # One flag can be wrong, and one silence can be the doing of our own restrictions.
+            has_dipped = reading.throughput_mbps >= self.config.dip_share * flow.usual_mbps
+            is_doubtful = is_steered if reading.backlogged else has_dipped
+            is_excused = was_backlogged and is_doubtful and not flow.in_doubt
+            flow.in_doubt = load is not Load.BACKLOG and is_excused
+            self._update(flow, Load.BACKLOG if flow.in_doubt else load, reading)
+            has_changed |= station.id in before and flow.backlogged != was_backlogged
+        self._forget_the_long_gone()
+        return has_changed
+
+    def judge(self, *, has_changed: bool, is_solved: bool) -> None:
+        """Decide whether demand is moving. `is_solved` says that a search would need no trials."""
+        demand, config, current = self.demand, self.config, self.current()
+        demand.steady_rounds = 0 if has_changed else demand.steady_rounds + 1
+        demand.recent_changes += has_changed - demand.recent_changes / config.change_memory_rounds
+        backlogs = [flow.mbps for flow in current.values() if flow.backlogged]
+        least_mbps = config.idle_share * fmean(backlogs) if backlogs else 0.0
+        streams = sum(f.load is Load.STREAM and f.mbps > least_mbps for f in current.values())
+        if has_changed or not backlogs or streams > config.streams_per_backlog * len(backlogs):
+            demand.is_moving = True
+        elif demand.rounds == 1:
+            steerable = (current.get(s.id) for s in self.network.stations if len(s.link_sets) > 1)
+            demand.is_moving = any(flow and not flow.backlogged for flow in steerable)
+        elif demand.is_moving and (is_solved or len(backlogs) > 1):
+            wait = 0 if is_solved else config.steady_rounds_per_change * demand.recent_changes
+            needed = min(config.steady_rounds + wait, config.max_steady_rounds)
+            demand.is_moving = demand.steady_rounds < needed
+
+    def _load(self, reading: StationReading, usual_mbps: float) -> Load:
+        """APs that cannot tell say that every station is backlogged, however little it moves."""
+        mbps = reading.throughput_mbps
+        if reading.backlogged and mbps > max(_LEAST_MBPS, self.config.idle_share * usual_mbps):
+            return Load.BACKLOG
+        return Load.STREAM if mbps >= self.config.idle_mbps else Load.IDLE
+
+    def _update(self, flow: Traffic, load: Load, reading: StationReading) -> None:
+        flow.load, flow.round, flow.mbps = load, self.demand.rounds, reading.throughput_mbps
+        if flow.backlogged and not flow.in_doubt:
+            flow.usual_mbps += (flow.mbps - flow.usual_mbps) * (0.25 if flow.usual_mbps else 1)
+        elif not flow.backlogged:
+            flow.usual_mbps *= (
+                0.9  # Or a station whose signal has collapsed would never count again.
+            )
+        if reading.uplink_mbps is not None and load is not Load.IDLE and flow.mbps:
+            flow.uplink_share = reading.uplink_mbps / flow.mbps
+
+    def _forget_the_long_gone(self) -> None:
+        demand = self.demand
+        excess = len(demand.stations) - len(self.network.stations) - self.config.remembered_stations
+        if excess > 0:
+            for station in sorted(demand.stations, key=lambda s: demand.stations[s].round)[:excess]:
+                del demand.stations[station]

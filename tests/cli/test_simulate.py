@@ -30,6 +30,7 @@ def test_demo_improves_the_network_and_leaves_no_file(tmp_path, monkeypatch, cap
     assert main(["demo", "--scenario", "paper", "--rounds", "150"]) == 0
     printed = capsys.readouterr()
     assert gain_percent(printed.out) > 0
+    assert re.search(r"\(realised_gain\): .+\nUsers lately ", printed.out)
     assert printed.out.count("02:00:00:00:00:0") == 6
     assert re.search(r"Watch at http://127.0.0.1:\d+/#network=demo\n", printed.out)
     assert "/150" in printed.err
@@ -43,7 +44,8 @@ def test_the_demo_is_a_floor_and_ends_with_what_users_got(capsys):
     before, after = map(float, re.search(r"all +24 +(\S+) +(\S+)", printed).groups())
     gain = float(re.search(r"over no coordinator: (\S+)% in total", printed)[1])
     assert gain == pytest.approx(100 * (after / before - 1), abs=0.1)
-    assert "realised_gain" in printed
+    assert "now following demand" in printed
+    assert re.search(r"\(realised_gain\): .+\nUsers lately ", printed)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,10 @@ import pytest
 from mlo_coordinator import Client, create_app
 from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.cli import main
+from mlo_coordinator.cli.terminal.outcome import verdict
 from mlo_coordinator.cli.terminal.tables import table
-from tests.support import Site, ok, refusing_port, settings_for, topology
+from tests.dashboard.sessions import GAINS
+from tests.support import Site, measured, ok, refusing_port, settings_for, topology
 
 TOKEN = "a-token-that-is-long-enough-for-tests"
 
@@ -48,27 +50,88 @@ def cells(output, first):
     return re.split(r"  +", line)
 
 
-def test_the_list_has_phase_gain_and_what_needs_attention(api, office, status):
+def change_session(monkeypatch, **changes):
+    real = Client.session
+    monkeypatch.setattr(Client, "session", lambda client: replace(real(client), **changes))
+
+
+def test_the_list_leads_with_the_realised_gain(api, office, status, monkeypatch):
     Site(api, "annex").configure()
-    session, output = office.session(), status()
-    assert cells(output, "annex") == ["annex", "waiting", "0", "0", "0", "-", "-", "-"]
-    assert cells(output, "office")[1:] == [
+    assert cells(status(), "annex") == ["annex", "no estimate yet", "0", "waiting", "0", "0", "0"]
+    change_session(monkeypatch, realised_gain=GAINS["unclear"][0])
+    session = office.session()
+    assert cells(status(), "office")[1:] == [
+        "+2.0% (-1.0% to +5.0%), no clear difference",
+        str(len(session["restrictions"])),
         session["phase"],
         str(session["round"]),
         "2",
         "3",
-        f"{session['baseline']['throughput_mbps']:.1f}",
-        f"{session['best']['throughput_mbps']:.1f}",
-        f"{session['gain']:+.1%}",
         "1 AP silent; 1 station left out of the search",
     ]
+
+
+def test_only_an_interval_clear_of_zero_helps_or_hurts():
+    for expected, gains in GAINS.items():
+        assert [verdict(gain) for gain in gains] == [expected] * len(gains)
+
+
+def test_hurting_is_said_first_with_what_to_do(office, status, monkeypatch):
+    change_session(monkeypatch, realised_gain=GAINS["hurting"][0])
+    output = status("office")
+    assert re.match(
+        r"realised gain +-12.0% \(-16.0% to -8.0%\), trials included.*\n"
+        r" +Users lately got 12.0% less throughput than with no coordinator.\n"
+        r"ATTENTION +Users get less",
+        output.split("\n\n")[1],
+    )
+    assert cells(output, "what to do")[1].startswith("Review your pins")
+    assert cells(status(), "office")[-1].startswith("Users get less than with no coordinator")
+
+
+def test_light_traffic_is_followed_and_nothing_speaks_of_a_search(api, status):
+    def light(allocation, ap):
+        body = measured(allocation, ap)
+        quiet = {"throughput_mbps": 2, "backlogged": False}
+        return body | {"stations": [{"id": one["id"]} | quiet for one in body["stations"]]}
+
+    site = Site(api, "annex").populate()
+    site.play(4, light)
+    output = status("annex")
+    assert output.startswith("annex: following demand, round ")
+    assert "Nobody is restricted. No restriction promises a clear gain at present." in output
+    assert cells(output, "station") == ["station", "AP", "links now", "last round", "notes"]
+    assert cells(status(), "annex")[1:4] == ["no difference", "0", "following demand"]
+    assert re.findall("search|settled|best|baseline|not measured", output + status()) == []
+
+    for station in "abc":
+        ok(api.put(f"{site.path}/stations/{station}/rule", json={"excluded": True}))
+    assert "Nobody is restricted. No station can be steered" in status("annex")
+
+
+def test_200_restrictions_leave_the_top_short_and_lose_no_reason(office, status, monkeypatch):
+    real = Client.stations
+
+    def crowd(client):
+        b = real(client)[1]
+        tried = [replace(b, id=f"s{n:03}", reason="A trial.") for n in range(199)]
+        return [*tried, replace(b, id="rare", reason="\x1b[2J")]
+
+    monkeypatch.setattr(Client, "stations", crowd)
+    output = status("office")
+    lines = output.split("\n\n")[2].splitlines()
+    assert cells(lines[1], "rare") == ["rare", "ap1", "2.4+6", r"\x1b[2J"]
+    assert lines[13:] == ["and 188 more, with their reasons in the notes below"]
+    assert output.count("A trial.") == 199
 
 
 def test_one_network_has_its_stations_aps_and_events(office, status):
     output, b = status("office"), office.get("/stations")["items"][1]
     assert cells(output, "ATTENTION") == ["ATTENTION", "1 AP silent: ap2"]
-    assert cells(output, "gain")[1] == f"{office.session()['gain']:+.1%} over the baseline"
-    assert re.search(r"over the baseline\n +\w+ stations? loses? over 10%\n", output)
+    assert cells(output, "b") == ["b", "ap1", "2.4+6", b["reason"]]
+    output = output.partition("\nbest ")[2]
+    assert cells(output, "gain")[1].startswith(f"{office.session()['gain']:+.1%} over the baseline")
+    assert re.search(r"the best allocation\n +\w+ stations? loses? over 10%\n", output)
     mbps = [f"{b[f'{kind}throughput_mbps']:.1f}" for kind in ("", "baseline_", "best_")]
     assert cells(output, "b") == ["b", "ap1", "2.4+6", "2.4+6", *mbps, "pinned"]
     assert cells(output, "c")[-1] == "left out: ap-silent"

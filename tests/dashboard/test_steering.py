@@ -30,7 +30,7 @@ def test_pause_resume_and_a_reset_that_asks_first(tab, office):
     tab.button("Reset…").click()
     tab.confirm("Reset")
     assert office.session()["rounds_measured"] == 0
-    expect(tab.tile("Gain over baseline")).to_contain_text("Not measured yet")
+    expect(tab.tile("Best over baseline")).to_contain_text("Not measured yet")
 
 
 def test_a_pin_keeps_forbidden_pairs_and_can_be_undone(tab, office):
@@ -49,12 +49,12 @@ def test_a_pin_keeps_forbidden_pairs_and_can_be_undone(tab, office):
     tab.confirm("Apply")
     assert rules(office)["a"].items() >= (pairs | {"pinned_link_ids": [0, 2]}).items()
     expect(tab.row("a")).to_contain_text("PinnedNever 5 + 6 GHz")
-    choose("a", "Let the search choose")
+    choose("a", "Let the coordinator choose")
     assert rules(office)["a"].items() >= (pairs | {"pinned_link_ids": None}).items()
 
     choose("b", "Exclude it")
     expect(tab.row("b")).to_contain_text("Excluded")
-    choose("b", "Let the search choose")
+    choose("b", "Let the coordinator choose")
     assert list(rules(office)) == ["a"]
 
     office.announce("ap1", topology("b"))
@@ -63,6 +63,28 @@ def test_a_pin_keeps_forbidden_pairs_and_can_be_undone(tab, office):
     tab.button("Remove the rule of a").click()
     tab.confirm("Remove")
     assert rules(office) == {}
+
+
+def test_a_relay_can_be_set_and_outlives_other_changes(tab, office):
+    def save(links=None, relay=None):
+        tab.button("Pin a").click()
+        if links:
+            tab.dialog.get_by_label(links).check()
+        if relay:
+            tab.dialog.get_by_label("Relay").select_option(relay)
+        tab.confirm("Apply")
+        return rules(office).get("a")
+
+    tab.open("office")
+    assert save(relay="Yes")["relay"] is True
+    expect(tab.row("a")).to_contain_text("Relay")
+    assert save(links="Always 6 GHz").items() >= {"relay": True, "pinned_link_ids": [2]}.items()
+    expect(tab.row("a")).to_contain_text("Pinned")
+    assert save(relay="No").items() >= {"relay": False, "pinned_link_ids": [2]}.items()
+    expect(tab.row("a")).not_to_contain_text("Relay")
+    assert save(links="Exclude it").items() >= {"relay": False, "excluded": True}.items()
+    expect(tab.row("a")).to_contain_text("Excluded")
+    assert save(links="Let the coordinator choose", relay="As its AP says") is None
 
 
 def test_seeding_by_hand_after_the_dialog_has_said_what_is_wrong(tab, office):

@@ -56,7 +56,7 @@ def test_a_running_simulation_shows_live_as_the_api_has_it(tab, api, url):
     session, last = site.session(), site.rounds()[-1]
     best, baseline = (f"{session[one]['throughput_mbps']:.1f}" for one in ("best", "baseline"))
     expect(tab.tile("Convergence")).to_contain_text("0 of 6 settled13 rounds")
-    expect(tab.tile("Gain over baseline")).to_contain_text(f"{abs(session['gain']):.1%}")
+    expect(tab.tile("Best over baseline")).to_contain_text(f"{abs(session['gain']):.1%}")
     expect(tab.tile("Best allocation")).to_contain_text(f"{best} Mbit/s")
     expect(tab.tile("Baseline")).to_contain_text(f"{baseline} Mbit/s")
 
@@ -71,7 +71,7 @@ def test_a_running_simulation_shows_live_as_the_api_has_it(tab, api, url):
 
     stations = site.get("/stations")["items"]
     shown_losses = losses(SimpleNamespace(**station) for station in stations)
-    expect(tab.tile("Gain over baseline")).to_contain_text(shown_losses)
+    expect(tab.tile("Best over baseline")).to_contain_text(shown_losses)
     for station in stations:
         row = tab.row(station["id"])
         for label, field in (("Links now", "link_ids"), ("Best links", "best_link_ids")):
@@ -136,7 +136,7 @@ def test_a_prediction_is_never_shown_as_a_measurement(tab, office):
     expect(tab.tile("Best allocation")).to_contain_text(
         re.compile("Not measured yet.*Predicted by the model: about 988 Mbit/s")
     )
-    expect(tab.tile("Gain over baseline")).to_contain_text("Not measured yet")
+    expect(tab.tile("Best over baseline")).to_contain_text("Not measured yet")
     assert len(re.findall(r"98[78]", tab.page.locator("main").inner_text())) == 1
 
 

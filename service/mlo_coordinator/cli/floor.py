@@ -5,6 +5,8 @@ from dataclasses import fields
 
 import numpy as np
 
+from mlo_coordinator.cli.terminal.assessment import phase
+from mlo_coordinator.cli.terminal.outcome import closing_lines
 from mlo_coordinator.cli.terminal.tables import table
 from mlo_coordinator.schemas.replies import SessionView
 from mlo_coordinator.simulation.floor.mix import Mix
@@ -44,16 +46,15 @@ def summary(floor: Floor, session: SessionView) -> str:
             rows.append(
                 (kind, str(own.sum()), f"{before[own].sum():.1f}", f"{after[own].sum():.1f}")
             )
-    gain = session.realised_gain
-    claim = f"{gain.estimate:+.1%} ({gain.low:+.1%} to {gain.high:+.1%})" if gain else "none yet"
     return "\n".join(
         [
-            f"\nPlayed {len(tally.changes)} rounds of {session.strategy}.",
+            f"\nPlayed {len(tally.changes)} rounds of {session.strategy}; now {phase(session)}.",
             "The simulator's true mean throughput under the same traffic, in Mbit/s:\n",
             table(rows, "<>>>"),
             f"\nWhat users got over no coordinator: {score.total - 1:+.1%} in total, "
             f"{score.fair - 1:+.1%} for the typical busy station",
             f"Link changes a round: {score.changes:.2f}",
-            f"The coordinator's own estimate for recent rounds (realised_gain): {claim}",
+            f"Restricted now: {len(session.restrictions)} of {len(kinds)} stations\n",
+            closing_lines(session.realised_gain),
         ]
     )

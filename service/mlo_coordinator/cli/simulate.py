@@ -20,6 +20,7 @@ from mlo_coordinator.api.app import create_app
 from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.cli import floor as floor_cli
 from mlo_coordinator.cli.options import Commands, add_command, whole_number
+from mlo_coordinator.cli.terminal.outcome import closing_lines
 from mlo_coordinator.cli.terminal.tables import table
 from mlo_coordinator.client import ApiError, Client
 from mlo_coordinator.domain.network import Phase
@@ -165,8 +166,8 @@ class _Scripted:
         return self._aps.play_round(self._situation).phase
 
     def progress(self, client: Client) -> str:
-        gain = client.session().gain
-        return "" if gain is None else f"measured gain {gain:+.1%}"
+        gain = client.session().realised_gain
+        return "" if gain is None else f"realised gain {gain.estimate:+.1%}"
 
     def summary(self, session: SessionView) -> str:
         return _summary(self._situation, session)
@@ -275,19 +276,21 @@ def _summary(situation: Situation, session: SessionView) -> str:
     world = situation.world
     before = world.mean_mbps(world.network.baseline)
     after = world.mean_mbps(tuple(in_force(situation, session.best.stations).values()))
-    rows = [("station", "AP", "links", "baseline", "best")]
+    rows = [("station", "AP", "links", "baseline", "now" if session.following_demand else "best")]
     for station, old, new in zip(session.best.stations, before, after, strict=True):
         links = " + ".join(f"{link.band} GHz" for link in station.links)
         links = links if station.restricted else "unrestricted"
         rows.append((station.id, station.ap, links, f"{old:.1f}", f"{new:.1f}"))
     rows.append(("total", "", "", f"{before.sum():.1f}", f"{after.sum():.1f}"))
     gain = after.sum() / before.sum() - 1
-    state = _STATES.get(session.phase, "Still searching")
+    unsettled = "Following demand" if session.following_demand else "Still searching"
+    state = _STATES.get(session.phase, unsettled)
     return "\n".join(
         [
             f"\n{state} after {session.rounds_measured} rounds of {session.strategy}.",
             "The simulator's true mean throughput, in Mbit/s:\n",
             table(rows, "<<<>>"),
-            f"\nGain over the baseline (every station unrestricted): {gain:+.1%}",
+            f"\nGain over the baseline (every station unrestricted): {gain:+.1%}\n",
+            closing_lines(session.realised_gain),
         ]
     )

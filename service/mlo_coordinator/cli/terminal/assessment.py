@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from mlo_coordinator.cli.terminal.outcome import Verdict, verdict
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.domain.seeds import SeedState
@@ -20,6 +21,11 @@ _MODES = {
     Mode.IDLE: "Leaving stations unrestricted until there is traffic",
     Mode.SILENT: "Holding the best allocation until an AP reports",
 }
+_MODES_WHEN_FOLLOWING = _MODES | {
+    Mode.CHOSEN: "Restricting stations only while that pays under the present traffic",
+    Mode.PAUSED: "Keeping the links as they are, whatever the demand",
+    Mode.SILENT: "Leaving stations unrestricted until an AP reports",
+}
 
 
 @dataclass(frozen=True)
@@ -30,10 +36,17 @@ class Concern:
     names: tuple[str, ...] = ()
 
 
+def phase(session: SessionView) -> str:
+    """The API says "searching" while it follows demand: released APs know no other phase."""
+    is_following = session.following_demand and session.phase is Phase.SEARCHING
+    return "following demand" if is_following else session.phase
+
+
 def activity(session: SessionView) -> str:
     if session.phase is Phase.WAITING:
         return "No AP has announced a station"
-    return _MODES.get(session.mode, session.mode)
+    modes = _MODES_WHEN_FOLLOWING if session.following_demand else _MODES
+    return modes.get(session.mode, session.mode)
 
 
 def losses(stations: Iterable[StationView]) -> str:
@@ -49,13 +62,19 @@ def concerns(session: SessionView) -> list[Concern]:
     # The other objectives give up total throughput on purpose.
     is_worse = session.objective is Objective.THROUGHPUT and (session.gain or 0) < 0
     is_bad_seed = seed is not None and seed.state is SeedState.RELEASED_BY_MEASUREMENT
+    is_hurting = verdict(session.realised_gain) is Verdict.HURTING
+    # Idle stations are ordinary where demand moves.
+    is_search = not session.following_demand
+    is_idle = mode is Mode.IDLE and session.phase is not Phase.WAITING
+    left_out = session.left_out_stations if is_search else []
     found = (
+        _when(is_hurting, "Users get less than with no coordinator"),
         _when(mode is Mode.SILENT, "No AP is reporting"),
         _about(session.silent_aps, "AP", "silent"),
         _when(is_worse, "The best allocation measures below the baseline"),
         _about(session.refusing_stations, "station", "refusing to be steered"),
-        _about(session.left_out_stations, "station", "left out of the search"),
-        _when(mode is Mode.IDLE and session.phase is not Phase.WAITING, "No traffic to measure"),
+        _about(left_out, "station", "left out of the search"),
+        _when(is_search and is_idle, "No traffic to measure"),
         _when(mode is Mode.BUDGET_SPENT, "The round budget ran out before convergence"),
         _when(is_bad_seed, "The seed measured badly and was released"),
     )

@@ -1,10 +1,14 @@
 """The dashboard's two pages as text."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from mlo_coordinator.cli.terminal.assessment import Concern, activity, counted, losses
+from mlo_coordinator.cli.terminal import outcome
+from mlo_coordinator.cli.terminal.assessment import Concern, activity, counted, losses, phase
 from mlo_coordinator.cli.terminal.tables import table, visible
+from mlo_coordinator.domain.health import Absence
+from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.schemas.replies import (
     ApView,
     EventView,
@@ -17,6 +21,7 @@ from mlo_coordinator.schemas.replies import (
 from mlo_coordinator.wifi.network import LinkSet
 
 _NAMES_SHOWN = 8
+_RESTRICTIONS_SHOWN = 12
 _UNKNOWN = "-"
 _UNMEASURED = "not measured yet"
 
@@ -37,17 +42,21 @@ class Detail(Overview):
 
 
 def networks_page(overviews: Sequence[Overview]) -> str:
-    titles = ("network", "phase", "round", "APs", "stations", "baseline", "best", "gain")
+    titles = ("network", "realised gain", "restricted", "phase", "round", "APs", "stations")
     rows = [(*titles, "attention"), *map(_network_row, overviews)]
-    return f"{table(rows, '<<>>>>>><')}\n\nThroughputs are measured, in Mbit/s."
+    meaning = "Realised gain is what users lately got over no coordinator, with its 95% interval."
+    return f"{table(rows, '<<><>>><')}\n\n{meaning}"
 
 
 def network_page(detail: Detail) -> str:
     session = detail.session
-    heading = visible(f"{detail.network.name}: {session.phase}, round {session.round:,}")
+    heading = visible(f"{detail.network.name}: {phase(session)}, round {session.round:,}")
     parts = [f"{heading}\n{activity(session)}."]
     if detail.stations:
-        parts += [table(list(_facts(detail)), "<<"), _stations(detail.stations)]
+        parts += [table(list(_outcome(detail)), "<<"), _restrictions(detail)]
+        if facts := [*_search(detail), *_seed(session)]:
+            parts.append(table(facts, "<<"))
+        parts.append(_stations(detail))
     if detail.aps:
         parts.append(_aps(detail.aps))
     if detail.events:
@@ -57,32 +66,69 @@ def network_page(detail: Detail) -> str:
 
 def _network_row(overview: Overview) -> tuple[str, ...]:
     network, session = overview.network, overview.session
+    gain = session.realised_gain
+    is_unclear = outcome.verdict(gain) is outcome.Verdict.UNCLEAR
     return (
         network.name,
-        session.phase,
+        outcome.figure(gain) + (", no clear difference" if is_unclear else ""),
+        f"{len(session.restrictions):,}",
+        phase(session),
         *(f"{count:,}" for count in (session.round, len(network.aps), network.station_count)),
-        _mbps(session.baseline.throughput_mbps),
-        _mbps(session.best.throughput_mbps),
-        _UNKNOWN if session.gain is None else f"{session.gain:+.1%}",
         "; ".join(concern.text for concern in overview.attention),
     )
 
 
-def _facts(detail: Detail) -> Iterator[tuple[str, str]]:
-    session, best, seed = detail.session, detail.session.best, detail.session.seed
+def _outcome(detail: Detail) -> Iterator[tuple[str, str]]:
+    gain = detail.session.realised_gain
+    verdict = outcome.verdict(gain)
+    has_interval = verdict not in (outcome.Verdict.UNKNOWN, outcome.Verdict.SAME)
+    basis = ", trials included, with its 95% interval" if has_interval else ""
+    yield "realised gain", outcome.figure(gain) + basis
+    yield "", outcome.finding(gain)
     for concern in detail.attention:
         yield "ATTENTION", concern.text + (f": {_listed(concern.names)}" if concern.names else "")
-    yield "gain", _UNMEASURED if session.gain is None else f"{session.gain:+.1%} over the baseline"
-    if session.gain is not None:
-        yield "", losses(detail.stations)
+    if verdict is outcome.Verdict.HURTING:
+        for index, remedy in enumerate(outcome.remedies(detail.session, detail.stations)):
+            yield "" if index else "what to do", remedy
+
+
+def _restricted(detail: Detail) -> list[StationView]:
+    """The rarest reason first, so that hundreds in one trial do not bury a pin."""
+    counts = Counter(station.reason for station in detail.stations)
+    restricted = (station for station in detail.stations if station.reason)
+    return sorted(restricted, key=lambda station: counts[station.reason])
+
+
+def _restrictions(detail: Detail) -> str:
+    if not (restricted := _restricted(detail)):
+        return f"Nobody is restricted. {outcome.why_unrestricted(detail.session, detail.stations)}"
+    rows = [
+        (station.id, station.ap, _bands(station, station.link_ids), station.reason or "")
+        for station in restricted[:_RESTRICTIONS_SHOWN]
+    ]
+    shown = table([("restricted", "AP", "links", "why"), *rows], "<<<<")
+    rest = len(restricted) - len(rows)
+    return shown + (f"\nand {rest:,} more, with their reasons in the notes below" if rest else "")
+
+
+def _search(detail: Detail) -> Iterator[tuple[str, str]]:
+    session, best = detail.session, detail.session.best
+    if session.following_demand:
+        return
     yield "best", _measured(best)
     if best.throughput_mbps is None and best.predicted_throughput_mbps is not None:
         yield "", f"(predicted by the model: about {best.predicted_throughput_mbps:,.0f} Mbit/s)"
     yield "baseline", _measured(session.baseline)
+    if session.gain is not None:
+        yield "gain", f"{session.gain:+.1%} over the baseline, for the best allocation"
+        yield "", losses(detail.stations)
     settled = f"{session.converged_layers:,} of {counted(session.layers, 'station')} settled"
     yield "progress", f"{settled} after {counted(session.rounds_measured, 'round')}"
     yield "search", f"{session.strategy}, for {session.objective}"
-    if seed:
+
+
+def _seed(session: SessionView) -> Iterator[tuple[str, str]]:
+    if seed := session.seed:
         giver = f"the LLM {seed.model}" if seed.model else seed.source
         held = counted(seed.fixed_stations, "station")
         yield "seed", f"{giver}, in round {seed.round:,}; {held} {seed.state}"
@@ -96,37 +142,51 @@ def _measured(measured: Measured) -> str:
     return f"{_mbps(measured.throughput_mbps)} Mbit/s (slowest station {slowest}{fairness})"
 
 
-def _stations(stations: Sequence[StationView]) -> str:
-    titles = ("station", "AP", "links now", "best links", "last round", "baseline", "best", "notes")
+def _stations(detail: Detail) -> str:
+    session = detail.session
+    links: dict[str, Callable[[StationView], LinkSet]] = {"links now": lambda s: s.link_ids}
+    speeds: dict[str, Callable[[StationView], float | None]] = {
+        "last round": lambda s: s.throughput_mbps
+    }
+    if not session.following_demand:
+        links["best links"] = lambda s: s.best_link_ids
+        speeds["baseline"] = lambda s: s.baseline_throughput_mbps
+        speeds["best"] = lambda s: s.best_throughput_mbps
+    elif session.mode is Mode.OBSERVING:
+        links["proposed links"] = lambda s: s.best_link_ids
+    unlisted = {s.id: [s.reason or ""] for s in _restricted(detail)[_RESTRICTIONS_SHOWN:]}
     rows = [
         (
             station.id,
             station.ap,
-            _bands(station, station.link_ids),
-            _bands(station, station.best_link_ids),
-            _mbps(station.throughput_mbps),
-            _mbps(station.baseline_throughput_mbps),
-            _mbps(station.best_throughput_mbps),
-            "; ".join(_notes(station)),
+            *(_bands(station, link_ids(station)) for link_ids in links.values()),
+            *(_mbps(mbps(station)) for mbps in speeds.values()),
+            "; ".join([*_notes(station, session), *unlisted.get(station.id, [])]),
         )
-        for station in stations
+        for station in detail.stations
     ]
+    titles = ("station", "AP", *links, *speeds, "notes")
+    sides = f"<<{'<' * len(links)}{'>' * len(speeds)}<"
     units = "Links are bands in GHz. Throughputs are measured, in Mbit/s."
-    return f"{table([titles, *rows], '<<<<>>><')}\n{units}"
+    return f"{table([titles, *rows], sides)}\n{units}"
 
 
-def _notes(station: StationView) -> Iterator[str]:
+def _notes(station: StationView, session: SessionView) -> Iterator[str]:
     if station.steering is not Steering.SEARCH:
         yield station.steering
     until = station.unrestricted_until_round
     if until is not None and station.steering is not Steering.REFUSING:
         yield f"refused, unrestricted until round {until:,}"
-    if station.left_out:
+    if station.left_out and not (session.following_demand and station.left_out is Absence.IDLE):
         yield f"left out: {station.left_out}"
     for pair in station.rule.forbidden_band_pairs if station.rule else ():
         yield f"never {'+'.join(pair)}"
     if station.rule_suspended:
         yield f"rule suspended: {station.rule_suspended}"
+    if station.relay:
+        yield "relay"
+    if station.mlo_mode:
+        yield station.mlo_mode.upper()
 
 
 def _aps(aps: Sequence[ApView]) -> str:

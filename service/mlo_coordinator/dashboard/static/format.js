@@ -16,6 +16,8 @@ export function signed(number) {
   return size === "0.0" ? size : `${number > 0 ? "+" : "−"}${size}`;
 }
 
+export const percent = (share) => `${signed(100 * share)}%`;
+
 export function moment(date) {
   const isToday = date.toDateString() === new Date().toDateString();
   const day = isToday ? {} : { month: "short", day: "numeric" };

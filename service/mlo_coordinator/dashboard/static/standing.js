@@ -1,11 +1,13 @@
-// How a network stands, in words. ../standing.py says the same in a terminal.
+// How a network stands, in words. cli/terminal/assessment.py says the same in a terminal.
 
 import { h } from "./dom.js";
-import { counted, signed } from "./format.js";
+import { counted, percent } from "./format.js";
+import { verdict } from "./outcome.js";
 
 const PHASES = {
   waiting: ["○", "Waiting"],
   searching: ["◐", "Searching"],
+  following: ["≈", "Following demand"],
   converged: ["✓", "Converged"],
   paused: ["‖", "Paused"],
 };
@@ -20,6 +22,13 @@ const MODES = {
   silent: "Holding the best allocation until an AP reports",
 };
 
+const MODES_WHEN_FOLLOWING = {
+  ...MODES,
+  chosen: "Restricting stations only while that pays under the present traffic",
+  paused: "Keeping the links as they are, whatever the demand",
+  silent: "Leaving stations unrestricted until an AP reports",
+};
+
 // Smaller differences between two measured means are mostly noise.
 const LOSS_PERCENT = 10;
 
@@ -27,13 +36,19 @@ export function badge(kind, symbol, text) {
   return h("span", { class: `badge ${kind}` }, h("span", { "aria-hidden": "true" }, symbol), text);
 }
 
-export const phaseBadge = (phase) => badge(phase, ...(PHASES[phase] ?? ["", phase]));
+/** The API says "searching" while it follows demand, because released APs know no other phase. */
+export function phaseBadge({ phase, following_demand }) {
+  const shown = following_demand && phase === "searching" ? "following" : phase;
+  return badge(shown, ...(PHASES[shown] ?? ["", shown]));
+}
 
-export const activity = (session) =>
-  session.phase === "waiting" ? "No AP has announced a station" : (MODES[session.mode] ?? session.mode);
+export function activity({ phase, mode, following_demand }) {
+  if (phase === "waiting") return "No AP has announced a station";
+  return (following_demand ? MODES_WHEN_FOLLOWING : MODES)[mode] ?? mode;
+}
 
 export function gainFigure(gain) {
-  const text = `${signed(100 * gain)}%`;
+  const text = percent(gain);
   return h("span", { class: { "+": "good", "−": "bad" }[text[0]] }, text);
 }
 
@@ -52,13 +67,17 @@ export function concerns(session) {
   const when = (holds, text) => holds && { text, names: [] };
   // The other objectives give up total throughput on purpose.
   const isWorse = session.objective === "throughput" && session.gain < 0;
+  const isHurting = verdict(session.realised_gain) === "hurting";
+  // Idle stations are ordinary where demand moves.
+  const isSearch = !session.following_demand;
   return [
+    isHurting && { text: "Users get less than with no coordinator", names: [], isAlarm: true },
     when(session.mode === "silent", "No AP is reporting"),
     about(session.silent_aps, "AP", "silent"),
     when(isWorse, "The best allocation measures below the baseline"),
     about(session.refusing_stations, "station", "refusing to be steered"),
-    about(session.left_out_stations, "station", "left out of the search"),
-    when(session.mode === "idle" && session.phase !== "waiting", "No traffic to measure"),
+    isSearch && about(session.left_out_stations, "station", "left out of the search"),
+    when(isSearch && session.mode === "idle" && session.phase !== "waiting", "No traffic to measure"),
     when(session.mode === "budget-spent", "The round budget ran out before convergence"),
     when(session.seed?.state === "released-by-measurement", "The seed measured badly and was released"),
   ].filter(Boolean);

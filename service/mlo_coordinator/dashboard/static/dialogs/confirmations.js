@@ -7,16 +7,17 @@ import { openDialog, replantingWarning } from "./dialog.js";
 
 export function confirmReset({ name, session }, changed) {
   const rounds = counted(session.rounds_measured, "measured round");
+  const found = session.following_demand ? "" : "the best allocation, ";
   openDialog({
-    title: ["Reset the search of ", named(name), "?"],
+    title: ["Reset ", named(name), "?"],
     content: [
       h("p", { class: "caution" },
-        `This discards the best allocation, any seed, and what was learned in ${rounds}. It cannot be undone.`),
+        `This discards ${found}any seed and what was learned in ${rounds}. It cannot be undone.`),
       h("p", {}, "The history, the settings and the stations' rules stay."),
     ],
     action: "Reset",
     isDestructive: true,
-    submit: () => send("POST", [name, "session", "reset"]).then(() => "The search has started afresh."),
+    submit: () => send("POST", [name, "session", "reset"]).then(() => "The coordinator has started afresh."),
     changed,
   });
 }
@@ -24,10 +25,10 @@ export function confirmReset({ name, session }, changed) {
 export function confirmRelease({ name, session }, changed) {
   openDialog({
     title: "Release the held stations?",
-    content: [h("p", {}, "The search will choose their links again."), replantingWarning(session)],
+    content: [h("p", {}, "The coordinator will choose their links again."), replantingWarning(session)],
     action: "Release",
     isDestructive: true,
-    submit: () => send("DELETE", [name, "session", "seed"]).then(() => "The stations are back in the search."),
+    submit: () => send("DELETE", [name, "session", "seed"]).then(() => "The stations are released."),
     changed,
   });
 }
@@ -35,7 +36,7 @@ export function confirmRelease({ name, session }, changed) {
 export function confirmRuleRemoval(name, station, changed) {
   openDialog({
     title: ["Remove the rule of ", named(station), "?"],
-    content: h("p", {}, "If the station returns, the search will choose its links."),
+    content: h("p", {}, "If the station returns, the coordinator will choose its links."),
     action: "Remove",
     isDestructive: true,
     submit: () => send("DELETE", [name, "stations", station, "rule"]).then(() => "The rule is removed."),

@@ -44,8 +44,8 @@ export function openDialog({ title, content, action, isDestructive = false, subm
 export const choice = (attributes, ...label) => h("label", { class: "choice" }, h("input", attributes), label);
 
 /** What it costs to make the search plant a new tree, if it has anything to lose. */
-export function replantingWarning({ rounds_measured, converged_layers }) {
+export function replantingWarning({ rounds_measured, converged_layers, following_demand }) {
   const loss = converged_layers > 0 ? `, also on the ${counted(converged_layers, "station")} that it has settled` : "";
   const warning = `The search has to converge again${loss}. It will run trials meanwhile.`;
-  return rounds_measured > 0 && h("p", { class: "caution" }, warning);
+  return rounds_measured > 0 && !following_demand && h("p", { class: "caution" }, warning);
 }

@@ -1,9 +1,11 @@
-// Pinning a station to links, excluding it, or handing it back to the search.
+// A station's rule: its pin or exclusion, and whether it is a relay.
 
 import { send } from "../api.js";
-import { h, named } from "../dom.js";
+import { h, named, select } from "../dom.js";
 import { linkSet, linksOf, sameLinks } from "../format.js";
 import { choice, openDialog, replantingWarning } from "./dialog.js";
+
+const RELAY_CHOICES = { null: "As its AP says", true: "Yes", false: "No" };
 
 /** The station's link sets that its forbidden pairs of bands leave it. */
 export function allowedLinkSets(station) {
@@ -21,16 +23,23 @@ export function askRule({ name, session }, station, changed) {
     choice({ type: "radio", name: "rule", value: index, checked: index === inForce }, label),
   );
   const fieldset = h("fieldset", {}, h("legend", { class: "unseen" }, "Links"), radios);
+  const wasRelay = station.rule?.relay ?? null;
+  const relayMenu = select("Relay", RELAY_CHOICES);
+  relayMenu.value = String(wasRelay);
 
   async function submit() {
     const index = Number(fieldset.querySelector(":checked").value);
-    if (index === inForce) return "Nothing was changed.";
-    const { rule, done } = options[index];
-    await send(rule ? "PUT" : "DELETE", [name, "stations", station.id, "rule"], rule);
-    return done;
+    const relay = JSON.parse(relayMenu.value);
+    if (index === inForce && relay === wasRelay) return "Nothing was changed.";
+    const { rule, done, isKept } = options[index];
+    if (isKept) throw new Error("Its pin does not fit its present links, and cannot be saved again. Choose another option too.");
+    const body = relay === null ? rule : { ...rule, relay };
+    await send(body ? "PUT" : "DELETE", [name, "stations", station.id, "rule"], body);
+    return index === inForce ? "The rule is saved." : done;
   }
 
-  const content = [fieldset, replantingWarning(session)];
+  const meaning = h("small", {}, "A relay carries others' traffic, so its own is left out of the total.");
+  const content = [fieldset, h("label", { class: "field" }, "Relay", relayMenu, meaning), replantingWarning(session)];
   openDialog({ title: ["Pin ", named(station.id)], content, action: "Apply", submit, changed });
 }
 
@@ -46,11 +55,11 @@ function ruleOptions(station) {
     isInForce: station.steering === "pinned" && sameLinks(ids, station.best_link_ids),
     done: `Pinned to ${linkSet(station, ids)}.`,
   }));
-  const search = {
-    label: "Let the search choose",
+  const free = {
+    label: "Let the coordinator choose",
     rule: hasPairs ? { forbidden_band_pairs } : undefined,
     isInForce: true,
-    done: "The search chooses its links again.",
+    done: "The coordinator chooses its links again.",
   };
   const exclusion = {
     label: `Exclude it: never restrict its links${hasPairs ? ", and drop its forbidden pairs" : ""}`,
@@ -59,6 +68,6 @@ function ruleOptions(station) {
     done: "Excluded from steering.",
   };
   const isPinHidden = pinned && !pins.some((pin) => pin.isInForce);
-  const kept = isPinHidden && { label: `Keep its pin to ${station.rule.pinned_bands.join(" + ")} GHz`, isInForce: true };
-  return [search, kept, ...pins, exclusion].filter(Boolean);
+  const kept = isPinHidden && { label: `Keep its pin to ${station.rule.pinned_bands.join(" + ")} GHz`, isInForce: true, isKept: true };
+  return [free, kept, ...pins, exclusion].filter(Boolean);
 }

@@ -40,6 +40,8 @@ export function chartPanel(chooseRange) {
 
   function update({ series, session }) {
     points = series.points;
+    // With a range chosen, the menu has to stay within reach.
+    element.hidden = session.following_demand && range.value === "all" && points.every((point) => point.mean_mbps === null);
     const width = series.rounds_per_point;
     const [best, baseline] = [session.best.throughput_mbps, session.baseline.throughput_mbps];
     const column = (field) => points.map((point) => point[field]);
@@ -52,6 +54,7 @@ export function chartPanel(chooseRange) {
       legend,
       width === 1 && key("rounds", "Each round"),
       key("mean", width > 1 ? `Mean and range of ${whole(width)} rounds` : `Mean of the last ${TREND_ROUNDS}`),
+      session.following_demand && h("li", {}, "Totals rise and fall with demand"),
       best !== null && key("best", `Best ${mbps(best)}`),
       baseline !== null && key("baseline", `Baseline ${mbps(baseline)}`),
     );

@@ -1,4 +1,4 @@
-// A network's name and phase, and the controls of its search.
+// A network's name and phase, and its controls.
 
 import { send } from "../api.js";
 import { confirmReset } from "../dialogs/confirmations.js";
@@ -9,8 +9,8 @@ import { announce, announceFailure } from "../notices.js";
 import { activity, phaseBadge } from "../standing.js";
 
 const SWITCHES = {
-  pause: ["Pause", "Paused on the best allocation so far."],
-  resume: ["Resume", "The search goes on."],
+  pause: ["Pause", "Paused until you resume."],
+  resume: ["Resume", "Resumed."],
 };
 
 export function headingPanel(changed) {
@@ -33,14 +33,14 @@ export function headingPanel(changed) {
       h(
         "div",
         {},
-        h("div", { class: "title" }, h("h1", {}, named(name)), phaseBadge(session.phase)),
+        h("div", { class: "title" }, h("h1", {}, named(name)), phaseBadge(session)),
         h("p", { class: "muted" }, facts.join(" · ")),
       ),
       h(
         "div",
         { class: "tools", hidden: session.phase === "waiting" },
         switchButton(name, session.phase === "paused" ? "resume" : "pause"),
-        h("button", { onclick: () => askSeed(state, changed) }, "Seed…"),
+        h("button", { hidden: session.following_demand, onclick: () => askSeed(state, changed) }, "Seed…"),
         h("button", { onclick: () => confirmReset(state, changed) }, "Reset…"),
       ),
     );

@@ -14,8 +14,10 @@ const LINKS_UNDER = {
   baseline: (station) => station.links,
 };
 
+const ALLOCATIONS = { best: "Best", now: "Now", baseline: "Baseline" };
+
 export function planPanel() {
-  const under = select("Allocation drawn", { best: "Best", now: "Now", baseline: "Baseline" }, draw);
+  const under = select("Allocation drawn", {}, draw);
   const focus = select("Station whose conflicts are drawn", {}, draw);
   const body = h("div", {});
   let state;
@@ -54,6 +56,10 @@ export function planPanel() {
   function update(newState) {
     state = newState;
     const option = (value, text) => h("option", { value, "data-key": value }, text);
+    const offered = Object.keys(ALLOCATIONS).filter((name) => name !== "best" || !state.session.following_demand);
+    const drawn = under.value;
+    render(under, offered.map((name) => option(name, ALLOCATIONS[name])));
+    if (under.value !== drawn) under.value = offered.includes(drawn) ? drawn : offered[0];
     const focused = focus.value;
     render(focus, option("", "All stations"), state.stations.map(({ id }) => option(id, id)));
     if (focus.value !== focused) focus.value = state.stations.some(({ id }) => id === focused) ? focused : "";

@@ -1,4 +1,4 @@
-// The station-by-link grid: what each station has now, what is best for it, and what it gets.
+// The station-by-link grid: what each station has now, what it gets and, under a search, what is best for it.
 
 import { confirmRuleRemoval } from "../dialogs/confirmations.js";
 import { askRule } from "../dialogs/rule.js";
@@ -13,11 +13,19 @@ const ROWS_PER_PAGE = matchMedia("(max-width: 60rem)").matches ? 10 : 25;
 const STEERING = { pinned: "Pinned", excluded: "Excluded", held: "Held by the seed", "no-choice": "No choice" };
 const ABSENCES = { "ap-silent": "AP silent", unreported: "not reported", idle: "idle" };
 
+const MBPS_COLUMNS = {
+  "Last round": (station) => mbps(station.throughput_mbps),
+  Baseline: (station) => mbps(station.baseline_throughput_mbps),
+  Best: (station) => mbps(station.best_throughput_mbps),
+  Change: ({ best_throughput_mbps: best, baseline_throughput_mbps: baseline }) =>
+    best === null || baseline === null ? UNKNOWN : signed(best - baseline),
+};
+
 const SUBSETS = {
   all: ["All stations", () => true],
-  attention: ["Needing attention", (station) => warnings(station).length > 0],
+  attention: ["Needing attention", (station, session) => warnings(station, session).length > 0],
   ruled: ["With a rule", (station) => station.rule !== null],
-  restricted: ["Restricted in the best", (station) => station.best_link_ids.length < station.links.length],
+  restricted: ["Restricted now", (station) => station.reason !== null],
 };
 
 const ORDERS = {
@@ -40,17 +48,18 @@ export function stationsPanel(changed) {
   let state;
 
   function draw() {
+    const { session } = state;
     const sought = search.value.trim().toLowerCase();
     const matching = state.stations
       .filter((station) => [station.id, station.ap].some((name) => name.toLowerCase().includes(sought)))
-      .filter(SUBSETS[subset.value][1])
+      .filter((station) => SUBSETS[subset.value][1](station, session))
       .sort(ORDERS[order.value][1]);
     const { items, controls } = pager.of(matching);
-    const rows = items.map((station) => row(station, () => askRule(state, station, changed)));
+    const rows = items.map((station) => row(station, session, () => askRule(state, station, changed)));
     render(
       body,
-      rows.length ? table(rows) : h("p", { class: "empty" }, "No station matches."),
-      h("footer", {}, legend(), controls),
+      rows.length ? table(rows, session) : h("p", { class: "empty" }, "No station matches."),
+      h("footer", {}, legend(session), controls),
       absentRules(state, changed),
     );
   }
@@ -71,49 +80,57 @@ function settledMbps(station) {
   return station.best_throughput_mbps ?? station.throughput_mbps ?? Number.MAX_VALUE;
 }
 
-function warnings({ steering, left_out, unrestricted_until_round: until, rule_suspended }) {
+function warnings({ steering, left_out, unrestricted_until_round: until, rule_suspended }, session) {
+  const isOrdinary = session.following_demand && left_out === "idle";
   return [
     steering === "refusing" && "Refuses steering",
     steering !== "refusing" && until !== null && `Refused; unrestricted until round ${whole(until)}`,
-    left_out && `Left out: ${ABSENCES[left_out] ?? left_out}`,
+    left_out && !isOrdinary && `Left out: ${ABSENCES[left_out] ?? left_out}`,
     rule_suspended && `Rule suspended: ${rule_suspended}`,
   ].filter(Boolean);
 }
 
-function table(rows) {
+/** While the allocation follows demand, no fixed one is measured, so there is none to compare. */
+function columns({ following_demand, mode }) {
+  const now = ["Links now", "link_ids"];
+  if (!following_demand) return { links: [now, ["Best links", "best_link_ids"]], numbers: Object.keys(MBPS_COLUMNS) };
+  return { links: mode === "observing" ? [now, ["Proposed links", "best_link_ids"]] : [now], numbers: ["Last round"] };
+}
+
+function table(rows, session) {
+  const { links, numbers } = columns(session);
   const title = (text, unit, kind) => h("th", { scope: "col", class: kind }, text, unit && h("small", {}, unit));
   const titles = h(
     "tr",
     {},
     title("Station"),
-    title("Links now", "GHz"),
-    title("Best links", "GHz"),
-    ["Last round", "Baseline", "Best", "Change"].map((text) => title(text, "Mbit/s", "number")),
+    links.map(([text]) => title(text, "GHz")),
+    numbers.map((text) => title(text, "Mbit/s", "number")),
     title("Notes", null, "notes"),
     h("th", { scope: "col" }, h("span", { class: "unseen" }, "Rule")),
   );
   return h("table", {}, h("thead", {}, titles), h("tbody", {}, rows));
 }
 
-function row(station, editRule) {
-  const { best_throughput_mbps: best, baseline_throughput_mbps: baseline } = station;
-  const number = (label, text) => h("td", { class: "number", "data-label": label }, text);
+function row(station, session, editRule) {
+  const { links, numbers } = columns(session);
   const forbidden = station.rule?.forbidden_band_pairs ?? [];
-  const remarks = [STEERING[station.steering], ...forbidden.map((pair) => `Never ${pair.join(" + ")} GHz`)];
+  const remarks = [
+    STEERING[station.steering],
+    ...forbidden.map((pair) => `Never ${pair.join(" + ")} GHz`),
+    station.relay && "Relay",
+    station.mlo_mode?.toUpperCase(),
+  ];
   return h(
     "tr",
     { "data-key": station.id },
     h("th", { scope: "row" }, named(station.id), h("small", {}, named(station.ap))),
-    linksCell("Links now", station, station.link_ids),
-    linksCell("Best links", station, station.best_link_ids),
-    number("Last round", mbps(station.throughput_mbps)),
-    number("Baseline", mbps(baseline)),
-    number("Best", mbps(best)),
-    number("Change", best === null || baseline === null ? UNKNOWN : signed(best - baseline)),
+    links.map(([label, field]) => linksCell(label, station, station[field])),
+    numbers.map((label) => h("td", { class: "number", "data-label": label }, MBPS_COLUMNS[label](station))),
     h(
       "td",
       { class: "notes" },
-      warnings(station).map((text) => badge("warning", "▲", text)),
+      warnings(station, session).map((text) => badge("warning", "▲", text)),
       remarks.filter(Boolean).map((text) => h("span", { class: "badge" }, text)),
     ),
     h("td", { class: "action" },
@@ -132,10 +149,10 @@ function linksCell(label, station, ids) {
   return h("td", { class: "allocation", "data-label": label }, grid);
 }
 
-function legend() {
+function legend({ following_demand }) {
   const key = (kind, text) => h("li", {}, h("span", { class: `chip ${kind}`, "data-band": "5", "aria-hidden": "true" }, "5"), text);
   return h("ul", { class: "legend" }, key("on", "In use"), key("off", "Set up, not used"),
-    h("li", {}, "Baseline and Best are measured means, in Mbit/s"));
+    !following_demand && h("li", {}, "Baseline and Best are measured means, in Mbit/s"));
 }
 
 /** A rule outlives its station's visit, and takes effect again when the station returns. */

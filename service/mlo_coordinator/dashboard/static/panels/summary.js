@@ -1,22 +1,20 @@
-// Whether the coordinator helps, how far the search has come, and what needs attention.
+// How far the search has come, and what its best allocation gains. Only steady demand has one.
 
-import { h, named, render } from "../dom.js";
+import { h, render } from "../dom.js";
 import { counted, mbps, whole } from "../format.js";
-import { concerns, gainFigure, losses } from "../standing.js";
-
-const NAMES_SHOWN = 4;
+import { gainFigure, losses } from "../standing.js";
 
 export function summaryPanel() {
-  const element = h("section", { class: "summary", "aria-label": "Summary" });
+  const element = h("section", { class: "summary", "aria-label": "Search" });
 
   function update({ session, stations }) {
-    const troubles = concerns(session);
+    element.hidden = session.following_demand;
+    if (element.hidden) return render(element);
     const { best, baseline, gain } = session;
     const restricted = best.stations.filter((station) => station.restricted).length;
     render(
       element,
-      troubles.length > 0 && h("ul", { class: "concerns", "aria-label": "Needs attention" }, troubles.map(concern)),
-      tile("Gain over baseline", gain === null ? unmeasured() : figure(gainFigure(gain)),
+      tile("Best over baseline", gain === null ? unmeasured() : figure(gainFigure(gain)),
         note(gainBasis(session)), gain !== null && note(losses(stations))),
       tile("Best allocation", measurements(best, `${counted(restricted, "station")} restricted`),
         best.throughput_mbps === null && prediction(best)),
@@ -63,10 +61,4 @@ function convergence({ layers, converged_layers, rounds_measured, strategy }) {
     h("progress", { max: layers, value: converged_layers, "aria-label": "Stations settled" }),
     effort,
   ];
-}
-
-function concern({ text, names }) {
-  const listed = names.slice(0, NAMES_SHOWN).map((name, index) => [index ? ", " : ": ", named(name)]);
-  const rest = names.length > NAMES_SHOWN && ` and ${whole(names.length - NAMES_SHOWN)} more`;
-  return h("li", {}, h("span", { "aria-hidden": "true" }, "▲ "), h("strong", {}, text), listed, rest);
 }

@@ -3,10 +3,13 @@
 import { h, named, render } from "../dom.js";
 import { NetworkFeed } from "../network-feed.js";
 import { apsPanel } from "../panels/aps.js";
+import { attentionPanel } from "../panels/attention.js";
 import { chartPanel } from "../panels/chart.js";
 import { eventsPanel } from "../panels/events.js";
+import { gainPanel } from "../panels/gain.js";
 import { headingPanel } from "../panels/heading.js";
 import { planPanel } from "../panels/plan.js";
+import { restrictionsPanel } from "../panels/restrictions.js";
 import { seedPanel } from "../panels/seed.js";
 import { stationsPanel } from "../panels/stations.js";
 import { summaryPanel } from "../panels/summary.js";
@@ -24,6 +27,9 @@ export function networkView(name, refreshNow) {
     refreshNow();
   });
   const panels = [
+    gainPanel(),
+    restrictionsPanel(),
+    attentionPanel(),
     summaryPanel(),
     chart,
     planPanel(),

@@ -2,9 +2,10 @@
 
 import { get, getAll } from "../api.js";
 import { h, named, render } from "../dom.js";
-import { UNKNOWN, counted, mbps, whole } from "../format.js";
+import { UNKNOWN, counted, whole } from "../format.js";
+import { headline, interval, verdict } from "../outcome.js";
 import { Pager } from "../pager.js";
-import { activity, badge, concerns, gainFigure, phaseBadge } from "../standing.js";
+import { activity, badge, concerns, phaseBadge } from "../standing.js";
 import { firstAp } from "./first-ap.js";
 
 // Each network costs a request, so a large service's are read in turns.
@@ -31,7 +32,8 @@ export function networksView() {
   function draw() {
     const rows = networks.map((network) => ({ network, ...readings.get(network.name) }));
     const troubled = rows.filter((one) => one.troubles?.length);
-    const { items, controls } = pager.of([...new Set([...troubled, ...rows])]);
+    const hurting = troubled.filter((one) => one.troubles[0].isAlarm);
+    const { items, controls } = pager.of([...new Set([...hurting, ...troubled, ...rows])]);
     const need = `${whole(troubled.length)} ${troubled.length === 1 ? "needs" : "need"} attention`;
     const tally = `${counted(rows.length, "network")}${troubled.length ? `, of which ${need}` : ""}`;
     render(
@@ -58,13 +60,19 @@ async function read(name) {
 function table(rows) {
   const text = (title) => h("th", { scope: "col" }, title);
   const number = (title) => h("th", { scope: "col", class: "number" }, title);
-  const titles = [text("Network"), text("Phase"), ["Round", "Baseline, Mbit/s", "Best, Mbit/s", "Gain"].map(number)];
+  const titles = [text("Network"), text("Realised gain"), text("Phase"), number("Restricted"), number("Round")];
   return h("table", {}, h("thead", {}, h("tr", {}, titles, text("Status"))), h("tbody", {}, rows.map(row)));
+}
+
+function gainCell(session) {
+  const gain = session?.realised_gain ?? null;
+  const attributes = { class: "realised", "data-label": "Realised gain", "data-verdict": verdict(gain) };
+  return h("td", attributes, h("strong", {}, session ? headline(gain) : UNKNOWN), h("small", {}, interval(gain)));
 }
 
 function row({ network, session, troubles }) {
   const number = (label, value) => h("td", { class: "number", "data-label": label }, value);
-  const { phase, round } = session ?? network;
+  const latest = session ?? network;
   return h(
     "tr",
     { "data-key": network.name },
@@ -74,15 +82,14 @@ function row({ network, session, troubles }) {
       h("a", { href: `#${new URLSearchParams({ network: network.name })}` }, named(network.name)),
       h("small", {}, `${counted(network.aps.length, "AP")} · ${counted(network.station_count, "station")}`),
     ),
-    h("td", { class: "phase" }, phaseBadge(phase)),
-    number("Round", whole(round)),
-    number("Baseline", mbps(session?.baseline.throughput_mbps)),
-    number("Best", mbps(session?.best.throughput_mbps)),
-    number("Gain", session?.gain == null ? UNKNOWN : h("strong", {}, gainFigure(session.gain))),
+    gainCell(session),
+    h("td", { class: "phase" }, phaseBadge(latest)),
+    number("Restricted", session ? whole(session.restrictions.length) : UNKNOWN),
+    number("Round", whole(latest.round)),
     h(
       "td",
       { class: "attention" },
-      troubles?.map(({ text }) => badge("warning", "▲", text)),
+      troubles?.map(({ text, isAlarm }) => (isAlarm ? badge("alarm", "▼", text) : badge("warning", "▲", text))),
       !troubles?.length && h("span", { class: "muted" }, session ? activity(session) : "Reading…"),
     ),
   );

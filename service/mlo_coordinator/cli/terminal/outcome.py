@@ -1,0 +1,100 @@
+"""What users got, in words. static/outcome.js says the same in a browser."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+
+from mlo_coordinator.domain.rounds import Mode
+from mlo_coordinator.schemas.replies import RealisedGain, SessionView, StationView, Steering
+from mlo_coordinator.search.settings import Objective
+
+# Anything smaller prints as 0.0%.
+_LEAST_SHOWN = 0.0005
+_UNSTEERABLE = (Steering.NO_CHOICE, Steering.EXCLUDED, Steering.REFUSING)
+_NOBODY_BY_MODE = {
+    Mode.TRIAL: "This round tries every station on all its links.",
+    Mode.PAUSED: "That stays so until you resume.",
+    Mode.IDLE: "There is no traffic to steer.",
+    Mode.SILENT: "No AP is reporting.",
+}
+
+
+class Verdict(StrEnum):
+    UNKNOWN = "unknown"
+    SAME = "same"
+    UNCLEAR = "unclear"
+    HELPING = "helping"
+    HURTING = "hurting"
+
+
+def verdict(gain: RealisedGain | None) -> Verdict:
+    if gain is None:
+        return Verdict.UNKNOWN
+    if max(-gain.low, gain.high) < _LEAST_SHOWN:
+        return Verdict.SAME
+    if gain.low <= 0 <= gain.high or abs(gain.estimate) < _LEAST_SHOWN:
+        return Verdict.UNCLEAR
+    return Verdict.HELPING if gain.low > 0 else Verdict.HURTING
+
+
+def finding(gain: RealisedGain | None) -> str:
+    if gain is None:
+        return "It comes with the first rounds that carry traffic."
+    size = f"{abs(gain.estimate):.1%}"
+    return {
+        Verdict.SAME: "Users lately got the same as with no coordinator.",
+        Verdict.UNCLEAR: "Users lately saw no clear difference from having no coordinator.",
+        Verdict.HELPING: f"Users lately got {size} more throughput than with no coordinator.",
+        Verdict.HURTING: f"Users lately got {size} less throughput than with no coordinator.",
+    }[verdict(gain)]
+
+
+def figure(gain: RealisedGain | None) -> str:
+    if gain is None:
+        return "no estimate yet"
+    if verdict(gain) is Verdict.SAME:
+        return "no difference"
+    return f"{gain.estimate:+z.1%} ({gain.low:+z.1%} to {gain.high:+z.1%})"
+
+
+def closing_lines(gain: RealisedGain | None) -> str:
+    """For the end of a simulation, below the simulator's own figures."""
+    return f"The coordinator's own estimate (realised_gain): {figure(gain)}\n{finding(gain)}"
+
+
+def remedies(session: SessionView, stations: Sequence[StationView]) -> list[str]:
+    """What an operator can do when users get less, the likeliest cause first."""
+    restricted = {restriction.id for restriction in session.restrictions}
+    if not restricted and session.mode is not Mode.TRIAL:
+        return ["Nobody is restricted now, so the figure recovers as older rounds drop out of it."]
+    own = [station for station in stations if station.id in restricted]
+    is_following = session.following_demand and session.mode is not Mode.PAUSED
+    advice = (
+        (
+            any(station.rule and station.rule.restricts for station in own),
+            "Review your pins and forbidden bands: they hold even where they cost throughput.",
+        ),
+        (
+            any(station.steering is Steering.HELD for station in own),
+            "Release the stations that the seed holds.",
+        ),
+        (
+            session.objective is not Objective.THROUGHPUT,
+            f"Change the objective: {session.objective} gives up total throughput on purpose.",
+        ),
+        (
+            session.mode is Mode.TRIAL,
+            "Wait for the search to converge, or pause to end its trials.",
+        ),
+        (session.mode is Mode.PAUSED, "Resume, so that the links can change again."),
+        (is_following, "Pause to lift the restrictions that follow demand."),
+        (True, "Set observe_only to lift every restriction."),
+    )
+    return [text for applies, text in advice if applies]
+
+
+def why_unrestricted(session: SessionView, stations: Sequence[StationView]) -> str:
+    if session.mode is Mode.OBSERVING:
+        return "The coordinator is set only to observe."
+    if all(station.steering in _UNSTEERABLE for station in stations):
+        return "No station can be steered: each has no choice of links, refuses, or is excluded."
+    return _NOBODY_BY_MODE.get(session.mode, "No restriction promises a clear gain at present.")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mlo_coordinator.simulation.hostapd.client import Client
-from mlo_coordinator.simulation.hostapd.server import radio
+from mlo_coordinator.simulation.hostapd.status import radio
 
 
 class Air:

@@ -11,7 +11,8 @@ from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.clock import VirtualClock
 from mlo_coordinator.simulation.hostapd.profiles import PROFILES
 from mlo_coordinator.simulation.hostapd.programs import SimulatedHost
-from mlo_coordinator.simulation.hostapd.server import TRI_BAND, radio
+from mlo_coordinator.simulation.hostapd.server import TRI_BAND
+from mlo_coordinator.simulation.hostapd.status import radio
 from tests.agent.rig import PATIENCE_S, A, Agent, B, WatchedHostapd
 from tests.support import Clock, Site, empty_database, settings_for
 

@@ -53,7 +53,11 @@ class WatchedHostapd(Hostapd):
     @property
     def changes(self):
         """The commands that were meant to change something."""
-        return [c for c in self.commands if re.search("TTLM (request|teardown)", c)]
+        return [c for c in self.commands if re.search("TTLM (request|teardown)|CHAN_SWITCH", c)]
+
+    @property
+    def switches(self):
+        return [command for command in self.commands if "CHAN_SWITCH" in command]
 
     def _route(self, line, own_link_id):
         self.commands.append(line)
@@ -93,12 +97,18 @@ class Wire(Transport):
     def __init__(self, url, clock):
         super().__init__(url, lambda: None, PATIENCE_S)
         self.clock, self.calls, self.ignored = clock, [], []
+        self.channels = None
+        """If set, every allocation has these switches."""
         self.mend()
 
     def call(self, path, body=None, etag=None):
         route = path.rpartition("/")[2]
         self.calls.append(Call(self.clock.now(), route, body))
+        is_scripted = route == "allocation" and self.channels is not None
+        etag = None if is_scripted else etag
         reply = self.intercept(route, lambda: Transport.call(self, path, body, etag))
+        if is_scripted:
+            reply.body["channels"] = self.channels
         self.ignored += (reply.body or {}).get("ignored", [])
         return reply
 
@@ -132,6 +142,11 @@ class Agent:
     def stations(self):
         """Those of the last topology, by address."""
         return {station["id"]: station for station in self.wire.sent("topology")[-1]["stations"]}
+
+    @property
+    def links(self):
+        """Those of the last topology, by id."""
+        return {link["link_id"]: link for link in self.wire.sent("topology")[-1]["links"]}
 
     def step_until(self, condition):
         for _ in range(200):

@@ -59,6 +59,30 @@ def test_each_failure_comes_with_its_remedy(check, hostapd, url):
     assert "enable a radio" in failure()
 
 
+def test_it_says_what_a_channel_plan_could_use_and_which_flags_it_takes(check, hostapd):
+    output, _ = check()
+    assert "link 1 may use up to 160 MHz, on channels: 36 40 44 48 149 153 157 161 165\n" in output
+    assert "not without a radar check: 52 56" in output
+    assert output.count("the driver surveys its channel") == 3
+    assert "add --switch-channels" in output
+    assert "add --scan" in output
+    output, failures = check("--switch-channels", "--scan")
+    assert "links [0, 1, 2] will follow a channel plan" in output
+    assert not failures
+    assert not hostapd.changes
+    assert hostapd.wiphy.times.keys() == set(hostapd.frequencies_mhz)
+
+
+@on(STOCK)
+def test_a_missing_iw_fails_only_with_a_flag_that_needs_it(check, hostapd, host):
+    host.installed.remove("iw")
+    output, failures = check()
+    assert "link 0 gets no channel plan: iw is not installed" in output
+    assert not failures
+    for flag in ("--switch-channels", "--scan"):
+        assert ["iw is not installed" in line for line in check(flag)[1]] == [True] * 3
+
+
 @on(WPAD_BASIC)
 def test_a_failure_on_the_ap_does_not_hide_the_coordinator(check, hostapd, host):
     host.installed.clear()

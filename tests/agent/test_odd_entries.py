@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 from dataclasses import replace
 
 import pytest
@@ -15,7 +16,9 @@ from mlo_coordinator.agent.notices import Notices
 from mlo_coordinator.limits import MAX_STATIONS
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
-from mlo_coordinator.simulation.hostapd.server import TRI_BAND, radio
+from mlo_coordinator.simulation.hostapd.server import TRI_BAND
+from mlo_coordinator.simulation.hostapd.status import radio
+from mlo_coordinator.simulation.hostapd.wiphy import Bss
 from mlo_coordinator.wifi.channels import Band, Channel, ChannelError
 from tests.agent.rig import A, B, C, access_point, on
 from tests.support import ok
@@ -27,6 +30,7 @@ odd_values = st.one_of(
     st.text(st.characters(codec="utf-8", exclude_characters="\n"), max_size=5),
 )
 STATUS_KEYS = ["channel", "secondary_channel", "chan_util_avg", "link_id", "partner_link[15]"]
+STATUS_KEYS += ["bssid[0]", "link_addr", "beacon_int", "ieee80211n"]
 STATUS_KEYS += [
     f"{standard}_oper_{name}"
     for standard in ("eht", "he")
@@ -62,13 +66,41 @@ clients = st.builds(
 )
 macs = st.sampled_from([A, B, B.upper(), "00:00:00:00:00:00", "ff:ff:ff:ff:ff:ff", "02:00:00:1"])
 garbage = st.lists(st.text(st.characters(codec="utf-8"), max_size=12), max_size=2)
+neighbours = st.lists(
+    st.builds(
+        Bss,
+        bssid=macs | st.binary(min_size=6, max_size=6).map(lambda octets: octets.hex(":")),
+        channel=st.sampled_from([*TRI_BAND, Channel(Band.GHZ_6, 37, 320, 63)]),
+        signal_dbm=st.integers(-130, 10),
+        ssid=st.binary(max_size=32) | st.text(max_size=32).map(str.encode),
+    ),
+    max_size=8,
+)
+ODD_NUMBERS = ["0", "1", "2", "40", "320", "-7", "5180", "5955", "9" * 30, "", "nan", "٣"]
+
+
+def garble_radios(host, rng):
+    """Some of the numbers that iw prints about the radios become odd ones."""
+
+    def run(*command, **patience):
+        output = type(host).run(host, *command, **patience)
+        if command[0] != "iw" or "station" in command:
+            return output
+        return re.sub(
+            r"(?<= |\t)[0-9]+(?![0-9a-f:])",
+            lambda number: rng.choice(ODD_NUMBERS) if rng.random() < 0.1 else number[0],
+            output,
+        )
+
+    host.run = run
 
 
 def test_nothing_that_the_agent_sends_is_refused_or_ignored(start_hostapd, start_agent, site, host):
     # One socket has a radio and a station that are sound, to show that they are never lost.
     first = start_hostapd(radios={0: radio(TRI_BAND[1])}, clients={SOUND: Client((0,))})
     odd = start_hostapd()
-    sent_stations = []
+    sent_stations, sent_fields = [], set()
+    garble_radios(host, random.Random(0))
 
     @settings(
         max_examples=25,
@@ -83,8 +115,11 @@ def test_nothing_that_the_agent_sends_is_refused_or_ignored(start_hostapd, start
         st.dictionaries(macs, clients, min_size=1, max_size=5),
         garbage,
         st.sampled_from([{"iw"}, {"ubus"}, {"iw", "ubus"}]),
+        neighbours,
     )
-    def play_a_round(radios, stations, lines, installed):
+    def play_a_round(radios, stations, lines, installed, heard):
+        for hostapd in (first, odd):
+            hostapd.wiphy.cache = {bss.bssid: (bss, first.clock.now()) for bss in heard}
         odd.radios, odd.clients, host.installed = radios, stations, installed
         # The odd values also go to a link that is sure to be announced.
         first.clients[C] = replace(next(iter(stations.values())), links=(0,))
@@ -99,12 +134,16 @@ def test_nothing_that_the_agent_sends_is_refused_or_ignored(start_hostapd, start
 
         agent.wire.intercept = fail_on_refusal
         assert agent.play()[SOUND]["throughput_mbps"] == 80
+        first.clock.sleep(60)
+        agent.play()
         assert agent.wire.ignored == []
+        sent_fields.update(*(x for body in agent.wire.sent("topology") for x in body["links"]))
         sent_stations.append(len(agent.stations))
         agent.wire.close()
 
     play_a_round()
     assert max(sent_stations) > 2
+    assert sent_fields >= {"bssid", "allowed_channels", "utilisation", "survey", "neighbours"}
 
 
 def test_every_channel_that_the_agent_sends_exists_and_every_one_that_exists_is_kept():

@@ -6,7 +6,7 @@ import pytest
 
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import MEDIATEK_24_10, STOCK, WPAD_BASIC
-from mlo_coordinator.simulation.hostapd.server import radio
+from mlo_coordinator.simulation.hostapd.status import radio
 from mlo_coordinator.wifi.channels import Band, Channel
 from tests.agent.rig import A, B, C, link_ids, on, on_steering_builds, throughputs
 from tests.support import ok, topology

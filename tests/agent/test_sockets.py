@@ -10,7 +10,8 @@ from mlo_coordinator.agent.errors import HostapdError
 from mlo_coordinator.agent.steering import Steering
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
-from mlo_coordinator.simulation.hostapd.server import TRI_BAND, radio
+from mlo_coordinator.simulation.hostapd.server import TRI_BAND
+from mlo_coordinator.simulation.hostapd.status import radio
 from mlo_coordinator.wifi.channels import Band, Channel
 from tests.agent.rig import (
     A,

@@ -15,7 +15,7 @@ from mlo_coordinator.simulation.hostapd.profiles import (
     QUALCOMM,
     STOCK,
 )
-from mlo_coordinator.simulation.hostapd.server import radio
+from mlo_coordinator.simulation.hostapd.status import radio
 from mlo_coordinator.wifi.channels import Band, Channel
 from tests.agent.rig import A, B, C, access_point, announced, link_ids, on, on_listing_builds
 

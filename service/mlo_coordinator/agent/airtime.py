@@ -45,6 +45,16 @@ class Contention:
             use.most_airtime = max(use.most_airtime, self._airtime[mac] or 0)
             use.most_mbps = max(use.most_mbps, traffic.mbps)
 
+    def link_airtime(self, link_id: int) -> float | None:
+        """The share of a link's time that the AP's stations took; None if one's is unknown."""
+        total = 0.0
+        for mac, airtime in self._airtime.items():
+            if link_id in self._link_ids[mac]:
+                if airtime is None:
+                    return None
+                total += airtime / len(self._link_ids[mac])
+        return min(total, 1)
+
     def is_saturated(self, mac: str) -> bool | None:
         """None where the airtime is unknown or leaves it open."""
         airtime, links = self._airtime[mac], self._link_ids[mac]

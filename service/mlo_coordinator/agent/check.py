@@ -1,33 +1,28 @@
 """`--check`: what the agent finds on this AP and at the coordinator. It only reads."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 
 from .access_point import AccessPoint
+from .check_planning import check_planning
 from .clock import SystemClock
 from .coordinator import Coordinator
 from .errors import CoordinatorError, HostapdError, SettingError
+from .findings import FAIL, NOTE, OK, Finding
 from .host import Host
 from .notices import Notices, printable
+from .rounds import Options
 from .sampler import Sampler
 from .snapshot import Snapshot
 from .ssid import Ssid
 from .stations import Station
 
-OK, NOTE, FAIL = "ok", "note", "FAIL"
 
-
-@dataclass(frozen=True)
-class Finding:
-    verdict: str
-    text: str
-    details: Sequence[str] = ()
-
-
-def check(sockets: Sequence[str], host: Host, connect: Callable[[], Coordinator]) -> bool:
+def check(
+    sockets: Sequence[str], host: Host, options: Options, connect: Callable[[], Coordinator]
+) -> bool:
     """Print each finding as it is made. Returns whether nothing failed."""
     has_failed = False
-    for findings in (_access_point(sockets, host), _coordinator(connect)):
+    for findings in (_access_point(sockets, host, options), _coordinator(connect)):
         for finding in findings:
             has_failed |= finding.verdict == FAIL
             lines = [f"{finding.verdict:6}{finding.text}", *(f"{'':8}{d}" for d in finding.details)]
@@ -36,7 +31,7 @@ def check(sockets: Sequence[str], host: Host, connect: Callable[[], Coordinator]
     return not has_failed
 
 
-def _access_point(sockets: Sequence[str], host: Host) -> Iterator[Finding]:
+def _access_point(sockets: Sequence[str], host: Host, options: Options) -> Iterator[Finding]:
     warnings: list[str] = []
     ap = AccessPoint(sockets, host, SystemClock(), Notices(warnings.append))
     try:
@@ -53,6 +48,7 @@ def _access_point(sockets: Sequence[str], host: Host) -> Iterator[Finding]:
         yield Finding(FAIL, f"no link is on the air: {remedy}")
     elif snapshot.stations:
         yield _queues(ap, snapshot)
+    yield from check_planning(snapshot, host, options, ap.notices)
     yield from (Finding(NOTE, warning) for warning in warnings)
 
 

@@ -44,24 +44,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         explanation = f"{meaning}; default: {default:g}"
         add(flag, type=_number(low, high), default=default, metavar=unit, help=explanation)
+    add("--switch-channels", action="store_true", help="let the coordinator's plan move the radios")
+    add("--scan", action="store_true", help="let an idle radio leave its channel to scan")
     add("--check", action="store_true", help="test hostapd and the coordinator; change nothing")
-    add("--dry-run", action="store_true", help="log the commands that would steer; send none")
+    add(
+        "--dry-run",
+        action="store_true",
+        help="log the commands that would change the AP; send none",
+    )
     add("--verbose", action="store_true", help="log every round and every mapping")
 
 
 def run(arguments: argparse.Namespace) -> NoReturn:
     """Steer and measure this access point's stations through hostapd."""
     clock, host, notices = SystemClock(), Host(), Notices()
-    if arguments.check:
-        sys.exit(0 if check(arguments.ctrl, host, lambda: _coordinator(arguments, notices)) else 1)
-    coordinator = _coordinator(arguments, notices)
     options = Options(
         interval_s=arguments.interval,
         settle_s=arguments.settle,
         release_after_s=arguments.release_after,
         busy_mbps=arguments.busy_mbps,
         dry_run=arguments.dry_run,
+        switch_channels=arguments.switch_channels,
+        scan=arguments.scan,
     )
+    if arguments.check:
+        is_sound = check(arguments.ctrl, host, options, lambda: _coordinator(arguments, notices))
+        sys.exit(0 if is_sound else 1)
+    coordinator = _coordinator(arguments, notices)
     level = logging.DEBUG if arguments.verbose else logging.INFO
     logging.basicConfig(level=level, format="%(levelname)s %(message)s")
     rounds = Rounds(AccessPoint(arguments.ctrl, host, clock, notices), coordinator, clock, options)

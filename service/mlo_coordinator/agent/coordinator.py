@@ -1,7 +1,7 @@
 """The four calls that an AP makes. Nothing that comes back is used before it is checked."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 from urllib.parse import quote
 
@@ -14,11 +14,26 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
+class Switch:
+    """Whole numbers, which may yet name no link and no channel."""
+
+    link_id: int
+    channel: int
+    width_mhz: int
+    center: int | None
+
+    def __str__(self) -> str:
+        center = "" if self.center in (None, self.channel) else f", centre {self.center}"
+        return f"link {self.link_id} to channel {self.channel}, {self.width_mhz} MHz{center}"
+
+
+@dataclass(frozen=True)
 class Allocation:
     round: int
     stations: frozenset[str]
     restrictions: dict[str, LinkIds]
     """The ids serve only to look stations up: a command takes its address from hostapd."""
+    switches: tuple[Switch, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,7 +60,8 @@ class Coordinator:
     def allocation(self) -> Allocation:
         reply = self._transport.call(f"{self._path}/allocation", etag=self._etag)
         if not reply.is_unchanged or self._fetched is None:
-            self._fetched, self._etag = parse_allocation(reply.body), reply.etag
+            allocation = replace(parse_allocation(reply.body), switches=self._switches(reply.body))
+            self._fetched, self._etag = allocation, reply.etag
         return self._fetched
 
     def ready(self, round_number: int) -> Readiness:
@@ -58,6 +74,14 @@ class Coordinator:
 
     def close(self) -> None:
         self._transport.close()
+
+    def _switches(self, body: object) -> tuple[Switch, ...]:
+        """None of them if one is unusable. The rounds can go on without."""
+        try:
+            return _parse_switches(body)
+        except CoordinatorError as error:
+            self._notices.warn("no channel is switched, since %s", str(error))
+            return ()
 
     def _post(self, route: str, body: dict[str, object]) -> object:
         """The reply, after logging what the service says that it repaired or left out."""
@@ -85,6 +109,23 @@ def parse_allocation(body: object) -> Allocation:
         stations=frozenset(_field(station, "id", str) for station in stations),
         restrictions={s["id"]: _link_ids(s) for s in stations if _field(s, "restricted", bool)},
     )
+
+
+def _parse_switches(body: Any) -> tuple[Switch, ...]:
+    entries: list[Any] = [] if body.get("channels") is None else _field(body, "channels", list)
+    switches = tuple(
+        Switch(
+            _field(entry, "link_id", int),
+            _field(entry, "channel", int),
+            _field(entry, "width_mhz", int),
+            None if entry.get("center_channel") is None else _field(entry, "center_channel", int),
+        )
+        for entry in entries
+    )
+    link_ids = [switch.link_id for switch in switches]
+    if len(set(link_ids).intersection(range(MAX_LINK_ID + 1))) < len(link_ids):
+        raise _unusable(f"channels must have distinct link ids from 0 to {MAX_LINK_ID}", link_ids)
+    return switches
 
 
 def _link_ids(station: object) -> LinkIds:

@@ -17,6 +17,14 @@ class ProgramError(Exception):
     """`iw` or `ubus` is not installed, or has failed."""
 
 
+class ProgramTimeoutError(ProgramError):
+    """It was ended, but what it asked of the kernel may go on."""
+
+
+class SwitchError(Exception):
+    """A channel switch is refused, or has failed."""
+
+
 class CoordinatorError(Exception):
     """The coordinator is away or has refused, or its answer cannot be used.
 

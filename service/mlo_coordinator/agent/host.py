@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .errors import ProgramError
+from .errors import ProgramError, ProgramTimeoutError
 from .notices import printable
 
 # A program that hangs would otherwise cost a time-out for each station and each sample.
@@ -18,9 +18,13 @@ class Host:
     timeout_s: float = 3.0
     _hung_until_s: dict[str, float] = field(default_factory=dict, init=False)
 
-    def run(self, program: str, *arguments: str) -> str:
-        """The output of a program on PATH. No shell reads the arguments."""
-        hung = ProgramError(f"{program} did not finish in {self.timeout_s:g} s")
+    def run(self, program: str, *arguments: str, patience_s: float | None = None) -> str:
+        """The output of a program on PATH. No shell reads the arguments.
+
+        `patience_s` is for a job that is slow by nature, whose time-out does not mean a hang.
+        """
+        timeout_s = patience_s or self.timeout_s
+        hung = ProgramTimeoutError(f"{program} did not finish in {timeout_s:g} s")
         if time.monotonic() < self._hung_until_s.get(program, 0):
             raise hung
         try:
@@ -28,13 +32,14 @@ class Host:
                 [program, *arguments],
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
-                timeout=self.timeout_s,
+                timeout=timeout_s,
                 check=False,
             )
         except FileNotFoundError:
             raise ProgramError(f"{program} is not installed") from None
         except subprocess.TimeoutExpired:
-            self._hung_until_s[program] = time.monotonic() + _RETRY_HUNG_AFTER_S
+            if patience_s is None:
+                self._hung_until_s[program] = time.monotonic() + _RETRY_HUNG_AFTER_S
             raise hung from None
         except (OSError, ValueError) as error:
             raise ProgramError(f"{program} cannot be run: {error}") from None

@@ -4,13 +4,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .channels import Channel, read_channel
-from .control import UNKNOWN_COMMAND, Control, Fields
+from .control import MAC, UNKNOWN_COMMAND, Control, Fields
 from .discovery import per_link_sockets
 from .errors import HostapdError, HostapdTimeoutError
 from .notices import Notices
 
 MAX_LINK_ID = 14
 LinkIds = frozenset[int]
+_MODES = {"ht": "ieee80211n", "vht": "ieee80211ac", "he": "ieee80211ax", "eht": "ieee80211be"}
+_TIME_UNIT_S = 1024e-6
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,11 @@ class Link:
     interface: str = field(default="", compare=False)
     utilisation: float | None = field(default=None, compare=False)
     """The share of about the last minute in which anyone held the channel."""
+    bssids: tuple[str, ...] = field(default=(), compare=False)
+    """Of every BSS on its radio, in hostapd's order."""
+    modes: frozenset[str] | None = field(default=None, compare=False)
+    """Which of `ht`, `vht`, `he` and `eht` are on; None if hostapd does not say."""
+    beacon_interval_s: float = field(default=100 * _TIME_UNIT_S, compare=False)
 
 
 def read_links(control: Control, notices: Notices) -> list[Link]:
@@ -33,11 +40,31 @@ def read_links(control: Control, notices: Notices) -> list[Link]:
         if status.get("state") != "ENABLED":
             continue
         if channel := read_channel(status, f"link {link_id} of {control.path}", notices):
-            busy = status.number("chan_util_avg")
-            utilisation = busy / 255 if busy is not None and 0 <= busy <= 255 else None
-            interface = _interface(control.path, status)
-            links.append(Link(link_id, link_id, channel, route, interface, utilisation))
+            links.append(_link(link_id, channel, route, _interface(control.path, status), status))
     return links
+
+
+def _link(link_id: int, channel: Channel, route: Control, interface: str, status: Fields) -> Link:
+    busy, beacon_units = status.number("chan_util_avg"), status.number("beacon_int") or 0
+    keys = [*(f"bssid[{n}]" for n in sorted(status.indices("bssid"))), "link_addr"]
+    addresses = (status.get(key, "").lower() for key in keys)
+    modes = (m for m, key in _MODES.items() if status.number(key) or f"{m}_oper_chwidth" in status)
+    return Link(
+        id=link_id,
+        hostapd_id=link_id,
+        channel=channel,
+        control=route,
+        interface=interface,
+        utilisation=busy / 255 if busy is not None and 0 <= busy <= 255 else None,
+        bssids=tuple(address for address in addresses if is_bssid(address)),
+        modes=frozenset(modes) if _MODES["ht"] in status else None,
+        beacon_interval_s=_TIME_UNIT_S * (beacon_units if 0 < beacon_units < 2**16 else 100),
+    )
+
+
+def is_bssid(address: str) -> bool:
+    """Neither a group address nor all zeros."""
+    return bool(MAC.fullmatch(address) and address.strip("0:")) and not int(address[:2], 16) & 1
 
 
 def _statuses(control: Control, notices: Notices) -> dict[int, tuple[Control, Fields]]:

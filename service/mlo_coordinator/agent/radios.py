@@ -1,9 +1,10 @@
-"""One link id for each radio, however the SSIDs on it number their links."""
+"""The AP's radios, each with one link id, however the SSIDs on it number their links."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from .channels import Channel
 from .links import MAX_LINK_ID, Link
 from .notices import Notices
 
@@ -11,6 +12,31 @@ _MOST_REMEMBERED = 1024
 
 _Member = tuple[str, Link]
 """A socket's path, and its link on the radio."""
+
+
+@dataclass(frozen=True)
+class Radio:
+    id: int
+    channel: Channel
+    links: tuple[Link, ...]
+    """One for each SSID on it."""
+
+    def __str__(self) -> str:
+        return f"link {self.id}"
+
+    @property
+    def interface(self) -> str:
+        return self.links[0].interface
+
+    @property
+    def bssids(self) -> list[str]:
+        return [bssid for link in self.links for bssid in link.bssids]
+
+    @property
+    def modes(self) -> frozenset[str] | None:
+        """Those of any SSID: each may turn some off for itself, but a switch sets the radio's."""
+        stated = [link.modes for link in self.links if link.modes is not None]
+        return frozenset().union(*stated) if stated else None
 
 
 class Radios:

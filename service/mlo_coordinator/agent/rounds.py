@@ -11,10 +11,14 @@ from .clock import Clock
 from .coordinator import Allocation, Coordinator
 from .errors import CoordinatorError
 from .meter import Traffic, measure
+from .regulatory import Regulatory
 from .sampler import Sampler
+from .scanning import Scanner
 from .snapshot import Snapshot
 from .stations import known
 from .steering import Restrictions, Steering
+from .surveyor import Surveyor
+from .switching import Switcher
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +36,8 @@ class Options:
     release_after_s: float = 60.0
     busy_mbps: float = 0.2
     dry_run: bool = False
+    switch_channels: bool = False
+    scan: bool = False
 
 
 class Rounds:
@@ -42,11 +48,19 @@ class Rounds:
         self._clock, self._options = clock, options
         self._steering = Steering(clock, dry_run=options.dry_run)
         self._backlog = Backlog(options.busy_mbps)
+        regulatory = Regulatory(ap.host)
+        may_switch = options.switch_channels and not options.dry_run
+        self._surveyor = Surveyor(ap.host, regulatory, clock, ap.notices, may_switch=may_switch)
+        self._scanner = Scanner(ap.host, self._surveyor, clock, ap.notices)
+        self._switcher = Switcher(
+            regulatory, clock, ap.notices, allowed=options.switch_channels, dry_run=options.dry_run
+        )
         self._snapshot = Snapshot()
         self._announced: Snapshot | None = None
         self._announced_at_s = 0.0
         self._has_reassociation = False
         self._applied: Allocation | None = None
+        self._ready_round: int | None = None
         self._reported_round: int | None = None
         self._unsent_report: dict[str, object] | None = None
 
@@ -57,6 +71,9 @@ class Rounds:
             self._announce(snapshot)
             self.send_report()
             allocation = self._coordinator.allocation()
+            if self._use_the_pause(snapshot, allocation):
+                self._announce(self._take_snapshot())
+                return
             # A mapping does not outlive its association.
             if allocation != self._applied or self._has_reassociation:
                 self._steering.apply(allocation.restrictions)
@@ -69,7 +86,7 @@ class Rounds:
             if error.status == 404:
                 # The network may be a new one under the old name, with round numbers of its own.
                 self._announced = self._applied = None
-                self._reported_round = self._unsent_report = None
+                self._ready_round = self._reported_round = self._unsent_report = None
             raise
 
     def send_report(self) -> None:
@@ -109,6 +126,16 @@ class Rounds:
     def close(self) -> None:
         self._coordinator.close()
 
+    def _use_the_pause(self, snapshot: Snapshot, allocation: Allocation) -> bool:
+        """Switch or scan, while no AP measures because we are not yet ready. Whether we did."""
+        has_begun = bool(allocation.stations) and allocation.round == self._ready_round
+        if self._switcher.follow(allocation, snapshot):
+            if has_begun:
+                self.forfeit()
+            return True
+        may_scan = self._options.scan and not self._options.dry_run
+        return may_scan and not has_begun and self._scanner.scan_if_due(snapshot)
+
     def _take_snapshot(self, *, retry_hung: bool = False) -> Snapshot:
         earlier, snapshot = self._snapshot, self._ap.snapshot(retry_hung=retry_hung)
         self._snapshot = snapshot
@@ -122,10 +149,12 @@ class Rounds:
         has_changed = snapshot != self._announced
         is_due = self._clock.now() - self._announced_at_s >= _ANNOUNCE_EVERY_S
         # The coordinator gives a station to the AP with its youngest association.
-        if has_changed or is_due or self._has_reassociation:
+        has_news = self._surveyor.refresh(snapshot)
+        if has_changed or is_due or has_news or self._has_reassociation:
+            planning = self._surveyor.fields(snapshot, in_full=has_news or self._announced is None)
             # The post may arrive even if its answer does not.
             self._announced = None
-            self._coordinator.announce(snapshot.topology())
+            self._coordinator.announce(snapshot.topology(planning))
             self._announced, self._announced_at_s = snapshot, self._clock.now()
         if has_changed:
             steerable = sum(station.dialect is not None for station in snapshot.stations)
@@ -133,6 +162,7 @@ class Rounds:
             log.info(message, len(snapshot.channels), len(snapshot.stations), steerable)
 
     def _all_have_applied(self, round_number: int) -> bool:
+        self._ready_round = round_number
         for _ in range(_POLLS_PER_SNAPSHOT):
             readiness = self._coordinator.ready(round_number)
             if readiness.round == round_number and not readiness.waiting_for:
@@ -166,6 +196,8 @@ class Rounds:
         applied &= self._steering.complying(restrictions)
         in_force = {mac: link_ids for mac, link_ids in restrictions.items() if mac in applied}
         contention = _contention(snapshot, measured, in_force)
+        self._surveyor.note_airtime({n: contention.link_airtime(n) for n in snapshot.channels})
+        self._scanner.note_traffic(measured)
         backlogged = self._backlog.judge(measured, restrictions, contention)
         readings = [
             _reading(mac, traffic, applied=mac in applied, backlogged=backlogged[mac])

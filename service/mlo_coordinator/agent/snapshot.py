@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from .channels import Channel
+from .radios import Radio
 from .ssid import Ssid
 from .stations import Station, known
 
@@ -24,6 +25,17 @@ class Snapshot:
     began_s: float = field(default=0, compare=False)
     ended_s: float = field(default=0, compare=False)
 
+    @property
+    def radios(self) -> list[Radio]:
+        links = [link for ssid in self.ssids for link in ssid.links]
+        return [
+            Radio(link_id, channel, tuple(link for link in links if link.id == link_id))
+            for link_id, channel in sorted(self.channels.items())
+        ]
+
+    def stations_on(self, radio: Radio) -> list[Station]:
+        return [station for station in self.stations if radio.id in station.link_ids]
+
     def has_reassociation_since(self, earlier: "Snapshot") -> bool:
         """Whether a station's association is younger than it would be if it had lasted."""
         least_growth_s = max(self.began_s - earlier.ended_s - _AGE_ROUNDING_S, 0)
@@ -34,7 +46,10 @@ class Snapshot:
             if station.connected_s is not None and (age_s := ages_s.get(station.mac)) is not None
         )
 
-    def topology(self) -> dict[str, object]:
+    def topology(
+        self, planning: Mapping[int, Mapping[str, object]] | None = None
+    ) -> dict[str, object]:
+        """`planning` has further fields for the links, by id."""
         links = [
             known(
                 link_id=link_id,
@@ -42,6 +57,7 @@ class Snapshot:
                 channel=channel.primary,
                 width_mhz=channel.width_mhz,
                 center_channel=channel.center,
+                **(planning or {}).get(link_id, {}),
             )
             for link_id, channel in sorted(self.channels.items())
         ]

@@ -25,7 +25,8 @@ from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.clock import VirtualClock
 from mlo_coordinator.simulation.hostapd.profiles import MEDIATEK_25_12, WPAD_BASIC, Profile
 from mlo_coordinator.simulation.hostapd.programs import SimulatedHost
-from mlo_coordinator.simulation.hostapd.server import TRI_BAND, Hostapd, radio
+from mlo_coordinator.simulation.hostapd.server import TRI_BAND, Hostapd
+from mlo_coordinator.simulation.hostapd.status import radio
 
 STATIONS = (10, 100)
 _TIMED_ROUNDS, _LONG_RUN_ROUNDS = 40, 10_000
@@ -104,10 +105,10 @@ class _TimedHost(SimulatedHost):
 
     spent_s = 0.0
 
-    def run(self, program: str, *arguments: str) -> str:
+    def run(self, program: str, *arguments: str, patience_s: float | None = None) -> str:
         start_s = time.thread_time()
         try:
-            return super().run(program, *arguments)
+            return super().run(program, *arguments, patience_s=patience_s)
         finally:
             self.spent_s += time.thread_time() - start_s
 

@@ -2,10 +2,12 @@
 
 import base64
 import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from mlo_coordinator.agent.errors import ProgramError
 from mlo_coordinator.agent.host import Host
+from mlo_coordinator.simulation.hostapd import iw_radio
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.server import Hostapd
 
@@ -19,11 +21,13 @@ class SimulatedHost(Host):
     names_links: bool = True
     """Whether the two are new enough to say which links a station has."""
 
-    def run(self, program: str, *arguments: str) -> str:
+    def run(self, program: str, *arguments: str, patience_s: float | None = None) -> str:
         if program not in self.installed:
             raise ProgramError(f"{program} is not installed")
-        for hostapd in self.hostapds:
+        for index, hostapd in enumerate(self.hostapds):
             name = hostapd.interface
+            if program == "iw" and (lines := _about_radio(hostapd, index, arguments)) is not None:
+                return "".join(f"{line}\n" for line in lines)
             match [program, *arguments]:
                 case ["iw", "dev", device, "station", "dump", "-v"] if device.split(".")[0] == name:
                     return self._station_dump(hostapd, device)
@@ -87,6 +91,28 @@ class SimulatedHost(Host):
         if self.names_links and client.is_multi_link:
             entry["links"] = [{"link_id": link_id} for link_id in client.links]
         return entry
+
+
+def _about_radio(hostapd: Hostapd, index: int, arguments: Sequence[str]) -> Iterable[str] | None:
+    """None if iw is asked about something else."""
+    name, wiphy, clock = hostapd.interface, hostapd.wiphy, hostapd.clock
+    match arguments:
+        case [phy, "channels" | "info" as topic] if phy == f"phy#{index}":
+            return iw_radio.channels(wiphy) if topic == "channels" else iw_radio.capabilities(wiphy)
+        case ["dev", device, "info"] if device == name:
+            return [f"Interface {name}", "\ttype AP", f"\twiphy {index}"]
+        case ["dev", device, "survey", "dump"] if device == name:
+            return iw_radio.survey(wiphy, name)
+        case ["dev", device, "scan", "dump"] if device == name:
+            return iw_radio.scan_results(wiphy, name, clock.now())
+        case ["dev", device, "scan", "freq", *words] if device == name:
+            if wiphy.scan_error or "ap-force" not in words:
+                cause = wiphy.scan_error or "Operation not supported (-95)"
+                raise ProgramError(f"iw failed: command failed: {cause}")
+            frequencies_mhz = [int(word) for word in words if word.isdecimal()]
+            clock.sleep(wiphy.scan(frequencies_mhz, hostapd.frequencies_mhz, clock.now()))
+            return iw_radio.scan_results(wiphy, name, clock.now())
+    return None
 
 
 def _bitrate(rate_info: object) -> str:

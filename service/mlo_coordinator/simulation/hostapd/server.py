@@ -3,35 +3,23 @@
 import re
 import socket
 import threading
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from mlo_coordinator.simulation.hostapd import mappings
+from mlo_coordinator.simulation.hostapd.channel_switch import chan_switch
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.clock import VirtualClock
 from mlo_coordinator.simulation.hostapd.mappings import FAIL, OK, UNKNOWN
 from mlo_coordinator.simulation.hostapd.profiles import Profile
+from mlo_coordinator.simulation.hostapd.status import Status
+from mlo_coordinator.simulation.hostapd.wiphy import Wiphy
 from mlo_coordinator.wifi.channels import Band, Channel
 
-Status = dict[str, object]
-
+_UPTIME_S = 100
 TRI_BAND = (Channel(Band.GHZ_2_4, 1), Channel(Band.GHZ_5, 36, 80), Channel(Band.GHZ_6, 37, 160))
-
-
-def radio(channel: Channel) -> Status:
-    """A link's STATUS fields."""
-    low_mhz, high_mhz = Channel(channel.band, channel.primary).range_mhz
-    center = channel.center or channel.primary
-    is_lower_of_pair = (center - channel.primary + channel.width_mhz // 10) % 8 == 6
-    return {
-        "state": "ENABLED",
-        "freq": (low_mhz + high_mhz) // 2,
-        "channel": channel.primary,
-        "secondary_channel": 0 if channel.width_mhz == 20 else 1 if is_lower_of_pair else -1,
-        "eht_oper_chwidth": {20: 0, 40: 0, 80: 1, 160: 2, 320: 9}[channel.width_mhz],
-        "eht_oper_centr_freq_seg0_idx": center,
-    }
 
 
 class Hostapd:
@@ -48,6 +36,8 @@ class Hostapd:
         self.path, self.clock, self.profile = path, clock, profile
         self.interface = Path(path).name
         self.radios, self.clients = radios, clients
+        self.wiphy = Wiphy()
+        self.wiphy.operate(self.frequencies_mhz, _UPTIME_S)
         self.ttlm_enable = self.takes_link_ids = True
         self.before_answering: Callable[[str], object] = lambda command: None
         self.distort: Callable[[str, str], str | None] = lambda command, reply: reply
@@ -59,6 +49,14 @@ class Hostapd:
     def mappings(self) -> dict[str, tuple[int, ...]]:
         """Those in force in the driver."""
         return {mac: client.mapping for mac, client in self.clients.items() if client.mapping}
+
+    @property
+    def frequencies_mhz(self) -> list[object]:
+        return [status.get("freq") for status in self.radios.values()]
+
+    def bssid(self, link_id: int) -> str:
+        own = zlib.crc32(self.interface.encode()).to_bytes(4)
+        return bytes([2, *own, link_id % 256]).hex(":")
 
     def start(self, *, mld_wide: bool = True, per_link: bool = False) -> None:
         sockets: dict[str, int | None] = {self.path: None} if mld_wide else {}
@@ -89,6 +87,7 @@ class Hostapd:
                         listener.sendto(reply.encode(), request[1])
 
     def _carry_traffic(self, seconds: float) -> None:
+        self.wiphy.operate(self.frequencies_mhz, seconds)
         for client in self.clients.values():
             client.carry_traffic(seconds)
 
@@ -106,6 +105,10 @@ class Hostapd:
         vendor = self.profile.vendor
         if verb == "STATUS":
             return self._status(link_id)
+        if verb == "CHAN_SWITCH":
+            clients = [client for client in self.clients.values() if link_id in client.links]
+            status, is_mld = self.radios[link_id], len(self.radios) > 1
+            return chan_switch(rest, status, clients, self.wiphy, self.clock, is_mld=is_mld)
         if verb in ("STA-FIRST", "STA-NEXT") and self.profile.has_sta_commands:
             return self._next_station(rest, link_id)
         # Every other command is about one station, and looks for it on this link alone.
@@ -122,7 +125,8 @@ class Hostapd:
     def _status(self, link_id: int) -> str:
         fields: Status = {"num_links": len(self.radios), "link_id": link_id}
         fields |= {f"partner_link[{n}]": _address(2, n) for n in self.radios if n != link_id}
-        fields |= {"bss[0]": self.interface, "ssid[0]": "a=b", "mld_link_id[0]": link_id}
+        fields |= {"bss[0]": self.interface, "bssid[0]": self.bssid(link_id)}
+        fields |= {"ssid[0]": "a=b", "mld_link_id[0]": link_id}
         return _lines(fields | self.radios[link_id])
 
     def _next_station(self, after: str, link_id: int) -> str:

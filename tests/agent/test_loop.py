@@ -19,7 +19,8 @@ def clock():
 
 @on(MEDIATEK_25_12, WPAD_BASIC)
 def test_throughput_improves(clock, start_hostapd, start_agent, site, profile):
-    site.configure(strategy="guided-bai-mcts")
+    # The gain expected below is that of the best total, whoever loses by it.
+    site.configure(strategy="guided-bai-mcts", max_station_loss=1)
     world = office(6, np.random.default_rng(2), ap_count=3)
     air = Air(world, clock, [MEDIATEK_25_12, QUALCOMM, profile], start_hostapd)
     agents = [start_agent(hostapd, ap=ap, interval_s=2) for ap, hostapd in air.hostapds.items()]

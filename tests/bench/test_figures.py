@@ -104,5 +104,5 @@ def test_in_the_already_best_world_nothing_beats_the_baseline():
 
 def test_a_mode_restricts_links_widths_and_radios():
     station = restricted(SMALL.world(0), (1, 2), 40, 1).network.stations[0]
-    assert station.link_sets == ((1,), (2,))
+    assert station.legal_sets == ((1,), (2,))
     assert [link.channel.width_mhz for link in station.links] == [40, 40]

@@ -86,6 +86,7 @@ def test_the_log_says_what_changed_in_pages_from_either_end(site):
 
 
 def test_a_seed_whose_stations_have_left_says_so(site):
+    site.configure(max_station_loss=1)
     seed = {"source": "manual", "fixed_stations": 1, "stations": [{"id": "c", "link_ids": [1]}]}
     ok(site.post("/session/seed", seed))
     site.announce("ap1", topology("a"))

@@ -89,9 +89,9 @@ def test_a_pause_holds_the_best_and_the_search_resumes_where_it_was(site):
     site.play(7)
     trial, paused = site.allocation(), command(site, "pause")
     assert command(site, "pause") == paused
-    for allocation in site.play(3, altered("abc", throughput_mbps=1)):
+    for allocation in site.play(3, altered("abc", throughput_mbps=9)):
         assert (allocation["phase"], links(allocation)) == ("paused", links(paused["best"]))
-    assert (site.rounds()[-1]["ending"], site.rounds()[-1]["throughput_mbps"]) == ("paused", 3)
+    assert (site.rounds()[-1]["ending"], site.rounds()[-1]["throughput_mbps"]) == ("paused", 27)
     resumed = command(site, "resume")
     assert (resumed["phase"], resumed["best"]) == ("searching", paused["best"])
     assert links(site.allocation()) == links(trial)
@@ -157,7 +157,7 @@ def test_a_choice_that_measures_worse_than_the_baseline_is_given_up(site):
             )
         return report
 
-    site.configure(round_budget=5)
+    site.configure(round_budget=5, max_station_loss=1)
     site.play(5, lucky_at_first)
     assert restricted(site.allocation())
     site.play(40, lucky_at_first)
@@ -187,6 +187,6 @@ def test_each_objective_has_its_own_winner(site, objective, link_id):
 
     site.announce("ap2", topology())
     site.announce("ap1", topology({"id": "a", "max_links": 1}, {"id": "b", "steerable": False}))
-    site.configure(objective=objective)
+    site.configure(objective=objective, max_station_loss=1)
     site.play(25, measure)
     assert links(site.session()["best"])["a"] == [link_id]

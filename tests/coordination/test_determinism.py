@@ -28,12 +28,13 @@ def links_in(allocation):
 
 
 def test_the_service_decides_as_the_search_core_does_through_convergence(http, strategy):
+    settings = {"strategy": strategy, "seed": 7, "epsilon": 0.3, "max_station_loss": 0.5}
     body = topology("a", "b", links=LINKS[1:])
     site = Site(http)
-    site.configure(strategy=strategy, seed=7, epsilon=0.3)
+    site.configure(**settings)
     allocation = site.announce("ap1", body)
     network = Network((Topology.model_validate(body).access_point("ap1"),))
-    core = open_search(network, SearchSettings(strategy=strategy, seed=7, epsilon=0.3))
+    core = open_search(network, SearchSettings(**settings))
     watched = 0
     while watched < 3 and allocation["round"] < 400:
         assert links_in(allocation) == core.ask()

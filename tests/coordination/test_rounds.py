@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support import Site, all_rows, assert_problem, measured, topology
+from tests.support.field import knowledge
 
 TIMEOUT_S = 120
 
@@ -89,13 +90,13 @@ def flagged(stations, **flags):
 def test_a_round_that_did_not_measure_its_allocation_is_asked_again(shared_http, ending, measure):
     site = Site(shared_http).populate(strategy="bai-mcts")
     site.play(2)
-    before = site.session()
+    before = knowledge(site)
     (asked,) = site.play(1, measure)
     assert any(station["restricted"] for station in asked["stations"])
     last = site.rounds()[-1]
     assert (last["ending"], last["throughput_mbps"]) == (ending, None)
     assert site.allocation() == {**asked, "round": asked["round"] + 1}
-    assert site.session() == {**before, "round": asked["round"] + 1}
+    assert knowledge(site) == before
 
 
 @pytest.mark.parametrize("measure", [flagged("abc", applied=False), flagged("a", backlogged=False)])

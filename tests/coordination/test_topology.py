@@ -32,7 +32,6 @@ def test_the_same_topology_or_nearly_changes_nothing(site):
 @pytest.mark.parametrize(
     "body",
     [
-        topology(heard(), "b", "new"),
         topology(heard()),
         topology(heard(-75), "b"),
         topology(heard(conflicts=[]), "b"),
@@ -40,7 +39,7 @@ def test_the_same_topology_or_nearly_changes_nothing(site):
         topology(heard(position={"x": 9, "y": 0}), "b"),
         topology(heard(), "b", links=[{**LINKS[0], "channel": 11}, *LINKS[1:]]),
     ],
-    ids=["joined", "left", "signal", "conflicts", "max_links", "moved", "channel"],
+    ids=["left", "signal", "conflicts", "max_links", "moved", "channel"],
 )
 def test_a_real_change_opens_a_new_round_and_keeps_the_search(site, body):
     before = site.session()
@@ -48,6 +47,14 @@ def test_a_real_change_opens_a_new_round_and_keeps_the_search(site, body):
     assert [s["id"] for s in reply["stations"]] == [s["id"] for s in body["stations"]]
     assert (after["round"], after["rounds_measured"]) == (before["round"] + 1, 2)
     assert after["waiting_for"] == ["ap1", "ap2"]
+
+
+def test_a_newcomer_is_served_at_once_and_searched_once_it_has_a_backlog(site):
+    before = site.session()
+    reply = site.announce("ap1", topology(heard(), "b", "new"))
+    assert (reply["round"], reply["stations"][-1]["restricted"]) == (before["round"], False)
+    assert site.report("ap1")["outcome"] == "advanced"
+    assert site.session()["layers"] == before["layers"] + 1
 
 
 def test_slow_drift_adds_up(site):

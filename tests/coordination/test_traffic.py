@@ -7,7 +7,16 @@ import pytest
 from mlo_coordinator.bench.live_runs import running
 from mlo_coordinator.coordination.config import Config, HealthConfig
 from tests.support import Site, measured, topology
-from tests.support.field import altered, events, links, play_until, restricted, settle, station
+from tests.support.field import (
+    altered,
+    events,
+    knowledge,
+    links,
+    play_until,
+    restricted,
+    settle,
+    station,
+)
 
 IDLE = altered("abc", throughput_mbps=0.2, backlogged=False)
 HUSHED = altered("abc", throughput_mbps=0.2)
@@ -16,19 +25,21 @@ HUSHED = altered("abc", throughput_mbps=0.2)
 @pytest.mark.parametrize("quiet", [IDLE, HUSHED], ids=["flagged", "unflagged"])
 def test_an_idle_network_teaches_nothing_and_is_left_alone(site, quiet):
     site.play(4)
-    trial, before = play_until(site, restricted), site.session()
+    play_until(site, restricted)
+    baseline = site.session()["baseline"]
     assert not any(map(restricted, site.play(8, quiet)[2:]))
-    assert site.session() == {**before, "mode": "idle", "round": before["round"] + 8}
-    site.play(1)
-    assert links(site.allocation()) == links(trial)
+    assert site.session()["mode"] == "idle"
+    play_until(site, lambda _: not site.session()["following_demand"], limit=12)
+    assert site.session()["baseline"] == pytest.approx(baseline, rel=0.02)
     assert len(events(site, "network-idle", "network-busy")) == 2
 
 
 @pytest.mark.parametrize("quiet", [IDLE, HUSHED], ids=["flagged", "unflagged"])
-def test_a_chosen_allocation_outlasts_an_idle_spell(site, quiet):
-    held, best = settle(site), site.session()["best"]
-    assert all(links(one) == links(held) for one in site.play(30, quiet))
-    assert site.session()["best"] == best
+def test_a_chosen_allocation_is_lifted_for_an_idle_spell_and_returns_after_it(site, quiet):
+    held = settle(site)
+    assert not any(map(restricted, site.play(30, quiet)[2:]))
+    assert links(site.play(6)[-1]) == links(held)
+    assert (site.allocation()["phase"], len(events(site, "budget-spent"))) == ("converged", 1)
 
 
 @pytest.mark.parametrize("trouble", ["bursts", "unflagged-bursts"])
@@ -65,10 +76,10 @@ def test_a_station_without_traffic_does_not_count_as_starved(http):
 
 def test_a_refused_round_is_credited_to_nothing(site):
     asked = play_until(site, lambda one: "a" in restricted(one))
-    before = site.session()
+    before = knowledge(site)
     site.play(1, altered("a", applied=False, throughput_mbps=9000))
     assert site.rounds()[-1]["ending"] == "not-applied"
-    assert site.session() == {**before, "round": before["round"] + 1}
+    assert knowledge(site) == before
     spared, again = site.play(2)
     assert links(spared) == {**links(asked), "a": [0, 1, 2]}
     assert links(again) == links(asked)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mlo_coordinator.search.settings import Strategy
+from mlo_coordinator.search.space import Space
 from mlo_coordinator.wifi.channels import Band, Channel
 from mlo_coordinator.wifi.network import Station, StationLink, StationThroughput
 from tests.support.games import Cell, network_of, play, search_of, station
@@ -61,9 +62,9 @@ def test_a_restriction_that_won_by_luck_is_lifted_and_one_that_pays_is_kept():
     )
 
 
-def test_a_station_on_its_own_needs_no_search(strategy):
-    search = search_of(network_of(station("a", links=3)), strategy)
-    assert (search.converged, search.ask()) == (True, ((0, 1, 2),))
+def test_a_station_is_spared_only_while_others_are_searched():
+    assert Space(network_of(station("a"), station("b"), node(TWO_5_GHZ))).spared == {2: (0, 1)}
+    assert Space(network_of(node(TWO_5_GHZ))).spared == {}
 
 
 @pytest.mark.parametrize("reporting", ["totals", "per-link"])

@@ -9,6 +9,8 @@ from mlo_coordinator.adapters import adapter
 from mlo_coordinator.domain.network import Announcement, NetworkRecord
 from mlo_coordinator.domain.rounds import Report
 from mlo_coordinator.domain.seeds import Seed
+from mlo_coordinator.following.follower import Following
+from mlo_coordinator.following.kalman import ApPosterior
 from mlo_coordinator.search.memory import Memory
 from mlo_coordinator.search.surrogate import model
 from mlo_coordinator.search.surrogate.prior import structure_of
@@ -131,7 +133,7 @@ def test_json_of_another_version_is_refused(site):
 
 def test_no_stored_key_is_renamed_or_removed_within_a_version():
     """A new key needs a default. Any other change needs a migration and a new `JSON_VERSION`."""
-    stored = (NetworkRecord, Announcement, Report, Seed, Memory)
+    stored = (NetworkRecord, Announcement, Report, Seed, Memory, Following, ApPosterior)
     schemas = [adapter(record_type).json_schema() for record_type in stored]
     definitions = [d for schema in schemas for d in (schema, *schema.get("$defs", {}).values())]
     keys = {f"{d['title']}.{key}" for d in definitions for key in d.get("properties", ())}

@@ -67,3 +67,9 @@ def settle(site, rounds=12):
 
 def command(site, name):
     return ok(site.post(f"/session/{name}"))
+
+
+def knowledge(site):
+    """What the session says that the search has learned."""
+    session = site.session()
+    return {key: session[key] for key in ("rounds_measured", "best", "baseline", "gain")}

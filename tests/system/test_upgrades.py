@@ -18,6 +18,7 @@ from tests.support import BACKENDS, POSTGRES_URL, ROOT, Site, all_rows, measured
 from tests.support.field import links
 
 REVISIONS = sorted({path.name[:4] for path in (ROOT / "tests/system/dumps").glob("*.sql")})
+FIRST_TABLES = metadata.tables.keys() - {"followers", "airtime_posteriors"}
 
 
 def load(database, script):
@@ -61,6 +62,7 @@ def test_networks_in_every_phase_open_whole_and_go_on(database_url, clock, recor
             site = Site(http, name)
             for route, reply in replies.items():
                 assert_keeps(site.get(route), reply, name + route)
+            assert site.get()["settings"]["max_station_loss"] == 1
             site.announce("ap2", topology("c", "new"))
             site.play(4)
             measured_before = replies["/session"]["rounds_measured"]
@@ -69,7 +71,7 @@ def test_networks_in_every_phase_open_whole_and_go_on(database_url, clock, recor
 
 def test_a_search_caught_in_the_middle_of_a_round_goes_on(database_url, clock, recorded):
     with serving(database_url, clock, token="operator") as http:
-        assert {table for table, _ in all_rows(http)} == metadata.tables.keys()
+        assert {table for table, _ in all_rows(http)} >= FIRST_TABLES
         for name, kept in recorded["mid-round"].items():
             site = Site(http, name)
             http.headers["Authorization"] = "Bearer operator"

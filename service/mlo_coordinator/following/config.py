@@ -46,10 +46,11 @@ class LearningConfig:
 class PolicyConfig:
     restrict_margin: float = 0.02  # What a change must gain, as a share of its AP's utility.
     keep_margin: float = 0.005  # What a restriction must go on gaining.
-    fairness_weight: float = 0.5  # Of the geometric mean beside the total, under a loss limit.
+    fairness_weight: float = 0.3  # Of the geometric mean beside the total, under a loss limit.
     caution: float = 0.0  # Standard deviations taken off a predicted gain.
     samples: int = 16
     steps: int = 2  # Changes at one AP in a round.
+    borrowing_margins: float = 3.0  # What a change must gain if it needs another to make it fair.
     probation_rounds: int = 2  # A restriction that is lifted this soon was a mistake.
     max_back_off_rounds: int = 256
     harm_deviations: float = 3.0  # Of the noise: a measured loss that lifts an AP's restrictions.
@@ -60,8 +61,8 @@ class GainConfig:
     block_rounds: int = 10
     blocks: int = 20
     standard_errors: float = 2.0
-    model_error: float = 0.08  # Of a predicted gain: the model's form may be wrong.
-    correlation: float = 0.25  # Between the errors of the model's predictions for two rounds.
+    model_error: float = 0.15  # Of a predicted gain: the model's form may be wrong.
+    correlation: float = 0.35  # Between the errors of the model's predictions for two rounds.
     max_control_rounds: int = 8  # In a running mean.
     max_control_age: int = 40  # Neighbours and signals will have changed by then.
     least_mbps: float = 0.01

@@ -13,8 +13,10 @@ from zlib import crc32
 
 import numpy as np
 
+from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.domain.rounds import StationReading
-from mlo_coordinator.following.config import FollowerConfig
+from mlo_coordinator.following.cells import Cells
+from mlo_coordinator.following.config import FollowerConfig, GainConfig
 from mlo_coordinator.following.gain import Forgone
 from mlo_coordinator.following.model import AirtimeModel
 from mlo_coordinator.search.objectives import utility_of
@@ -31,7 +33,7 @@ class Spell:
     age: int = 0
     """The rounds since the last of them."""
     baseline_mbps: dict[str, float] = field(default_factory=dict)
-    """Each backlogged station's mean in them, with their restrictions taken out."""
+    """Each station's mean in them, with their restrictions taken out."""
     error_mbps: float = 0.0
 
 
@@ -52,8 +54,48 @@ def compare(
 ) -> Comparison:
     cells, links = model.cells, model.cells.links(in_force)
     is_read = np.array([station.id in readings for station in cells.stations])
-    measured = np.array([flow.mbps for flow in cells.traffic]) * is_read
-    changes = np.zeros((1, len(measured)))
+    measured = np.array(
+        [readings[s.id].throughput_mbps if s.id in readings else 0.0 for s in cells.stations]
+    )
+    baseline, errors = _predicted_baseline(model, links, measured, config, rng)
+    # A stream that gets all it wants says nothing about its links.
+    wants_more = is_read & (cells.backlogged | [flow.is_flagged for flow in cells.traffic])
+    harmed = set()
+    for number, ap in enumerate(cells.aps):
+        own = np.flatnonzero((cells.ap == number) & is_read)
+        links_digest = crc32(links[own].tobytes())
+        is_free = bool((links[own] == cells.set_up[own]).all())
+        spell = spells[ap.name] = _spell(
+            spells.get(ap.name), _kinds_digest(cells, own), links_digest, is_free, config.gain
+        )
+        ids = [cells.stations[index].id for index in own]
+        control = np.array([spell.baseline_mbps.get(station, 0.0) for station in ids])
+        if spell.links_digest == links_digest:
+            spell.rounds = min(spell.rounds + 1, config.gain.max_control_rounds)
+            control += (baseline[own] - control) / spell.rounds
+            spell.baseline_mbps = dict(zip(ids, control.tolist(), strict=True))
+            spell.error_mbps = float(errors[number])
+        elif (watched := wants_more[own]).any():
+            spell.age += 1
+            own, control = own[watched], control[watched]
+            baseline[own], errors[number] = control, spell.error_mbps
+            noise = config.policy.harm_deviations * model.noise * math.sqrt(1 + 1 / spell.rounds)
+            floor = control * math.exp(-noise - 2 * spell.error_mbps / max(control.sum(), 1e-9))
+            if _is_harmed(measured[own], floor, settings):
+                harmed.add(ap.name)
+    # What a relay forgoes, so do the stations behind it, whose own AP would show no cause.
+    return Comparison(Forgone(float((baseline - measured).sum()), math.hypot(*errors)), harmed)
+
+
+def _predicted_baseline(
+    model: AirtimeModel,
+    links: Bools,
+    measured: Floats,
+    config: FollowerConfig,
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Each reading with the restrictions taken out by the model, and the error at each AP."""
+    cells, changes = model.cells, np.zeros((1, len(measured)))
     if (links != cells.set_up).any():
         samples = model.sample(np.array([links, cells.set_up]), [0, 1], config.policy.samples, rng)
         samples += config.gain.least_mbps
@@ -63,32 +105,26 @@ def compare(
         config.gain.correlation**0.5 * by_ap.std(axis=0),
         config.gain.model_error * by_ap.mean(axis=0),
     )
-    baseline, harmed = measured + changes.mean(axis=0), set()
-    for number, ap in enumerate(cells.aps):
-        own = np.flatnonzero(cells.ap == number)
-        busy = own[cells.backlogged[own] & is_read[own]]
-        kinds = [(cells.stations[i].id, i in busy, cells.uplink[i] > 0.5) for i in own.tolist()]
-        digest, links_digest = crc32(repr(kinds).encode()), crc32(links[own].tobytes())
-        spell, is_free = spells.get(ap.name), (links[own] == cells.set_up[own]).all()
-        is_over = (
-            spell is None or spell.digest != digest or spell.age >= config.gain.max_control_age
-        )
-        if spell is None or is_over or (is_free and spell.links_digest != links_digest):
-            spell = spells[ap.name] = Spell(digest, links_digest)
-        ids = [cells.stations[i].id for i in busy]
-        control = np.array([spell.baseline_mbps.get(station, 0.0) for station in ids])
-        if spell.links_digest == links_digest:
-            spell.rounds = min(spell.rounds + 1, config.gain.max_control_rounds)
-            control += (baseline[busy] - control) / spell.rounds
-            spell.baseline_mbps = dict(zip(ids, control.tolist(), strict=True))
-            spell.error_mbps = float(errors[number])
-        elif ids:
-            spell.age += 1
-            baseline[busy], errors[number] = control, spell.error_mbps
-            error = config.policy.harm_deviations * model.noise * math.sqrt(1 + 1 / spell.rounds)
-            floor = control * math.exp(-error - 2 * spell.error_mbps / max(control.sum(), 1e-9))
-            is_starved = (measured[busy] < (1 - settings.max_station_loss) * floor).any()
-            now, least = utility_of(settings.objective, np.array([measured[busy], floor]))
-            if is_starved or now < least:
-                harmed.add(ap.name)
-    return Comparison(Forgone(float((baseline - measured).sum()), math.hypot(*errors)), harmed)
+    return measured + changes.mean(axis=0), errors
+
+
+def _kinds_digest(cells: Cells, members: Ints) -> int:
+    kinds = [
+        (cells.stations[i].id, bool(cells.backlogged[i]), bool(cells.uplink[i] > 0.5))
+        for i in members
+    ]
+    return crc32(repr(kinds).encode())
+
+
+def _spell(
+    last: Spell | None, digest: int, links_digest: int, is_free: bool, config: GainConfig
+) -> Spell:
+    """An unrestricted round is a better control than one that the model had to correct."""
+    if last is None or last.digest != digest or last.age >= config.max_control_age:
+        return Spell(digest, links_digest)
+    return Spell(digest, links_digest) if is_free and last.links_digest != links_digest else last
+
+
+def _is_harmed(mbps: Floats, floor_mbps: Floats, settings: SearchSettings) -> bool:
+    now, least = utility_of(settings.objective, np.array([mbps, floor_mbps]))
+    return bool(now < least or (mbps < (1 - settings.max_station_loss) * floor_mbps).any())

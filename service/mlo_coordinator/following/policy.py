@@ -17,7 +17,7 @@ from mlo_coordinator.wifi.network import LinkSet
 
 _LEAST_MBPS = 1e-3
 # A share lost beyond the limit outweighs this many times as much gain.
-_LOSS_PENALTY = 5.0
+_LOSS_PENALTY = 15.0
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class Policy:
         defaults = {station.id: station.default for station in cells.stations}
         start = best = {station: plan.get(station, links) for station, links in defaults.items()}
         baseline = cells.links(defaults)
-        for _ in range(self.config.steps):
-            if (better := self._step(best, baseline, barred)) == best:
+        for steps_left in reversed(range(self.config.steps)):
+            if (better := self._step(best, baseline, barred, may_borrow=steps_left > 0)) == best:
                 break
             best = better
         links = np.array([cells.links(start), baseline, cells.links(best)])
@@ -55,7 +55,10 @@ class Policy:
         return {s: best[s] if ok else start[s] for s, ok in zip(start, accepted, strict=True)}
 
     def utility(self, mbps: Floats, baseline_mbps: Floats) -> Floats:
-        """From (..., stations), the log of each AP's utility over its baseline's: (..., APs)."""
+        """From (..., stations), the log of each AP's utility over its baseline's: (..., APs).
+
+        At its own AP, a relay stands in for the stations behind it.
+        """
         cells, objective = self.model.cells, self.settings.objective
         mbps, baseline_mbps = mbps + _LEAST_MBPS, baseline_mbps + _LEAST_MBPS
 
@@ -74,9 +77,13 @@ class Policy:
         return weight * fair + (1 - weight) * np.log(by_ap(mbps) / by_ap(baseline_mbps))
 
     def _step(
-        self, plan: dict[str, LinkSet], baseline: Bools, barred: Container[str]
+        self, plan: dict[str, LinkSet], baseline: Bools, barred: Container[str], may_borrow: bool
     ) -> dict[str, LinkSet]:
-        """The best change of one station at each AP, or the lifting of all its restrictions."""
+        """The best change of one station at each AP, or the lifting of all its restrictions.
+
+        Where none is good, one that breaks the loss limit may be borrowed, for the next step to
+        make good. That is how two stations come to have a link each.
+        """
         cells = self.model.cells
         moves: list[list[tuple[int, LinkSet]]] = [[] for _ in cells.aps]
         for index, station in enumerate(cells.stations):
@@ -89,11 +96,14 @@ class Policy:
             for variant, (index, link_ids) in enumerate(own, start=2):
                 links[variant, index] = cells.row(index, link_ids)
         mbps = self.model.predict(links)
-        score = self.utility(mbps, mbps[1])
-        score -= self._cost((mbps + _LEAST_MBPS) / (mbps[1] + _LEAST_MBPS), links, baseline)
-        score -= self.config.restrict_margin * cells.by_ap(_is_new(links, baseline) * 1.0)
+        margins = self.config.restrict_margin * cells.by_ap(_is_new(links, baseline) * 1.0)
+        utility, kept = self.utility(mbps, mbps[1]), (mbps + _LEAST_MBPS) / (mbps[1] + _LEAST_MBPS)
+        chosen = (utility - margins - self._cost(kept, links, baseline)).argmax(axis=0)
+        if may_borrow:
+            borrowed = (utility - self.config.borrowing_margins * margins).argmax(axis=0)
+            chosen = np.where((chosen == 0) & (borrowed > 1), borrowed, chosen)
         better = dict(plan)
-        for ap, variant in enumerate(score.argmax(axis=0).tolist()):
+        for ap, variant in enumerate(chosen.tolist()):
             if variant == 1:
                 own_stations = (
                     s for s, at in zip(cells.stations, cells.ap, strict=True) if at == ap

@@ -32,6 +32,8 @@ class Traffic:
     uplink_share: float = _USUAL_UPLINK_SHARE
     in_doubt: bool = False
     """Its last reading did not look like a backlog, and was given the benefit of the doubt."""
+    is_flagged: bool = False
+    """Its AP said that it wanted more, which of a stream means that it is held up."""
     phy_offset: float = 0.0
     """What the model has learned of its PHY rates, for the next AP that it joins."""
 
@@ -75,6 +77,7 @@ class DemandTracker:
             if (reading := readings.get(station.id)) is None:
                 continue
             flow = demand.stations.setdefault(station.id, Traffic())
+            flow.is_flagged = reading.backlogged
             was_backlogged = before.get(station.id, False)
             is_discerning = station.ap in demand.discerning_aps
             load = self._load(reading, max(flow.usual_mbps, 0 if is_discerning else typical_mbps))
@@ -123,10 +126,9 @@ class DemandTracker:
         flow.load, flow.round, flow.mbps = load, self.demand.rounds, reading.throughput_mbps
         if flow.backlogged and not flow.in_doubt:
             flow.usual_mbps += (flow.mbps - flow.usual_mbps) * (0.25 if flow.usual_mbps else 1)
-        elif not flow.backlogged:
-            flow.usual_mbps *= (
-                0.9  # Or a station whose signal has collapsed would never count again.
-            )
+        elif load is Load.STREAM:
+            # Or a station whose signal has collapsed would never count again.
+            flow.usual_mbps *= 0.9
         if reading.uplink_mbps is not None and load is not Load.IDLE and flow.mbps:
             flow.uplink_share = reading.uplink_mbps / flow.mbps
 

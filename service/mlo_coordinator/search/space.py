@@ -35,8 +35,13 @@ class Space:
 
     @cached_property
     def spared(self) -> dict[int, LinkSet]:
-        """The layers' stations that are in nobody's way, with the default that they keep."""
+        """The stations in nobody's way, with the default that they keep while others are searched.
+
+        Where all are so, the search is free to find a client that does better on fewer links.
+        """
         network = self.network
+        if network.isolated.issuperset(self.layers):
+            return {}
         return {s: network.baseline[s] for s in self.layers if s in network.isolated}
 
     @cached_property

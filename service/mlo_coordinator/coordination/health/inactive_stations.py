@@ -23,7 +23,7 @@ class InactiveStations:
         self.health.activity[station] = StationActivity(left_out=Absence.IDLE, is_new=True)
 
     def admit(self, station: str, *, at_once: bool) -> None:
-        """It has a backlog. Unless it is new or `at_once`, one round of that is not enough."""
+        """Take back an idle station. Unless it is new or `at_once`, it must stay busy first."""
         streaks = self.health.activity.get(station)
         if streaks and streaks.left_out is Absence.IDLE and (at_once or streaks.is_new):
             del self.health.activity[station]

@@ -1,7 +1,9 @@
 """The life of a round. `advance` is its usual course, and the others end it early."""
 
 from collections import Counter
+from collections.abc import Iterable
 
+from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
 from mlo_coordinator.coordination.rounds import allocation, demand, restrictions, scoring
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.topology.changes import bears_on_search
@@ -53,6 +55,15 @@ def hear_from(state: NetworkState, ap: str) -> None:
         before = state.scope
         state.silent_aps.readmit(ap)
         follow_change(state, before)
+
+
+def admit(state: NetworkState, stations: Iterable[str]) -> None:
+    """Search these stations, though they have shown no backlog."""
+    announced = state.scope.announced
+    inactive = InactiveStations(state.record.health, state.log, state.config.health)
+    for station in stations:
+        inactive.admit(station, at_once=True)
+    _rescope(state, announced)
 
 
 def follow_change(state: NetworkState, before: Scope, announced: Network | None = None) -> None:

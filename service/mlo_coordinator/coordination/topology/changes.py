@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mlo_coordinator.coordination.config import HysteresisConfig
 from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.wifi.network import AccessPoint, Network, Station, StationLink
+from mlo_coordinator.wifi.network import AccessPoint, LinkSet, Network, Station, StationLink
 
 
 def with_hysteresis(
@@ -28,9 +28,13 @@ def _station(new: Station, old: Station, config: HysteresisConfig) -> Station:
         for link in old.links
     )
     steady = replace(old, links=links, mlo_mode=new.mlo_mode or old.mlo_mode, relay=new.relay)
-    if new.link_sets == old.link_sets:
+    if _options(new) == _options(old):
         return steady
     return replace(steady, max_links=new.max_links, steerable=new.steerable)
+
+
+def _options(station: Station) -> tuple[LinkSet, ...]:
+    return station.legal_sets if len(station.link_sets) > 1 else ()
 
 
 def _alike(new: StationLink, old: StationLink, tolerance_db: float) -> bool:
@@ -61,7 +65,7 @@ def differences(old: Network, new: Network) -> Iterator[tuple[Station, EventKind
 def _change(old: Station, new: Station) -> str | None:
     if [(x.id, x.channel) for x in old.links] != [(x.id, x.channel) for x in new.links]:
         return "Its links or their channels changed."
-    if old.link_sets != new.link_sets:
+    if _options(old) != _options(new):
         return "The link sets that it can be given changed."
     if (old.mlo_mode, old.relay) != (new.mlo_mode, new.relay):
         return "Its multi-link mode, or whether it is a relay, changed."

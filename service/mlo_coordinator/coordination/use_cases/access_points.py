@@ -28,9 +28,8 @@ def announce(
         else:
             known = stored.topology.stations
             if any(station.id not in stored.arrivals for station in topology.stations):
-                known = (
-                    state.search.progress.departed + known
-                )  # It may be back from a short absence.
+                # It may be back from a short absence.
+                known = state.search.progress.departed + known
             topology = with_hysteresis(topology, known, state.config.hysteresis)
         protocol.hear_from(state, topology.name)
         ages = {station: AssociationAge(age_s, state.now) for station, age_s in connected_s.items()}
@@ -79,10 +78,10 @@ def _change_topology(state: NetworkState, announcements: dict[str, Announcement]
     before, after = state.scope, resolve(announcements.values())
     state.announcements = announcements
     inactive = InactiveStations(state.record.health, state.log, state.config.health)
-    has_begun = bool(before.searched.stations) and state.rounds_measured > 0
+    has_begun = state.rounds_measured > 0
     for station, kind, message in differences(before.announced, after):
         state.log.add(kind, message, station.id)
-        if kind is EventKind.STATION_JOINED and has_begun:
+        if kind is EventKind.STATION_JOINED and has_begun and not _left_busy(state, station.id):
             inactive.await_traffic(station.id)
         rule = state.record.rules.get(station.id) if kind is not EventKind.STATION_LEFT else None
         if rule and (obstacle := rules.obstacle(rule, station)):
@@ -90,6 +89,11 @@ def _change_topology(state: NetworkState, announcements: dict[str, Announcement]
     ids, aps = {s.id for s in after.stations}, {s.ap for s in after.stations}
     state.record.health.keep(ids, aps, absent=state.config.health.remembered_stations)
     protocol.follow_change(state, before, after)
+
+
+def _left_busy(state: NetworkState, station: str) -> bool:
+    traffic = state.stored_following.state.demand.stations.get(station)
+    return traffic is not None and traffic.backlogged
 
 
 def _readiness(state: NetworkState) -> Readiness:

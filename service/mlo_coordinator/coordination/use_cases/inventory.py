@@ -30,6 +30,9 @@ from mlo_coordinator.schemas.replies import (
 from mlo_coordinator.storage.history import Window
 from mlo_coordinator.wifi.network import LinkSet, Position, Station
 
+# For one that was reported in: an operator's command closes a round that nobody has measured yet.
+_ROUNDS_LOOKED_BACK = 3
+
 
 def list_aps(coordinator: Coordinator, name: str, after: str | None, limit: int) -> Page[ApView]:
     with coordinator.reading(name) as state:
@@ -80,9 +83,10 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
     record, search, searched = state.record, state.search, state.scope.searched
     best, explained = session.best_links(state), restrictions.explained(state)
     best_mbps, baseline_mbps = (session.measured_mbps(state, links) for links in (best, {}))
-    last = state.rows.history.rounds(Window(limit=0, newest_first=True))
-    last_mbps = last[0].station_mbps if last else {}
-    readings = state.readings(state.rows.history.reports(last[0].round)) if last else {}
+    latest = state.rows.history.rounds(Window(limit=_ROUNDS_LOOKED_BACK, newest_first=True))
+    last = next((closed for closed in latest if closed.station_mbps), None)
+    last_mbps = last.station_mbps if last else {}
+    readings = state.readings(state.rows.history.reports(last.round)) if last else {}
     absent = state.scope.left_out
     held = {searched.stations[index].id for index in search.space.held}
     best_links = state.scope.constrained.projected(best)
@@ -194,11 +198,13 @@ def _why_illegal(link_ids: LinkSet, station: Station) -> str:
 
 
 def _described(rule: Rule) -> str:
-    if not (rule.excluded or rule.restricts):
-        return f"The operator marked it as {'a' if rule.relay else 'no'} relay."
+    deeds = []
     if rule.excluded:
-        return "The operator excluded it from steering."
-    if rule.pinned_bands:
-        return f"The operator pinned it to {' and '.join(rule.pinned_bands)} GHz."
-    pairs = ", ".join(f"{a} with {b} GHz" for a, b in rule.forbidden_band_pairs)
-    return f"The operator forbade {pairs}."
+        deeds.append("excluded it from steering")
+    elif rule.pinned_bands:
+        deeds.append(f"pinned it to {' and '.join(rule.pinned_bands)} GHz")
+    elif pairs := rule.forbidden_band_pairs:
+        deeds.append("forbade " + ", ".join(f"{a} with {b} GHz" for a, b in pairs))
+    if rule.relay is not None:
+        deeds.append(f"marked it as {'a' if rule.relay else 'no'} relay")
+    return f"The operator {', and '.join(deeds)}."

@@ -54,6 +54,7 @@ def seed_manually(
     coordinator: Coordinator, name: str, stations: Sequence[SeedStation], options: SeedOptions
 ) -> SessionView:
     with coordinator.changing(name) as state:
+        protocol.admit(state, [station.id for station in stations])
         _check_legal(state, stations)
         state.rows.save_seed(_apply_seed(state, SeedSource.MANUAL, stations, options))
         return session.view(state)

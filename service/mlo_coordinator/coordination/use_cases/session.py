@@ -40,9 +40,8 @@ def pause(coordinator: Coordinator, name: str) -> SessionView:
             best = state.scope.searched.by_id(state.search.recommendation())
             # The follower's restrictions would outlast the demand that they are for.
             state.record.paused_on = {} if state.is_following else best
-            state.log.add(
-                EventKind.PAUSED, "The operator paused the search on its best allocation."
-            )
+            held = "the baseline" if state.is_following else "the search's best allocation"
+            state.log.add(EventKind.PAUSED, f"The operator paused steering on {held}.")
             protocol.supersede(state)
         return view(state)
 
@@ -51,7 +50,7 @@ def resume(coordinator: Coordinator, name: str) -> SessionView:
     with coordinator.changing(name) as state:
         if state.record.paused_on is not None:
             state.record.paused_on = None
-            state.log.add(EventKind.RESUMED, "The operator resumed the search.")
+            state.log.add(EventKind.RESUMED, "The operator resumed steering.")
             protocol.supersede(state)
         return view(state)
 

@@ -17,6 +17,7 @@ _SHORTEST_WINDOW_S = 10.0
 _SHORTEST_VISIT_MS, _LONGEST_VISIT_MS = 20, 1000
 # The counters come from different clocks.
 _MOST_BUSY = 1.1
+_LINE = re.compile(r"^\t(?:channel )?([^:\n]*):[ \t]*(.*)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def read_counters(host: Host, radio: Radio) -> dict[int, Counters]:
     """By channel, for those of the radio's band that have been listened to."""
     found = {}
     for section in host.run("iw", "dev", radio.interface, "survey", "dump").split("Survey data"):
-        fields = Fields.parse(re.sub(r"(?m)^[ \t]*(?:channel )?([^:\n]*):", r"\1=", section))
+        fields = Fields(_LINE.findall(section))
         band, number = PRIMARIES_BY_MHZ.get(fields.number("frequency") or 0, ("", 0))
         active, busy = fields.number("active time"), fields.number("busy time")
         if band == radio.channel.band and active and busy is not None:

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.loopback import is_loopback
+from mlo_coordinator.schemas.channel_plans import ApplyRequest, ChannelPlanView
 from mlo_coordinator.schemas.commands import SettingsChange
 from mlo_coordinator.schemas.replies import (
     AllocationView,
@@ -120,6 +121,18 @@ class Client:
 
     def resume(self) -> SessionView:
         return self._call(SessionView, "POST", "session", "resume")
+
+    def channel_plan(self) -> ChannelPlanView:
+        """The advice on channels and widths, or the plan that is being applied."""
+        return self._call(ChannelPlanView, "GET", "channel-plan")
+
+    def apply_channel_plan(self, seen: ChannelPlanView | None = None) -> ChannelPlanView:
+        """The present advice, or just the switches of one that was read before."""
+        body = ApplyRequest() if seen is None else ApplyRequest.of(seen)
+        return self._call(ChannelPlanView, "POST", "channel-plan", "apply", body=body)
+
+    def cancel_channel_plan(self) -> ChannelPlanView:
+        return self._call(ChannelPlanView, "POST", "channel-plan", "cancel")
 
     def remove_ap(self, ap: str) -> None:
         self._call(NoneType, "DELETE", "aps", ap)

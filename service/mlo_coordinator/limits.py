@@ -7,7 +7,7 @@ MAX_PAGE_SIZE = 1000
 # A round lists every station, so a large network gets shorter pages of them.
 MAX_READINGS_PER_PAGE = 50_000
 
-MAX_APS = 256
+MAX_APS = 1024
 # A tree node's key has two bytes a station, and PostgreSQL indexes at most 2,704.
 MAX_STATIONS = 1200
 # A station that has roamed can stay on its old AP's list.
@@ -15,3 +15,5 @@ MAX_LISTED_STATIONS = 4 * MAX_STATIONS
 MAX_CONFLICTS = 500_000
 # Rules outlive their stations.
 MAX_RULES = 4 * MAX_STATIONS
+# In one radio's scan. A dense block of flats has two or three hundred.
+MAX_NEIGHBOURS = 512

@@ -21,8 +21,7 @@ def mbps(phy_mbps, demand, *, ap=None, uplink=False, emlsr=False, free=1.0, cont
     """Two APs. A PHY rate of 0 is a link that the station lacks; 6 GHz delivers half its rate."""
     rates, count = np.array(phy_mbps, float), len(demand)
     layout = Layout(
-        places_m=np.zeros((2 + count, 2)),
-        corner_m=np.zeros(2),
+        building=None,
         channels=(),
         contends=np.repeat((np.eye(2, dtype=bool) | contend)[..., None], 3, axis=2),
         free=np.full((2, 3), free),
@@ -30,7 +29,7 @@ def mbps(phy_mbps, demand, *, ap=None, uplink=False, emlsr=False, free=1.0, cont
         links=rates > 0,
         emlsr=np.full(count, emlsr),
         refuses=np.zeros(count, bool),
-        rssi_dbm=np.zeros(rates.shape),
+        efficiency=np.tile(phy.efficiency(np.array([20, 80, 160])), (count, 1)),
         downlink_phy_mbps=rates,
         uplink_phy_mbps=rates,
     )

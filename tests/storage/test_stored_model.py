@@ -11,10 +11,13 @@ from mlo_coordinator.domain.rounds import Report
 from mlo_coordinator.domain.seeds import Seed
 from mlo_coordinator.following.follower import Following
 from mlo_coordinator.following.kalman import ApPosterior
+from mlo_coordinator.planning.memory import Planning
+from mlo_coordinator.planning.site import Findings
 from mlo_coordinator.search.memory import Memory
 from mlo_coordinator.search.surrogate import model
 from mlo_coordinator.search.surrogate.prior import structure_of
 from mlo_coordinator.storage import tables
+from mlo_coordinator.storage.channels import ApReports
 from mlo_coordinator.wifi.network import Station
 from tests.support import ROOT, Site, all_rows, assert_problem, database_of, measured, topology
 
@@ -77,8 +80,8 @@ def test_a_converged_network_keeps_its_measurements_through_a_change_of_form(sit
 def test_effects_are_found_by_name_when_a_stations_identity_gains_a_field(
     site, monkeypatch, request
 ):
-    identity = Station.identity.func
-    monkeypatch.setattr(Station, "identity", property(lambda station: identity(station) + "new"))
+    placement = Station.placement.func
+    monkeypatch.setattr(Station, "placement", property(lambda station: placement(station) + "new"))
     structure_of.cache_clear()
     request.addfinalizer(structure_of.cache_clear)
     (before,) = rows(site, tables.posteriors)
@@ -134,6 +137,7 @@ def test_json_of_another_version_is_refused(site):
 def test_no_stored_key_is_renamed_or_removed_within_a_version():
     """A new key needs a default. Any other change needs a migration and a new `JSON_VERSION`."""
     stored = (NetworkRecord, Announcement, Report, Seed, Memory, Following, ApPosterior)
+    stored += (ApReports, Planning, Findings)
     schemas = [adapter(record_type).json_schema() for record_type in stored]
     definitions = [d for schema in schemas for d in (schema, *schema.get("$defs", {}).values())]
     keys = {f"{d['title']}.{key}" for d in definitions for key in d.get("properties", ())}

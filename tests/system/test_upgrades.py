@@ -13,12 +13,10 @@ import pytest
 
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.tables import metadata
 from tests.support import BACKENDS, POSTGRES_URL, ROOT, Site, all_rows, measured, serving, topology
 from tests.support.field import links
 
 REVISIONS = sorted({path.name[:4] for path in (ROOT / "tests/system/dumps").glob("*.sql")})
-FIRST_TABLES = metadata.tables.keys() - {"followers", "airtime_posteriors"}
 
 
 def load(database, script):
@@ -38,6 +36,8 @@ def recorded(request, database_url, clock):
     dump = ROOT / f"tests/system/dumps/{request.param}-{database.url.get_backend_name()}.sql"
     load(database, dump.read_text())
     recorded = json.loads(dump.with_suffix(".json").read_text())
+    recorded["tables"] = set(re.findall(r"CREATE TABLE (?:\w+\.)?(\w+)", dump.read_text()))
+    recorded["tables"].remove("alembic_version")
     clock.now = recorded["now"]
     return recorded
 
@@ -71,7 +71,7 @@ def test_networks_in_every_phase_open_whole_and_go_on(database_url, clock, recor
 
 def test_a_search_caught_in_the_middle_of_a_round_goes_on(database_url, clock, recorded):
     with serving(database_url, clock, token="operator") as http:
-        assert {table for table, _ in all_rows(http)} >= FIRST_TABLES
+        assert {table for table, _ in all_rows(http)} == recorded["tables"]
         for name, kept in recorded["mid-round"].items():
             site = Site(http, name)
             http.headers["Authorization"] = "Bearer operator"

@@ -17,6 +17,7 @@ from mlo_coordinator.api.middleware.request_log import RequestLogMiddleware
 from mlo_coordinator.api.middleware.write_queue import WriteQueue
 from mlo_coordinator.api.routes import (
     access_points,
+    channels,
     export,
     health,
     inventory,
@@ -35,7 +36,7 @@ from mlo_coordinator.storage.polls import PollReader
 from mlo_coordinator.storage.retention import Retention
 
 # Matched in this order, so the busiest come first.
-_ROUTES = (access_points, networks, inventory, seeds, series, tokens, export, health)
+_ROUTES = (access_points, networks, inventory, channels, seeds, series, tokens, export, health)
 
 
 def create_app(

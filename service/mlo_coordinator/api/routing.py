@@ -77,8 +77,8 @@ class ApRoute(OperatorRoute):
     open_to_its_ap = True
 
 
-class SeedRoute(OperatorRoute):
-    """It may wait minutes for an LLM, and the network's rounds go on meanwhile."""
+class SlowRoute(OperatorRoute):
+    """It may wait for an LLM or for the planner, and the network's rounds go on meanwhile."""
 
     takes_turns = False
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from mlo_coordinator.following.config import FollowerConfig
+from mlo_coordinator.planning.config import PlanningConfig
 from mlo_coordinator.search.config import DEFAULT_CONFIG, SearchConfig
 
 
@@ -43,3 +44,4 @@ class Config:
     hysteresis: HysteresisConfig = field(default_factory=HysteresisConfig)
     search: SearchConfig = DEFAULT_CONFIG
     follower: FollowerConfig = field(default_factory=FollowerConfig)
+    planning: PlanningConfig = field(default_factory=PlanningConfig)

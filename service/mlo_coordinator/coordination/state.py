@@ -1,6 +1,7 @@
 """One network inside one transaction."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 from sqlalchemy import Connection
@@ -20,6 +21,7 @@ from mlo_coordinator.schemas.replies import AllocationView
 from mlo_coordinator.search.base import Search
 from mlo_coordinator.search.settings import Strategy
 from mlo_coordinator.search.strategies import open_search
+from mlo_coordinator.storage.channels import StoredChannels
 from mlo_coordinator.storage.followers import StoredFollowing, erase_following
 from mlo_coordinator.storage.networks import NetworkRows
 from mlo_coordinator.storage.retention import Pruner, Retention
@@ -68,6 +70,10 @@ class NetworkState:
         return StoredFollowing(self.connection, self.record.id)
 
     @cached_property
+    def channels(self) -> StoredChannels:
+        return StoredChannels(self.connection, self.record.id)
+
+    @cached_property
     def reports(self) -> dict[str, Report]:
         """The open round's, by AP."""
         return self.rows.history.reports(self.record.round)
@@ -92,6 +98,10 @@ class NetworkState:
         """Whether the follower steers, and the search rests. The paper's search never does."""
         is_guided = self.record.settings.strategy is Strategy.GUIDED_BAI_MCTS
         return is_guided and self.stored_following.state.demand.is_moving
+
+    @property
+    def search_rests(self) -> bool:
+        return self.record.is_switching or self.is_following
 
     @property
     def rounds_measured(self) -> int:
@@ -119,8 +129,12 @@ class NetworkState:
         }
 
     def allocation(self, ap: str | None = None) -> AllocationView:
-        stations = tuple(s for s in self.record.assignments if ap in (None, s.ap))
-        return AllocationView(self.record.round, self.record.phase, stations)
+        record = self.record
+        stations = tuple(s for s in record.assignments if ap in (None, s.ap))
+        own = tuple(replace(switch, ap=None) for switch in record.switches if switch.ap == ap)
+        return AllocationView(
+            record.round, record.phase, stations, channels=own if ap else record.switches
+        )
 
     def require_ap(self, ap: str) -> None:
         if all(s.ap != ap for s in self.record.assignments) and ap not in self.rows.ap_names():

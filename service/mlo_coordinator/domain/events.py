@@ -41,6 +41,16 @@ class EventKind(StrEnum):
     DEMAND_STEADY = "demand-steady"
     STATION_RESTRICTED = "station-restricted"
     STATION_UNRESTRICTED = "station-unrestricted"
+    PLAN_STARTED = "plan-started"
+    PLAN_APPLIED = "plan-applied"
+    PLAN_ROLLING_BACK = "plan-rolling-back"
+    PLAN_ROLLED_BACK = "plan-rolled-back"
+    PLAN_CANCELLED = "plan-cancelled"
+    PLAN_FAILED = "plan-failed"
+    SWITCH_ASKED = "switch-asked"
+    SWITCH_MADE = "switch-made"
+    SWITCH_FAILED = "switch-failed"
+    CHANNEL_CHANGED = "channel-changed"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Self
 
+from mlo_coordinator.domain.daily_window import ALL_DAY
 from mlo_coordinator.domain.health import Health
+from mlo_coordinator.domain.radios import Switch
 from mlo_coordinator.domain.rounds import Assignment, Mode
 from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.search.settings import SearchSettings
@@ -22,11 +24,20 @@ class Phase(StrEnum):
     PAUSED = "paused"
 
 
+class ChannelPlanning(StrEnum):
+    ADVISE = "advise"
+    AUTO = "auto"
+
+
 @dataclass(frozen=True)
 class NetworkSettings(SearchSettings):
     round_timeout_s: float = 120.0
     observe_only: bool = False
     max_changes_per_round: int = NO_CHANGE_CAP
+    channel_planning: ChannelPlanning = ChannelPlanning.ADVISE
+    channel_min_gain: float = 0.05
+    channel_interval_rounds: int = 100
+    channel_window: str = ALL_DAY
 
     def with_default_loss_limit(self) -> Self:
         """The fair objectives need none, and the paper's algorithm has none."""
@@ -58,6 +69,10 @@ class NetworkRecord:
     event_count: int = 0
     has_default_loss_limit: bool = False
     """The operator has not set `max_station_loss`, so it follows the strategy and objective."""
+    is_switching: bool = False
+    """A channel plan is being applied. Meanwhile no link is steered."""
+    switches: tuple[Switch, ...] = ()
+    """Those that the APs should make now."""
     assignments_digest: str = ""
     """Of the assignments as they were last read or saved."""
 

@@ -29,6 +29,7 @@ class Mode(StrEnum):
     OBSERVING = "observing"
     IDLE = "idle"
     SILENT = "silent"
+    SWITCHING = "switching-channels"
 
 
 @dataclass(frozen=True)

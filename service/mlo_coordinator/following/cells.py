@@ -10,11 +10,8 @@ from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.following.traffic import Traffic
 from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import AccessPoint, Link, LinkSet, MloMode, Network, Station
-from mlo_coordinator.wifi.rates import phy_rate_mbps
+from mlo_coordinator.wifi.rates import phy_rate_mbps, signals_dbm
 
-# A signal on each band, against the same station's on 5 GHz; and a usual one there.
-_BAND_DB = {Band.GHZ_2_4: 6.5, Band.GHZ_5: 0.0, Band.GHZ_6: -1.5}
-_USUAL_RSSI_DBM = -56.0
 _UNLIMITED_MBPS = 1e9
 
 
@@ -49,7 +46,7 @@ class Cells:
         self._places = [{link.id: place for place, link in enumerate(ap.links)} for ap in self.aps]
         self.log_phy_mbps, self.band = np.zeros(shape), np.ones(shape, dtype=np.intp)
         for index, station in enumerate(self.stations):
-            for link, rssi_dbm in zip(station.links, _signals_dbm(station), strict=True):
+            for link, rssi_dbm in zip(station.links, signals_dbm(station), strict=True):
                 where = index, self.place(index, link.id)
                 self.log_phy_mbps[where] = _log_phy_mbps(rssi_dbm, link.channel.width_mhz)
                 self.band[where] = list(Band).index(link.channel.band)
@@ -111,13 +108,6 @@ def _nearest(
 
 def _radios(station: Station) -> int:
     return 1 if station.mlo_mode is MloMode.EMLSR else station.max_links
-
-
-def _signals_dbm(station: Station) -> list[float]:
-    """For each link. One without a reading is inferred from the others."""
-    known = [x.rssi_dbm - _BAND_DB[x.channel.band] for x in station.links if x.rssi_dbm]
-    on_5_ghz = sum(known) / len(known) if known else _USUAL_RSSI_DBM
-    return [x.rssi_dbm or on_5_ghz + _BAND_DB[x.channel.band] for x in station.links]
 
 
 @lru_cache(maxsize=4096)

@@ -21,7 +21,7 @@ from mlo_coordinator.following.gain import Forgone
 from mlo_coordinator.following.model import AirtimeModel
 from mlo_coordinator.search.objectives import utility_of
 from mlo_coordinator.search.settings import SearchSettings
-from mlo_coordinator.wifi.network import LinkSet
+from mlo_coordinator.wifi.network import AccessPoint, LinkSet
 
 
 @dataclass
@@ -66,7 +66,7 @@ def compare(
         links_digest = crc32(links[own].tobytes())
         is_free = bool((links[own] == cells.set_up[own]).all())
         spell = spells[ap.name] = _spell(
-            spells.get(ap.name), _kinds_digest(cells, own), links_digest, is_free, config.gain
+            spells.get(ap.name), _kinds_digest(cells, ap, own), links_digest, is_free, config.gain
         )
         ids = [cells.stations[index].id for index in own]
         control = np.array([spell.baseline_mbps.get(station, 0.0) for station in ids])
@@ -108,12 +108,12 @@ def _predicted_baseline(
     return measured + changes.mean(axis=0), errors
 
 
-def _kinds_digest(cells: Cells, members: Ints) -> int:
+def _kinds_digest(cells: Cells, ap: AccessPoint, members: Ints) -> int:
     kinds = [
         (cells.stations[i].id, bool(cells.backlogged[i]), bool(cells.uplink[i] > 0.5))
         for i in members
     ]
-    return crc32(repr(kinds).encode())
+    return crc32(repr((kinds, ap.links)).encode())
 
 
 def _spell(

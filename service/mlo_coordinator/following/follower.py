@@ -85,6 +85,7 @@ class Follower:
         self._posteriors.pop(ap, None)
         self.state.learning.situations.pop(ap, None)
         self.state.spells.pop(ap, None)
+        self.state.demand.ap_habits.pop(ap, None)
         self.state.demand.discerning_aps = [x for x in self.state.demand.discerning_aps if x != ap]
 
     def learn(

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from statistics import fmean
 
+from mlo_coordinator.domain.habits import Habit
 from mlo_coordinator.domain.rounds import StationReading
 from mlo_coordinator.following.config import TrafficConfig
 from mlo_coordinator.wifi.network import Network
 
 _USUAL_UPLINK_SHARE = 0.15
+_USUAL_BACKLOG_MBPS = 400.0
 _LEAST_MBPS = 0.01
 
 
@@ -36,6 +38,7 @@ class Traffic:
     """Its AP said that it wanted more, which of a stream means that it is held up."""
     phy_offset: float = 0.0
     """What the model has learned of its PHY rates, for the next AP that it joins."""
+    habit: Habit = field(default_factory=Habit)
 
     @property
     def backlogged(self) -> bool:
@@ -53,6 +56,7 @@ class Demand:
     """The rounds in which some backlog began or ended, fading with age."""
     discerning_aps: list[str] = field(default_factory=list)
     """Those that have reported traffic without a backlog, so that their flags mean something."""
+    ap_habits: dict[str, Habit] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,7 @@ class DemandTracker:
             flow.in_doubt = load is not Load.BACKLOG and is_excused
             self._update(flow, Load.BACKLOG if flow.in_doubt else load, reading)
             has_changed |= station.id in before and flow.backlogged != was_backlogged
+        self._note_habits()
         self._forget_the_long_gone()
         return has_changed
 
@@ -131,6 +136,18 @@ class DemandTracker:
             flow.usual_mbps *= 0.9
         if reading.uplink_mbps is not None and load is not Load.IDLE and flow.mbps:
             flow.uplink_share = reading.uplink_mbps / flow.mbps
+
+    def _note_habits(self) -> None:
+        """Channels are planned for the hours in which somebody wants more."""
+        current, ap_habits = self.current(), self.demand.ap_habits
+        if not any(flow.backlogged for flow in current.values()):
+            return
+        for ap in self.network.aps:
+            backlogs = 0.0
+            for flow in (current[s.id] for s in ap.stations if s.id in current):
+                own = 1.0 if flow.backlogged else min(flow.mbps / _USUAL_BACKLOG_MBPS, 1.0)
+                flow.habit, backlogs = flow.habit.after(own), backlogs + own
+            ap_habits[ap.name] = ap_habits.get(ap.name, Habit()).after(backlogs)
 
     def _forget_the_long_gone(self) -> None:
         demand = self.demand

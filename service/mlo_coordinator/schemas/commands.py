@@ -2,9 +2,10 @@
 
 from typing import Annotated, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from mlo_coordinator.domain.network import NO_CHANGE_CAP
+from mlo_coordinator.domain.daily_window import DailyWindow
+from mlo_coordinator.domain.network import NO_CHANGE_CAP, ChannelPlanning
 from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.domain.seeds import SeedSource, SeedStation
 from mlo_coordinator.schemas import examples
@@ -25,6 +26,14 @@ from mlo_coordinator.search.settings import MAX_ROUND_BUDGET, Objective, Strateg
 
 Share = Annotated[float, Field(ge=1e-9, lt=1, allow_inf_nan=False), NUMERIC]
 Seconds = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False), NUMERIC]
+
+
+def _daily_window(text: str) -> str:
+    try:
+        DailyWindow.parse(text)
+    except ValueError as error:
+        raise invalid(str(error)) from None
+    return text.strip()
 
 
 class SettingsChange(Body):
@@ -50,6 +59,20 @@ class SettingsChange(Body):
     observe_only: bool | None = Field(None, description="Recommend, and restrict nobody.")
     max_changes_per_round: Annotated[int, Field(ge=1, le=NO_CHANGE_CAP), NUMERIC] | None = Field(
         None, description="How many stations may get new links from one round to the next."
+    )
+    channel_planning: ChannelPlanning | None = Field(None, description="`auto` applies the advice.")
+    channel_min_gain: Annotated[float, Field(ge=0, le=100, allow_inf_nan=False), NUMERIC] | None = (
+        Field(None, description="What `auto` must predict, for the APs that would switch.")
+    )
+    channel_interval_rounds: Annotated[int, Field(ge=1, le=10**9), NUMERIC] | None = Field(
+        None, description="The least rounds from the end of a plan to the next under `auto`."
+    )
+    channel_window: Annotated[str, Field(max_length=80), AfterValidator(_daily_window)] | None = (
+        Field(
+            None,
+            description="When `auto` may start a plan.",
+            examples=["02:00-05:00 Europe/Berlin"],
+        )
     )
 
 

@@ -130,3 +130,6 @@ PROBLEM: dict[str, Any] = {
 def reply(example: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
     """A route's `responses`, with an example for its 200."""
     return {200: {"content": {"application/json": {"example": example}}}}
+
+
+CHANNEL_RULES: list[Any] = [{"pinned": True}, {"channels": [36, 40, 44, 48], "max_width_mhz": 40}]

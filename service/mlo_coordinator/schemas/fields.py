@@ -93,6 +93,12 @@ def _not_boolean(value: object) -> object:
     return value
 
 
+def _standard_width(width_mhz: int) -> int:
+    if width_mhz not in (20, 40, 80, 160, 320):
+        raise invalid("must be 20, 40, 80, 160 or 320")
+    return width_mhz
+
+
 def _lua_list(value: object) -> object:
     """Lua has one table type, and writes an empty list as {}."""
     return [] if value == {} else value
@@ -115,6 +121,9 @@ AnyBand = Annotated[
 Integer = Annotated[int, Field(ge=-MAX_INT64, le=MAX_INT64), NUMERIC]
 Whole = Annotated[int, Field(ge=0, le=MAX_INT64), NUMERIC]
 LinkId = Annotated[int, Field(ge=0, le=MAX_LINK_ID), NUMERIC]
+ChannelNumber = Annotated[int, Field(ge=1, le=233), NUMERIC]
+WidthMhz = Annotated[int, Field(ge=20, le=320), NUMERIC, AfterValidator(_standard_width)]
+Dbm = Annotated[float, Field(ge=-200, le=0, allow_inf_nan=False), NUMERIC]
 Mbps = Annotated[float, Field(ge=0, le=MAX_THROUGHPUT_MBPS, allow_inf_nan=False), NUMERIC]
 _LUA_LIST = BeforeValidator(_lua_list)
 Items = Annotated[list[Item], _LUA_LIST]

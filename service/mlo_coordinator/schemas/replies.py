@@ -11,6 +11,7 @@ from pydantic import Field
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.health import Absence
 from mlo_coordinator.domain.network import NetworkSettings, Phase
+from mlo_coordinator.domain.radios import Switch
 from mlo_coordinator.domain.rounds import Assignment, Ending, Mode
 from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.domain.seeds import SeedSource, SeedState, SeedStation
@@ -59,6 +60,7 @@ class AllocationView:
     phase: Phase
     stations: tuple[Assignment, ...]
     ignored: IgnoredParts = ()
+    channels: tuple[Switch, ...] = ()
 
 
 class Outcome(StrEnum):

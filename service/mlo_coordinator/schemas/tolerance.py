@@ -20,6 +20,10 @@ class TolerantBody(Body):
 
     hints: ClassVar[frozenset[str]] = frozenset()
     """The names, at any depth, of the optional fields that the service can do without."""
+    hint_lists: ClassVar[frozenset[str]] = frozenset()
+    """And of the lists of which it can do without any entry, which then becomes None."""
+    entry_hints: ClassVar[frozenset[str]] = frozenset()
+    """And of the fields without which such an entry is still of use."""
 
     _ignored: list[Ignored] = PrivateAttr(default_factory=list)
 
@@ -44,7 +48,7 @@ class TolerantBody(Body):
             with suppress(TypeError, LookupError):  # It is no JSON value, and is refused below.
                 for step in steps:
                     parent = parent[step]
-                del parent[name]
+                parent[name] = None
         body = validate(data)
         for path, message in unfit.items():
             body._ignore(f"{message}; taken as unknown", *path)
@@ -53,8 +57,12 @@ class TolerantBody(Body):
     @classmethod
     def _hint(cls, location: tuple[str | int, ...]) -> tuple[str | int, ...]:
         """The path of the hint in which a fault lies; empty if it lies in none."""
-        ends = (depth + 1 for depth, step in enumerate(location) if step in cls.hints)
-        return location[: next(ends, 0)]
+        for depth, step in enumerate(location):
+            if step in cls.hints:
+                return location[: depth + 1]
+            if step in cls.hint_lists:
+                return location if location[-1] in cls.entry_hints else location[: depth + 2]
+        return ()
 
     def _ignore(self, message: str, *path: str | int) -> None:
         self._ignored.append(Ignored(field_path(path), message))

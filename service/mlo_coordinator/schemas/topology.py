@@ -4,16 +4,19 @@ Unknown fields are ignored, so that a newer agent works with an older coordinato
 repairs or leaves out odd entries, and what remains describes a real AP.
 """
 
+from collections.abc import Mapping
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from mlo_coordinator.schemas import examples
+from mlo_coordinator.domain.radios import RadioReport
+from mlo_coordinator.schemas import examples, radios
 from mlo_coordinator.schemas.fields import (
     MAX_LINK_ID,
     NUMERIC,
     AnyBand,
     Body,
+    Dbm,
     DeviceId,
     Integer,
     PerLink,
@@ -35,7 +38,6 @@ from mlo_coordinator.wifi.channels import (
 _NO_SIGNAL_DBM = -104
 
 Metres = Annotated[float, Field(ge=-1e8, le=1e8, allow_inf_nan=False), NUMERIC]
-Dbm = Annotated[float, Field(ge=-200, le=0, allow_inf_nan=False), NUMERIC]
 # hostapd prints a wrapped negative age as a number near 2³² or 2⁶⁴.
 AgeSeconds = Annotated[float, Field(ge=0, le=1e9, allow_inf_nan=False), NUMERIC]
 MloModeName = Annotated[
@@ -50,7 +52,7 @@ class Position(Body):
     y: Metres
 
 
-class ApLink(Body):
+class ApLink(radios.RadioFields):
     link_id: Integer = Field(description=f"0 to {MAX_LINK_ID}, local to the AP.")
     band: AnyBand = Field(description="2.4, 5 or 6.", examples=list(Band))
     channel: Integer = Field(description="The primary channel.")
@@ -98,7 +100,9 @@ class Station(Body):
 
 class Topology(TolerantBody):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.TOPOLOGY]})
-    hints = frozenset({"position", "rssi_dbm", "mlo_mode", "connected_s", "relay"})
+    hints = frozenset({"position", "rssi_dbm", "mlo_mode", "connected_s", "relay"}) | radios.HINTS
+    hint_lists = radios.HINT_LISTS
+    entry_hints = radios.ENTRY_HINTS
 
     position: Position | None = None
     links: PerLink[ApLink]
@@ -124,12 +128,17 @@ class Topology(TolerantBody):
     def association_ages_s(self) -> dict[str, float]:
         return {s.id: s.connected_s for s in self.stations if s.connected_s is not None}
 
+    def radio_reports(self) -> dict[int, RadioReport]:
+        """By link, of those that say anything."""
+        reports = {link.link_id: link.report(Band(link.band)) for link in self.links}
+        return {link_id: report for link_id, report in reports.items() if report != RadioReport()}
+
     @classmethod
-    def of(cls, ap: wifi.AccessPoint) -> Self:
+    def of(cls, ap: wifi.AccessPoint, reports: Mapping[int, RadioReport] | None = None) -> Self:
         """What that AP would announce."""
         return cls(
             position=_announced_position(ap.position),
-            links=[_announced_link(link) for link in ap.links],
+            links=[_announced_link(link, (reports or {}).get(link.id)) for link in ap.links],
             stations=[_announced_station(station) for station in ap.stations],
         )
 
@@ -161,7 +170,11 @@ class Topology(TolerantBody):
             link.spectrum()
         except ChannelError as error:
             link = repaired("center_channel", None, str(error))
-        return link
+
+        def ignore(message: str, *where: str | int) -> None:
+            self._ignore(message, "links", index, *where)
+
+        return link.model_copy(update=link.on_band(band, ignore))
 
     def _usable_stations(self) -> list[Station]:
         """An AP with several SSIDs may list a station twice. Its younger association counts."""
@@ -226,13 +239,14 @@ def _announced_position(position: wifi.Position | None) -> Position | None:
     return None if position is None else Position(x=position.x_m, y=position.y_m)
 
 
-def _announced_link(link: wifi.Link) -> ApLink:
+def _announced_link(link: wifi.Link, report: RadioReport | None) -> ApLink:
     return ApLink(
         link_id=link.id,
         band=link.channel.band,
         channel=link.channel.primary,
         width_mhz=link.channel.width_mhz,
         center_channel=link.channel.center,
+        **radios.announced(report or RadioReport()),
     )
 
 

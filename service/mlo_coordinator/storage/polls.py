@@ -30,6 +30,7 @@ _POLL_STATE = select(
     networks.c.phase,
     networks.c.due_at,
     networks.c.assignments_digest,
+    networks.c.is_switching,
     exists().where(
         access_points.c.network_id == networks.c.id, access_points.c.name == bindparam("ap")
     ),
@@ -47,6 +48,7 @@ class PollState(NamedTuple):
     phase: str
     due_at: float | None
     assignments_digest: str
+    is_switching: bool
     has_announced: bool
     token_digest: str | None
 

@@ -79,6 +79,8 @@ networks = Table(
     Column("health", JSON, nullable=False),
     Column("event_count", BigInteger, nullable=False),
     Column("has_default_loss_limit", Boolean, nullable=False, server_default=false()),
+    Column("is_switching", Boolean, nullable=False, server_default=false()),
+    Column("switches", JSON, nullable=False, server_default="[]"),
     # Of the JSON in this row and in all the network's others.
     Column("json_version", Integer, nullable=False, server_default="1"),
 )
@@ -222,6 +224,37 @@ airtime_posteriors = Table(
     Column("offset", PackedNumbers("<f8"), nullable=False),
     Column("loading", PackedNumbers("<f8"), nullable=False),
     Column("covariance", PackedNumbers("<f8"), nullable=False),
+)
+
+# Apart from the topologies, which every round reads.
+radio_reports = Table(
+    "radio_reports",
+    metadata,
+    _network_id(),
+    Column("key", Text, primary_key=True),
+    Column("links", JSON, nullable=False),
+)
+
+channel_planning = Table(
+    "channel_planning",
+    metadata,
+    _network_id(),
+    Column("plan", JSON, nullable=False),
+    Column("radio_rules", JSON, nullable=False),
+    Column("band_rules", JSON, nullable=False),
+    Column("setbacks", JSON, nullable=False),
+    Column("surveys_since", BigInteger, nullable=False),
+    Column("is_settled", Boolean, nullable=False),
+    Column("next_review", JSON, nullable=False),
+    Column("reviews_in_favour", Integer, nullable=False),
+)
+
+channel_findings = Table(
+    "channel_findings",
+    metadata,
+    _network_id(),
+    Column("outsiders", JSON, nullable=False),
+    Column("hearing", JSON, nullable=False),
 )
 
 seeds = Table(

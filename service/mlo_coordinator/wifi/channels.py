@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 
@@ -90,6 +90,15 @@ class Channel:
         shared = min(high, other_high) - max(low, other_low)
         return max(0, min(shared, self.width_mhz, other.width_mhz))
 
+    @cached_property
+    def parts(self) -> tuple[int, ...]:
+        """The 20 MHz channels that it bonds; with the centre unknown, all that it could."""
+        centers = self._possible_centers() if self.center is None else [self.center]
+        return tuple(sorted({n for center in centers for n in _parts(center, self.width_mhz)}))
+
+    def __str__(self) -> str:
+        return f"channel {self.primary} at {self.width_mhz} MHz"
+
     def overlaps(self, other: "Channel") -> bool:
         return self.shared_mhz(other) > 0
 
@@ -98,9 +107,22 @@ class Channel:
             return [self.primary]
         if (self.band, self.primary) in _OFF_RASTER_MHZ:
             return []
-        reach = (self.width_mhz - 20) // 2 // _CHANNEL_SPACING_MHZ
-        offsets = range(-reach, reach + 1, 20 // _CHANNEL_SPACING_MHZ)
-        return [c for c in _CENTERS[self.band][self.width_mhz] if self.primary - c in offsets]
+        centers = _CENTERS[self.band][self.width_mhz]
+        return [center for center in centers if self.primary in _parts(center, self.width_mhz)]
+
+
+@cache
+def blocks(band: Band) -> tuple[Channel, ...]:
+    """Every stretch of spectrum that a radio can occupy, each with its lowest primary."""
+    return tuple(
+        Channel(band, _parts(center, width_mhz)[0], width_mhz, center)
+        for width_mhz, centers in _CENTERS[band].items()
+        for center in centers
+    )
+
+
+def primaries(band: Band) -> tuple[int, ...]:
+    return _CENTERS[band][20]
 
 
 def channel_number(band: Band, number_or_mhz: int) -> int:
@@ -116,6 +138,11 @@ def widest_within(band: Band, primary: int, width_mhz: int) -> int:
             with suppress(ChannelError):
                 return Channel(band, primary, width).width_mhz
     return 20
+
+
+def _parts(center: int, width_mhz: int) -> range:
+    reach = (width_mhz - 20) // 2 // _CHANNEL_SPACING_MHZ
+    return range(center - reach, center + reach + 1, 20 // _CHANNEL_SPACING_MHZ)
 
 
 def _frequency_mhz(band: Band, number: int) -> int:

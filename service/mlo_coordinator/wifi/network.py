@@ -124,7 +124,12 @@ class Station:
     @cached_property
     def identity(self) -> str:
         """What has to stay the same for earlier measurements to be about this station."""
-        links = [(link.id, astuple(link.channel), link.rssi_dbm) for link in self.links]
+        return self.placement + to_json([astuple(link.channel) for link in self.links]).decode()
+
+    @cached_property
+    def placement(self) -> str:
+        """The part of its identity that outlasts a channel switch."""
+        links = [(link.id, link.channel.band, link.rssi_dbm) for link in self.links]
         picks_its_own = not self.steerable and self.unrestricted not in self._across_bands(
             self.max_links
         )

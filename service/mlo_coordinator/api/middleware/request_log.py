@@ -27,23 +27,26 @@ class RequestLogMiddleware:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
-        began, status = time.perf_counter(), 500
+        began, status, duration_s = time.perf_counter(), 500, None
         given = Headers(scope=scope).get("x-request-id", "")
         request_id = given if _USABLE_ID.fullmatch(given) else secrets.token_hex(8)
         # Never reset: the server logs an unexpected error after this returns, in the same task.
         logs.request_id.set(request_id)
 
         async def send_with_id(message: Message) -> None:
-            nonlocal status
+            nonlocal status, duration_s
             if message["type"] == "http.response.start":
                 status = message["status"]
                 message["headers"] = [*message["headers"], (b"x-request-id", request_id.encode())]
             await send(message)
+            if message["type"] == "http.response.body":
+                # Work that follows the reply is no part of the request's time.
+                duration_s = time.perf_counter() - began
 
         try:
             await self._app(scope, receive, send_with_id)
         finally:
-            self._record(scope, status, time.perf_counter() - began)
+            self._record(scope, status, duration_s or time.perf_counter() - began)
 
     def _record(self, scope: Scope, status: int, duration_s: float) -> None:
         """Headers, queries and bodies are left out, since a secret could be in any of them."""

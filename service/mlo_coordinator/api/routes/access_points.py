@@ -1,9 +1,12 @@
 """What an access point calls."""
 
+import logging
 from dataclasses import replace
+from functools import partial
 
-from fastapi import Request, Response
+from fastapi import BackgroundTasks, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from sqlalchemy.exc import SQLAlchemyError
 
 from mlo_coordinator.api.deps import ApName, NetworkName, TheCoordinator, api_router, coordinator_of
 from mlo_coordinator.api.routing import (
@@ -13,7 +16,9 @@ from mlo_coordinator.api.routing import (
     PollRoute,
     conditional,
 )
-from mlo_coordinator.coordination.use_cases import access_points, allocations
+from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.coordination.use_cases import access_points, allocations, channel_plans
+from mlo_coordinator.errors import CoordinatorError
 from mlo_coordinator.schemas import examples
 from mlo_coordinator.schemas.replies import AllocationView, Readiness, Receipt
 from mlo_coordinator.schemas.reports import Ready, Report
@@ -21,6 +26,7 @@ from mlo_coordinator.schemas.tolerance import abridged
 from mlo_coordinator.schemas.topology import Topology
 
 router = api_router("access points", ApRoute)
+logger = logging.getLogger(__name__)
 
 
 @router.post("/{network}/aps/{ap}/topology", responses=examples.reply(examples.ALLOCATION))
@@ -28,8 +34,9 @@ def announce_topology(
     coordinator: TheCoordinator, network: NetworkName, ap: ApName, body: Topology
 ) -> AllocationView:
     """Replace this AP's links and stations. The reply is its allocation."""
-    ages_s = body.association_ages_s()
-    allocation = access_points.announce(coordinator, network, body.access_point(ap), ages_s)
+    allocation = access_points.announce(
+        coordinator, network, body.access_point(ap), body.association_ages_s(), body.radio_reports()
+    )
     return replace(allocation, ignored=abridged(body.ignored))
 
 
@@ -63,12 +70,23 @@ async def declare_ready(
 # FastAPI would send a plain function to a thread, and its reply to a second one.
 @router.post("/{network}/aps/{ap}/reports", responses=examples.reply(examples.RECEIPT))
 async def submit_report(
-    request: Request, network: NetworkName, ap: ApName, body: Report
+    request: Request, later: BackgroundTasks, network: NetworkName, ap: ApName, body: Report
 ) -> Receipt:
     """Throughput under one round's allocation. Stored before it is answered; safe to repeat."""
     coordinator = coordinator_of(request)
+    review_channels = partial(later.add_task, _review_channels, coordinator, network)
     receipt = await run_in_threadpool(
-        access_points.submit_report, coordinator, network, body.record(ap)
+        access_points.submit_report, coordinator, network, body.record(ap), review_channels
     )
     request.app.state.metrics.reports.labels(receipt.outcome).inc()
     return replace(receipt, ignored=abridged(body.ignored + receipt.ignored))
+
+
+def _review_channels(coordinator: Coordinator, network: str) -> None:
+    """After the reply. A review that fails is made up for by the next."""
+    try:
+        channel_plans.review(coordinator, network)
+    except (CoordinatorError, SQLAlchemyError) as error:
+        logger.warning(
+            "the channels of network %r were not reviewed: %s", network, type(error).__name__
+        )

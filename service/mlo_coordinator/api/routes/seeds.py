@@ -7,7 +7,7 @@ from fastapi import Depends, Request
 
 from mlo_coordinator.api.deps import NetworkName, TheCoordinator, api_router
 from mlo_coordinator.api.errors import Problem
-from mlo_coordinator.api.routing import SeedRoute
+from mlo_coordinator.api.routing import SlowRoute
 from mlo_coordinator.coordination.use_cases import seeding
 from mlo_coordinator.coordination.use_cases.seeding import SeedOptions
 from mlo_coordinator.domain.seeds import SeedSource
@@ -16,7 +16,7 @@ from mlo_coordinator.schemas import examples
 from mlo_coordinator.schemas.commands import SeedRequest
 from mlo_coordinator.schemas.replies import SessionView
 
-router = api_router("operator", SeedRoute)
+router = api_router("operator", SlowRoute)
 
 
 async def _advisor(request: Request) -> Advisor:

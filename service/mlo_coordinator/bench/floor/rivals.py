@@ -6,8 +6,9 @@ from itertools import product, repeat
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
-from mlo_coordinator.simulation.floor import airtime, phy
-from mlo_coordinator.simulation.floor.layout import LINKS, WIDTHS_MHZ, Layout
+from mlo_coordinator.simulation.floor import airtime
+from mlo_coordinator.simulation.floor.building import LINKS
+from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.tally import LEAST_MBPS
 from mlo_coordinator.simulation.floor.traffic import Traffic
 from mlo_coordinator.simulation.floor.world import Floor
@@ -51,7 +52,7 @@ def least_occupied(floor: Floor) -> Iterator[Bools]:
         placed_mbps = np.where(new, 0, now.demand_mbps)
         for station in np.flatnonzero(new):
             free = _free_airtime(layout, Traffic(placed_mbps, now.uplink, now.present), mapped)
-            appeal = free[layout.ap[station]].round(2) + 1e-6 * WIDTHS_MHZ
+            appeal = free[layout.ap[station]].round(2) + 1e-6 * np.arange(LINKS)
             mapped[station] = _ONE_LINK[np.where(layout.links[station], appeal, -np.inf).argmax()]
             placed_mbps[station] = now.demand_mbps[station]
         before = now.demand_mbps
@@ -108,8 +109,5 @@ def _best_move(baseline_mbps: Floats, mbps: Floats) -> int:
 
 def _free_airtime(layout: Layout, traffic: Traffic, mapped: Bools) -> Floats:
     """(APs, links): the share of the time for which each AP finds its channel idle."""
-    phy_mbps = np.where(traffic.uplink[:, None], layout.uplink_phy_mbps, layout.downlink_phy_mbps)
-    alone_mbps = np.where(layout.links, phy_mbps, 1) * phy.efficiency(WIDTHS_MHZ)
-    busy = np.zeros(layout.free.shape)
-    np.add.at(busy, layout.ap, airtime.link_mbps(layout, traffic, mapped[None])[0] / alone_mbps)
+    busy = airtime.utilisation(layout, traffic, airtime.link_mbps(layout, traffic, mapped[None])[0])
     return np.asarray(np.maximum(layout.free - (layout.contends * busy).sum(axis=1), 0))

@@ -107,5 +107,5 @@ def open_site(
     networks.configure(coordinator, name, {"round_timeout_s": 1e6, **settings})
     issued = {ap.name: tokens.issue(coordinator, name, ap.name).token for ap in network.aps}
     for ap in network.aps:
-        access_points.announce(coordinator, name, ap, {})
+        access_points.announce(coordinator, name, ap, {}, {})
     return Site(coordinator, name, network, measure, issued)

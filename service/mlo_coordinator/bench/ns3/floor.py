@@ -16,7 +16,8 @@ from mlo_coordinator.bench.ns3 import program
 from mlo_coordinator.bench.ns3.scene import Delivery, Flow, Scene, description, parse
 from mlo_coordinator.schemas.reports import StationReading
 from mlo_coordinator.simulation.floor import phy
-from mlo_coordinator.simulation.floor.layout import LINKS, Layout, loss_db
+from mlo_coordinator.simulation.floor.building import LINKS, loss_db
+from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.traffic import Traffic, spells
 from mlo_coordinator.simulation.floor.world import Floor
@@ -90,11 +91,12 @@ def _scene(layout: Layout) -> Scene:
         [Channel(x.band, x.primary, width) for x, width in zip(own, WIDTHS_MHZ, strict=True)]
         for own in layout.channels
     ]
-    between_db = loss_db(layout.places_m, layout.places_m, layout.corner_m)
-    stations, shadowed_db = aps + np.arange(len(layout.ap)), phy.CLIENT_POWER_DBM - layout.rssi_dbm
-    between_db[stations, layout.ap] = between_db[layout.ap, stations] = shadowed_db
+    building = layout.building
+    between_db = loss_db(building.places_m, building.places_m, building.corner_m)
+    stations = aps + np.arange(len(layout.ap))
+    between_db[stations, layout.ap] = between_db[layout.ap, stations] = building.own_loss_db
     powers_dbm = phy.AP_POWER_DBM, phy.CLIENT_POWER_DBM
-    return Scene(channels, *powers_dbm, layout.ap.tolist(), layout.places_m, between_db)
+    return Scene(channels, *powers_dbm, layout.ap.tolist(), building.places_m, between_db)
 
 
 def _announced(network: Network, scene: Scene) -> Network:

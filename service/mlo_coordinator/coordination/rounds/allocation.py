@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from mlo_coordinator.coordination.rounds import demand
 from mlo_coordinator.coordination.state import NetworkState
+from mlo_coordinator.domain.network import NO_CHANGE_CAP
 from mlo_coordinator.domain.rounds import Assignment, Mode
 from mlo_coordinator.wifi.channels import Channel
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
@@ -26,12 +27,13 @@ def choose(state: NetworkState) -> tuple[Mode, Allocation]:
         may_stay = station.id not in spared and now in (station.default, *station.link_sets)
         if may_stay and now != links:
             optional.append((index, now))
-    # Changes that a rule or the topology forces come first, and may exceed the cap.
+    # Changes that a rule, the topology or a channel plan forces come first, and may exceed the cap.
     changed = sum(
         links != in_force.get(station.id, station.default)
         for station, links in zip(network.stations, allocation, strict=True)
     )
-    room = max(0, record.settings.max_changes_per_round - (changed - len(optional)))
+    cap = NO_CHANGE_CAP if mode is Mode.SWITCHING else record.settings.max_changes_per_round
+    room = max(0, cap - (changed - len(optional)))
     for index, now in optional[room:]:
         allocation[index] = now
     return mode, tuple(allocation)
@@ -58,6 +60,9 @@ def _radios(station: Station) -> list[tuple[str, int, Channel]]:
 
 def _wanted(state: NetworkState) -> tuple[Mode, dict[str, LinkSet]]:
     search, record = state.search, state.record
+    if record.is_switching and not record.settings.observe_only:
+        # A client that is kept on the very link that is switching would have none left.
+        return Mode.SWITCHING, {}
     trial = demand.followed(state) if state.is_following else search.network.by_id(search.ask())
     if record.settings.observe_only:
         return Mode.OBSERVING, {}

@@ -60,6 +60,10 @@ def update_follower(state: NetworkState, readings: Readings) -> None:
     }
     forgone = _forgone_by_the_search(state, readings) if in_force else Forgone()
     model, harmed_aps = None, set[str]()
+    if state.record.is_switching:
+        follower.account(readings, forgone or Forgone())
+        stored.restrictions = {}
+        return
     if state.is_following or forgone is None:
         model, drifted = follower.learn(readings, in_force)
         for ap in drifted if state.is_following else ():

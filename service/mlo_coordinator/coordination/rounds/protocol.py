@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from mlo_coordinator.coordination.channels import switching
 from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
 from mlo_coordinator.coordination.rounds import allocation, demand, restrictions, scoring
 from mlo_coordinator.coordination.state import NetworkState
@@ -28,12 +29,13 @@ def advance(state: NetworkState, report: Report | None) -> Outcome:
     ending = scoring.ending(state, readings)
     closed = scoring.summary(state, ending)
 
-    # Update the search or the follower, and then who takes part.
+    # Update the search or the follower, then who takes part, and a channel plan under way.
     if ending is Ending.MEASURED:
         scoring.tell_search(state, readings)
     demand.update_follower(state, readings)
     scoring.update_health(state, readings, ending)
     _rescope(state, state.scope.announced)
+    switching.count_round(state)
 
     # Choose the next allocation, and open its round.
     _close(state, closed)
@@ -46,6 +48,7 @@ def time_out(state: NetworkState) -> None:
     announced = state.scope.announced
     state.silent_aps.count_round(state.reporters, late=state.waiting_for)
     _rescope(state, announced)
+    switching.count_round(state)
     supersede(state, Ending.TIMED_OUT)
 
 
@@ -72,7 +75,7 @@ def follow_change(state: NetworkState, before: Scope, announced: Network | None 
     record, network = state.record, state.scope.constrained
     links = allocation.amended(record.assignments, before.constrained, network)
     is_first = record.phase is Phase.WAITING or not network.stations
-    if is_first or links is None or (restarts_search and not state.is_following):
+    if is_first or links is None or (restarts_search and not state.search_rests):
         supersede(state)
         return
     record.assignments = assignments_for(network, links)
@@ -158,5 +161,5 @@ def _phase(state: NetworkState) -> Phase:
         return Phase.WAITING
     if state.record.paused_on is not None:
         return Phase.PAUSED
-    is_over = state.search.converged and state.scope.searched.stations and not state.is_following
+    is_over = state.search.converged and state.scope.searched.stations and not state.search_rests
     return Phase.CONVERGED if is_over else Phase.SEARCHING

@@ -31,7 +31,7 @@ def ending(state: NetworkState, readings: Mapping[str, StationReading]) -> Endin
     if state.record.paused_on is not None:
         return Ending.PAUSED
     idle_network = IdleNetwork(state.record, state.log, state.config.health)
-    if state.is_following:
+    if state.search_rests:
         traffic = state.follower.tracker.current().values()
         idle_network.mark(is_idle=all(flow.load is Load.IDLE for flow in traffic))
         return Ending.IDLE if state.record.health.is_idle else Ending.MEASURED
@@ -64,7 +64,7 @@ def summary(state: NetworkState, ending: Ending) -> ClosedRound:
 
 def tell_search(state: NetworkState, readings: Mapping[str, StationReading]) -> None:
     """The numbers go to what was in force. Under a cap or a back-off that is not the trial."""
-    if state.is_following:
+    if state.search_rests:
         state.stored_following.state.rounds_measured += 1
         return
     search, ids = state.search, [station.id for station in state.scope.searched.stations]

@@ -24,13 +24,18 @@ def _station(new: Station, old: Station, config: HysteresisConfig) -> Station:
     if not all(_alike(link, old.link(link.id), config.rssi_db) for link in new.links):
         return new
     links = tuple(
-        link if (told := new.link(link.id).conflicts) is None else replace(link, conflicts=told)
-        for link in old.links
+        replace(was, channel=now.channel, conflicts=_conflicts(now, was))
+        for was, now in ((link, new.link(link.id)) for link in old.links)
     )
     steady = replace(old, links=links, mlo_mode=new.mlo_mode or old.mlo_mode, relay=new.relay)
     if _options(new) == _options(old):
         return steady
     return replace(steady, max_links=new.max_links, steerable=new.steerable)
+
+
+def _conflicts(new: StationLink, old: StationLink) -> tuple[str, ...] | None:
+    """Left out, they stay as they were, unless they were of another channel."""
+    return old.conflicts if new.conflicts is None and new.channel == old.channel else new.conflicts
 
 
 def _options(station: Station) -> tuple[LinkSet, ...]:
@@ -45,7 +50,7 @@ def _alike(new: StationLink, old: StationLink, tolerance_db: float) -> bool:
         or old.rssi_dbm is None
         or abs(new.rssi_dbm - old.rssi_dbm) <= tolerance_db
     )
-    return new.channel == old.channel and same_signal
+    return new.channel.band is old.channel.band and same_signal
 
 
 def differences(old: Network, new: Network) -> Iterator[tuple[Station, EventKind, str]]:

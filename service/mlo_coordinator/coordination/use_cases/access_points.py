@@ -1,8 +1,9 @@
 """An AP announces its topology, says that it is ready, and reports. An operator may remove it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
+from mlo_coordinator.coordination.channels import auto, switching
 from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
@@ -13,13 +14,18 @@ from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.domain import rules
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import Announcement, AssociationAge
+from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.domain.rounds import Report
-from mlo_coordinator.schemas.replies import AllocationView, Ignored, Readiness, Receipt
+from mlo_coordinator.schemas.replies import AllocationView, Ignored, Outcome, Readiness, Receipt
 from mlo_coordinator.wifi.network import AccessPoint
 
 
 def announce(
-    coordinator: Coordinator, name: str, topology: AccessPoint, connected_s: Mapping[str, float]
+    coordinator: Coordinator,
+    name: str,
+    topology: AccessPoint,
+    connected_s: Mapping[str, float],
+    radios: Mapping[int, RadioReport],
 ) -> AllocationView:
     with coordinator.changing(name) as state:
         stored = state.announcements.get(topology.name)
@@ -32,6 +38,9 @@ def announce(
                 known = state.search.progress.departed + known
             topology = with_hysteresis(topology, known, state.config.hysteresis)
         protocol.hear_from(state, topology.name)
+        switching.take_reports(state, topology.name, radios)
+        if stored:
+            switching.note_channels(state, stored.topology, topology)
         ages = {station: AssociationAge(age_s, state.now) for station, age_s in connected_s.items()}
         announcement = ranked(topology, ages, state.announcements)
         if stored is None or announcement != replace(stored, ages=ages):
@@ -40,6 +49,9 @@ def announce(
             _change_topology(state, after)
         if announcement != stored:
             state.rows.save_announcement(announcement)
+        if state.record.is_switching or state.log.events:
+            switching.recheck(state)
+            state.save()
         return state.allocation(topology.name)
 
 
@@ -48,6 +60,9 @@ def remove(coordinator: Coordinator, name: str, ap: str) -> None:
         state.require_ap(ap)
         state.log.add(EventKind.AP_REMOVED, "The operator removed it.", ap)
         state.follower.forget_ap(ap)
+        state.channels.save_reports(ap, {})
+        state.channels.planning.forget_ap(ap)
+        state.channels.save_planning()
         _change_topology(state, {k: v for k, v in state.announcements.items() if k != ap})
         state.rows.delete_announcement(ap)
 
@@ -67,16 +82,25 @@ def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: in
         return _readiness(state)
 
 
-def submit_report(coordinator: Coordinator, name: str, report: Report) -> Receipt:
+def submit_report(
+    coordinator: Coordinator, name: str, report: Report, review_channels: Callable[[], None]
+) -> Receipt:
+    """`review_channels` is called, after the commit, when `auto` is due to look at the advice."""
     with coordinator.changing(name) as state:
         state.require_ap(report.ap)
         ignored = tuple(_unusable_readings(state, report))
-        return Receipt(protocol.advance(state, report), state.allocation(report.ap), ignored)
+        outcome = protocol.advance(state, report)
+        is_review_due = outcome is Outcome.ADVANCED and auto.claim_review(state)
+        receipt = Receipt(outcome, state.allocation(report.ap), ignored)
+    if is_review_due:
+        review_channels()
+    return receipt
 
 
 def _change_topology(state: NetworkState, announcements: dict[str, Announcement]) -> None:
     before, after = state.scope, resolve(announcements.values())
     state.announcements = announcements
+    switching.recheck(state)
     inactive = InactiveStations(state.record.health, state.log, state.config.health)
     has_begun = state.rounds_measured > 0
     for station, kind, message in differences(before.announced, after):

@@ -1,6 +1,7 @@
 """What should be applied now."""
 
 from dataclasses import dataclass, replace
+from zlib import crc32
 
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
@@ -35,13 +36,15 @@ def of_station(coordinator: Coordinator, name: str, station: str) -> VersionedAl
     stations = tuple(s for s in whole.allocation.stations if s.id == station)
     if not stations:
         raise NotFoundError(f"no AP of this network has announced {station!r}", "station")
-    return VersionedAllocation(replace(whole.allocation, stations=stations), whole.version)
+    return VersionedAllocation(
+        replace(whole.allocation, stations=stations, channels=()), whole.version
+    )
 
 
 def version_when_polled(coordinator: Coordinator, poll_state: PollState) -> str | None:
-    """The version that `of_ap` would give, unless it has a round to drop or an error to raise."""
+    """The version that `of_ap` would give, unless it has more to do than to read one row."""
     is_overdue = poll_state.due_at is not None and coordinator.clock() > poll_state.due_at
-    if is_overdue or not poll_state.has_announced:
+    if is_overdue or poll_state.is_switching or not poll_state.has_announced:
         return None
     return _version(poll_state.round, poll_state.phase, poll_state.assignments_digest)
 
@@ -57,7 +60,10 @@ def when_polled(poll_state: PollState, ap: str) -> AllocationView | None:
 def _versioned(state: NetworkState, ap: str | None = None) -> VersionedAllocation:
     record = state.record
     version = _version(record.round, record.phase, record.assignments_digest)
-    return VersionedAllocation(state.allocation(ap), version)
+    allocation = state.allocation(ap)
+    if allocation.channels:
+        version += f"-{crc32(repr(allocation.channels).encode()):x}"
+    return VersionedAllocation(allocation, version)
 
 
 def _version(round_number: int, phase: str, digest: str) -> str:

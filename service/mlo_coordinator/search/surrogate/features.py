@@ -20,14 +20,14 @@ class TopologyFeatures:
     def __init__(self, network: Network) -> None:
         self._transmitters = transmitters = network.transmitters
         channels = [transmitter.link.channel for transmitter in transmitters]
-        self.station = _names(transmitter.station.identity for transmitter in transmitters)
+        self.station = _names(transmitter.station.placement for transmitter in transmitters)
         """Like `ap`, `radio` and `link`: a number that a thing keeps as the network changes."""
         self.ap = _names(transmitter.station.ap for transmitter in transmitters)
         self.radio = _names(
-            f"{transmitter.station.ap} {transmitter.link.channel}" for transmitter in transmitters
+            f"{transmitter.station.ap} {transmitter.link.channel!r}" for transmitter in transmitters
         )
         self.link = _names(
-            f"{transmitter.station.identity} {transmitter.link.id}" for transmitter in transmitters
+            f"{transmitter.station.placement} {transmitter.link.id}" for transmitter in transmitters
         )
         self.band = np.array([list(Band).index(channel.band) for channel in channels])
         self.channel = _codes(channels)

@@ -12,8 +12,7 @@ what the neighbours leave. In shapes, B counts allocations, A APs, S stations an
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
-from mlo_coordinator.simulation.floor import phy
-from mlo_coordinator.simulation.floor.layout import WIDTHS_MHZ, Layout
+from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.traffic import Traffic
 
 _AGGREGATE_MBIT = 64 * 1500 * 8 / 1e6
@@ -36,7 +35,7 @@ def link_mbps(layout: Layout, traffic: Traffic, mapped: Bools) -> Floats:
     ap, uplink, demand_mbps = layout.ap[active], traffic.uplink[active], traffic.demand_mbps[active]
     switches = (layout.emlsr[active] & (used.sum(axis=2) > 1))[..., None]
 
-    efficiency = phy.efficiency(WIDTHS_MHZ)
+    efficiency = layout.efficiency[active]
     alone_mbps = phy_mbps * efficiency * np.where(switches, _EMLSR_EFFICIENCY, 1)
     turn_s = np.minimum(_AGGREGATE_MBIT / phy_mbps, _LONGEST_PPDU_S) / efficiency
     wanted_turn_s = turn_s * used
@@ -103,3 +102,11 @@ def _taken(offered: Floats, alone_mbps: Floats, demand_mbps: Floats, switches: B
     airtime = np.where(switches, np.minimum(offered, radio_time), offered)
     possible_mbps = (airtime * alone_mbps).sum(axis=2) + _TINY
     return np.asarray(airtime * np.minimum(demand_mbps / possible_mbps, 1)[..., None])
+
+
+def utilisation(layout: Layout, traffic: Traffic, mbps: Floats) -> Floats:
+    """From (S, L), the share of the time that each AP and its stations are on the air: (A, L)."""
+    phy_mbps = np.where(traffic.uplink[:, None], layout.uplink_phy_mbps, layout.downlink_phy_mbps)
+    busy = np.zeros(layout.free.shape)
+    np.add.at(busy, layout.ap, mbps / np.maximum(phy_mbps * layout.efficiency, _TINY))
+    return busy

@@ -27,6 +27,10 @@ class Mix:
     rush_rounds: int = _parameter(0, 0, 10**7, "opening rounds with everyone in a bulk transfer")
     absent_share: float = _parameter(0.0, 0, 0.9, "spells that a station spends off the network")
     neighbour_load: float = _parameter(0.15, 0, 0.45, "a neighbour's mean airtime on 2.4 GHz")
+    hidden_activity: float = _parameter(0.0, 0, 1, "the time that an unheard AP of ours interferes")
+    factory_channels: int = _parameter(0, 0, 1, "1 starts every AP on the same channels")
+    scans: int = _parameter(1, 0, 1, "0 has the APs report no scans")
+    survey_noise: float = _parameter(0.01, 0, 1, "the deviation of a reported share of airtime")
     noise: float = _parameter(0.05, 0, 1, "the relative deviation of a reported throughput")
     rssi_error_db: float = _parameter(3.0, 0, 20, "the deviation of a reported RSSI")
 
@@ -48,4 +52,5 @@ class Mix:
 MIXES = {
     "floor": Mix(),
     "rush": Mix(rush_rounds=100, streaming_share=0, bulk_share=0.25),
+    "factory": Mix(aps=9, stations=54, hidden_activity=0.5, factory_channels=1),
 }

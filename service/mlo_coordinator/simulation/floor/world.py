@@ -1,17 +1,21 @@
 """A floor, round by round: what its APs announce and report, and what its users really get."""
 
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.domain.radios import RadioReport, Switch
 from mlo_coordinator.schemas.reports import StationReading
-from mlo_coordinator.simulation.floor import airtime
-from mlo_coordinator.simulation.floor.layout import LINKS, draw_layout
+from mlo_coordinator.simulation.floor import airtime, phy, radios
+from mlo_coordinator.simulation.floor.building import LINKS, Building
+from mlo_coordinator.simulation.floor.layout import Channels, draw_layout
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.tally import Tally
 from mlo_coordinator.simulation.floor.traffic import spells
+from mlo_coordinator.wifi.channels import Channel
 from mlo_coordinator.wifi.network import (
     AccessPoint,
     Link,
@@ -22,6 +26,8 @@ from mlo_coordinator.wifi.network import (
     StationLink,
 )
 
+SURVEY_ROUNDS = 10
+"""A radio's readings are means over so many rounds."""
 _SATISFIED_SHARE = 0.98
 _BASIC_BACKLOG_MBPS = 0.2
 # The service takes a reading outside this range for no reading.
@@ -32,7 +38,8 @@ class Detail(StrEnum):
     """What a floor's APs report. Neither has conflicts, positions or per-link counters."""
 
     FULL = "full"
-    """RSSI for each link, the multi-link mode, direction, PHY rates and a true `backlogged`."""
+    """RSSI for each link, the multi-link mode, direction, PHY rates, a true `backlogged`,
+    and the radios' surveys and scans."""
     BASIC = "basic"
     """Totals, and RSSI for single-link stations. Any traffic counts as `backlogged`."""
 
@@ -41,7 +48,7 @@ class Floor:
     """The seed fixes the layout, the traffic and the noise, whatever allocations are played."""
 
     def __init__(self, mix: Mix, seed: int, detail: Detail = Detail.FULL) -> None:
-        places, flows, self._noise = np.random.default_rng(seed).spawn(3)
+        places, flows, self._noise, self._radio_noise = np.random.default_rng(seed).spawn(4)
         self.mix, self.detail = mix, detail
         self.layout = draw_layout(mix, places)
         self.ids = [f"02:00:00:00:{n // 256:02x}:{n % 256:02x}" for n in range(1, mix.stations + 1)]
@@ -49,15 +56,46 @@ class Floor:
         self._spells = spells(mix, flows)
         self.traffic = next(self._spells)
         """That of the round to be played next."""
-        error_db = self._noise.normal(0, mix.rssi_error_db, self.layout.rssi_dbm.shape)
-        self._rssi_dbm = (self.layout.rssi_dbm + error_db).clip(*_RSSI_RANGE_DBM).round()
-        self._everyone = Network(tuple(map(self._access_point, range(mix.aps))))
+        true_dbm = phy.CLIENT_POWER_DBM - self.layout.building.own_loss_db
+        error_db = self._noise.normal(0, mix.rssi_error_db, true_dbm.shape)
+        self._rssi_dbm = (true_dbm + error_db).clip(*_RSSI_RANGE_DBM).round()
+        self._on_air: deque[Floats] = deque(maxlen=SURVEY_ROUNDS)
+        self._untouched = self.layout
+        self.retune(self.layout.channels)
 
     @property
     def network(self) -> Network:
         """What the APs announce for the next round."""
         absent = {self.ids[index] for index in np.flatnonzero(~self.traffic.present)}
         return self._everyone.without(absent) if absent else self._everyone
+
+    def retune(self, channels: Channels, building: Building | None = None) -> None:
+        """Move the APs, or change what is around them. Their radios then count afresh."""
+        self.layout = self.layout.retuned(channels, self.mix, building)
+        if building:
+            self._untouched = self._untouched.retuned(self._untouched.channels, self.mix, building)
+        self._everyone = Network(tuple(map(self._access_point, range(self.mix.aps))))
+        self._on_air.clear()
+
+    def switch(self, asked: Mapping[str, Sequence[Switch]]) -> None:
+        """By AP."""
+        channels = [list(own) for own in self.layout.channels]
+        for ap, own in zip(self._everyone.aps, channels, strict=True):
+            for x in asked.get(ap.name, ()):
+                own[x.link_id] = Channel(
+                    own[x.link_id].band, x.channel, x.width_mhz, x.center_channel
+                )
+        self.retune(tuple(map(tuple, channels)))
+
+    def radio_reports(self, ap: int) -> dict[int, RadioReport]:
+        """By link."""
+        if self.detail is Detail.BASIC:
+            return {}
+        if not self._on_air:
+            (mbps,) = airtime.link_mbps(self.layout, self.traffic, self.layout.links[None])
+            self._on_air.append(airtime.utilisation(self.layout, self.traffic, mbps))
+        on_air, rng = np.mean(self._on_air, axis=0), self._radio_noise
+        return {n: radios.report(self.layout, ap, n, on_air, self.mix, rng) for n in range(LINKS)}
 
     def mapped(self, links: Mapping[str, LinkSet]) -> Bools:
         """The links as a mask, (stations, links). A station that is not named is unrestricted."""
@@ -79,6 +117,9 @@ class Floor:
         """Play a round and add it to the tally. Returns the reading of each present station."""
         mapped, traffic = self.mapped(links), self.traffic
         got, alone = airtime.link_mbps(self.layout, traffic, np.stack([mapped, self.layout.links]))
+        if self.layout.channels != self._untouched.channels:
+            (alone,) = airtime.link_mbps(self._untouched, traffic, self.layout.links[None])
+        self._on_air.append(airtime.utilisation(self.layout, traffic, got))
         self.tally.add(got.sum(axis=1), alone.sum(axis=1), mapped, traffic.present)
         readings = self._readings(mapped, got)
         self.traffic = next(self._spells)
@@ -100,8 +141,8 @@ class Floor:
             else:
                 told["backlogged"] = bool(true_mbps[i] < _SATISFIED_SHARE * traffic.demand_mbps[i])
                 told["uplink_mbps"] = mbps[i] * traffic.uplink[i]
-                told["tx_rate_mbps"] = layout.downlink_phy_mbps[i, last[i]]
-                told["rx_rate_mbps"] = layout.uplink_phy_mbps[i, last[i]]
+                told["tx_rate_mbps"] = layout.downlink_phy_mbps[i, last[i]] or None
+                told["rx_rate_mbps"] = layout.uplink_phy_mbps[i, last[i]] or None
             return StationReading.model_validate(told)
 
         return {self.ids[i]: reading(i) for i in np.flatnonzero(traffic.present).tolist()}
@@ -121,5 +162,5 @@ class Floor:
         )
         if len(own) == 1:
             return Station(self.ids[index], ap, links, max_links=1, steerable=False)
-        mode, radios = (MloMode.EMLSR, 1) if self.layout.emlsr[index] else (MloMode.STR, 2)
-        return Station(self.ids[index], ap, links, radios, mlo_mode=mode if is_full else None)
+        mode, count = (MloMode.EMLSR, 1) if self.layout.emlsr[index] else (MloMode.STR, 2)
+        return Station(self.ids[index], ap, links, count, mlo_mode=mode if is_full else None)

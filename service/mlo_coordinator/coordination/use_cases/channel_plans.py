@@ -1,0 +1,169 @@
+"""Advice on channels, and applying it.
+
+Planning can take seconds, so it happens between two short transactions, and holds no lock.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mlo_coordinator.coordination.channels import auto, switching
+from mlo_coordinator.coordination.channels.site import site_of
+from mlo_coordinator.coordination.rounds import protocol
+from mlo_coordinator.coordination.state import NetworkState
+from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.domain.plans import Move, Plan
+from mlo_coordinator.domain.radios import Switch, radio_id
+from mlo_coordinator.errors import ConflictError
+from mlo_coordinator.planning.memory import Planning
+from mlo_coordinator.planning.planner import Advice, Planner
+from mlo_coordinator.planning.site import Radio, Site
+from mlo_coordinator.schemas.channel_plans import ChannelPlanView, LinkPlan, PlanSummary, Tuning
+from mlo_coordinator.wifi.channels import Channel
+
+
+def current(coordinator: Coordinator, name: str) -> ChannelPlanView:
+    """The plan under way, or else the advice."""
+    with coordinator.reading(name) as state:
+        if state.record.is_switching:
+            return _under_way(state)
+        site, planning = site_of(state), state.channels.planning
+    return _advised(site, planning, Planner(site, coordinator.config.planning).advise())
+
+
+def apply(coordinator: Coordinator, name: str, seen: Sequence[Switch] | None) -> ChannelPlanView:
+    """Start on the advice, or on the switches that the operator saw in it a moment ago."""
+    with coordinator.reading(name) as state:
+        if state.record.is_switching:
+            return _under_way(state)
+        site, planning = site_of(state), state.channels.planning
+    planner = Planner(site, coordinator.config.planning)
+    advice = planner.advise() if seen is None else _reassessed(planner, site, seen)
+    if not advice.switches:
+        return _advised(site, planning, advice)
+    with coordinator.changing(name) as state:
+        if not state.record.is_switching:
+            if not _is_unchanged(state, site, planning):
+                raise ConflictError("the radios changed while the plan was being made; try again")
+            _start(state, site, advice, "The operator")
+        if state.record.is_switching:
+            return _under_way(state)
+        return _advised(site, state.channels.planning, advice)
+
+
+def cancel(coordinator: Coordinator, name: str) -> ChannelPlanView:
+    with coordinator.changing(name) as state:
+        if state.record.is_switching:
+            switching.cancel(state)
+            protocol.supersede(state)
+    return current(coordinator, name)
+
+
+def review(coordinator: Coordinator, name: str) -> None:
+    """Under `auto`: apply the advice if it has cleared the margin for long enough."""
+    with coordinator.reading(name) as state:
+        site, planning = site_of(state, for_auto=True), state.channels.planning
+    advice = Planner(site, coordinator.config.planning).advise()
+    is_ordered = any(radio.must_move and radio.id in advice.switches for radio in site.radios)
+    with coordinator.changing(name) as state:
+        if auto.may_start(state) and _is_unchanged(state, site, planning):
+            pays = (
+                bool(advice.switches)
+                and advice.local_gain >= state.record.settings.channel_min_gain
+            )
+            if auto.is_convinced(state, is_in_favour=pays or is_ordered):
+                _start(state, site, advice, "The coordinator")
+
+
+def _reassessed(planner: Planner, site: Site, seen: Sequence[Switch]) -> Advice:
+    radios, switches = {radio.id: radio for radio in site.radios}, {}
+    for index, switch in enumerate(seen):
+        radio = radios.get(radio_id(switch.ap or "", switch.link_id))
+        if radio is None or (channel := _among_options(radio, switch)) is None:
+            why = radio and radio.obstacle
+            raise ConflictError(why or "the radio cannot make that switch", f"switches[{index}]")
+        if channel.range_mhz != radio.channel.range_mhz:
+            switches[radio.id] = channel
+    advice = planner.assess(switches)
+    if advice.gain < 0 and not any(radios[radio].must_move for radio in switches):
+        raise ConflictError("they are now predicted to lose; read the advice again", "switches")
+    return advice
+
+
+def _among_options(radio: Radio, switch: Switch) -> Channel | None:
+    fitting = (
+        replace(option, primary=switch.channel)
+        for option in radio.options
+        if option.width_mhz == switch.width_mhz and switch.channel in option.parts
+        if switch.center_channel in (None, option.center)
+    )
+    return next(fitting, None)
+
+
+def _is_unchanged(state: NetworkState, site: Site, earlier: Planning) -> bool:
+    """No radio has moved, and no other plan has come and gone, since the site was read."""
+    aps = (announcement.topology for announcement in state.announcements.values())
+    now = {radio_id(ap.name, link.id): link.channel for ap in aps for link in ap.links}
+    is_in_place = all(now.get(radio.id) == radio.channel for radio in site.radios)
+    return is_in_place and state.channels.planning.plan == earlier.plan
+
+
+def _start(state: NetworkState, site: Site, advice: Advice, by: str) -> None:
+    moves = [
+        Move(r.ap.name, r.link_id, r.channel, advice.switches[r.id], advice.reasons[r.id])
+        for r in site.radios
+        if r.id in advice.switches
+    ]
+    state.channels.save_findings(advice.findings)
+    switching.start(state, Plan(moves, advice.gain, advice.affected_aps, state.record.round), by)
+    protocol.supersede(state)
+
+
+def _advised(site: Site, planning: Planning, advice: Advice) -> ChannelPlanView:
+    links = [
+        LinkPlan(
+            ap=radio.ap.name,
+            link_id=radio.link_id,
+            band=radio.channel.band,
+            current=Tuning.of(radio.channel),
+            proposed=Tuning.of(advice.switches.get(radio.id, radio.channel)),
+            reason=advice.reasons[radio.id],
+            rule=planning.radio_rules.get(radio.id),
+        )
+        for radio in site.radios
+    ]
+    return ChannelPlanView(
+        advice.gain, links, advice.lacking, _summary(planning), planning.band_rules
+    )
+
+
+def _under_way(state: NetworkState) -> ChannelPlanView:
+    planning, links = state.channels.planning, []
+    assert planning.plan is not None
+    moves = {move.radio: move for move in planning.plan.moves}
+    for ap in state.scope.announced.aps:
+        for link in ap.links:
+            move = moves.get(id_ := radio_id(ap.name, link.id))
+            links.append(
+                LinkPlan(
+                    ap=ap.name,
+                    link_id=link.id,
+                    band=link.channel.band,
+                    current=Tuning.of(link.channel),
+                    proposed=Tuning.of(move.route[1] if move and move.is_open else link.channel),
+                    reason=move.reason
+                    if move
+                    else "It stays under the plan that is being applied.",
+                    rule=planning.radio_rules.get(id_),
+                    progress=move.progress if move else None,
+                )
+            )
+    gain = planning.plan.predicted_gain
+    return ChannelPlanView(gain, links, [], _summary(planning), planning.band_rules, True)
+
+
+def _summary(planning: Planning) -> PlanSummary | None:
+    if (plan := planning.plan) is None:
+        return None
+    return PlanSummary(
+        plan.state, plan.started_round, plan.ended_round, plan.predicted_gain, plan.message
+    )

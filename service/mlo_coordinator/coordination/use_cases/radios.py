@@ -1,0 +1,96 @@
+"""The operator's rules for radios and bands, and what the radios hear."""
+
+from heapq import nlargest
+
+from mlo_coordinator.coordination.channels import switching
+from mlo_coordinator.coordination.state import NetworkState
+from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.domain.events import EventKind
+from mlo_coordinator.domain.radios import Neighbour, RadioReport, RadioRule, radio_id
+from mlo_coordinator.errors import InvalidInputError, NotFoundError
+from mlo_coordinator.limits import MAX_NEIGHBOURS
+from mlo_coordinator.planning.options import options
+from mlo_coordinator.schemas.channel_plans import NeighbourView
+from mlo_coordinator.wifi.channels import Band, primaries
+
+
+def set_radio_rule(
+    coordinator: Coordinator, name: str, ap: str, link_id: int, rule: RadioRule | None
+) -> None:
+    """None removes it. Either way, a radio that has ignored a switch gets another chance."""
+    with coordinator.changing(name) as state:
+        state.require_ap(ap)
+        planning, radio = state.channels.planning, radio_id(ap, link_id)
+        if rule is not None:
+            _check_radio_rule(state, ap, link_id, rule)
+            planning.radio_rules[radio] = rule
+        elif planning.radio_rules.pop(radio, None) is None:
+            raise NotFoundError(f"there is no rule for link {link_id} of {ap!r}", "link_id")
+        planning.setbacks.pop(radio, None)
+        _record(state, f"link {link_id}", rule, ap)
+
+
+def set_band_rule(coordinator: Coordinator, name: str, band: Band, rule: RadioRule | None) -> None:
+    with coordinator.changing(name) as state:
+        planning = state.channels.planning
+        if rule is not None:
+            _check_channels(band, rule)
+            planning.band_rules[band] = rule
+        elif planning.band_rules.pop(band, None) is None:
+            raise NotFoundError(f"there is no rule for {band} GHz", "band")
+        _record(state, f"every radio on {band} GHz", rule, None)
+
+
+def neighbours(coordinator: Coordinator, name: str, ap: str | None) -> list[NeighbourView]:
+    """Other people's BSSs, each at its strongest: those of one AP's scans, or of all."""
+    with coordinator.reading(name) as state:
+        if ap is not None:
+            state.require_ap(ap)
+        reports, aps = dict(state.channels.all_reports()), state.scope.announced.aps
+    ours = {report.bssid for own in reports.values() for report in own.values()} - {None}
+    strongest: dict[Band, dict[object, tuple[Neighbour, str]]] = {band: {} for band in Band}
+    for listener in (one for one in aps if ap in (None, one.name)):
+        for link in listener.links:
+            found = strongest[link.channel.band]
+            scan = reports.get(listener.name, {}).get(link.id, RadioReport()).neighbours or ()
+            for heard in (heard for heard in scan if heard.bssid not in ours):
+                key = heard.bssid or heard
+                if key not in found or heard.rssi_dbm > found[key][0].rssi_dbm:
+                    found[key] = heard, listener.name
+    return [
+        NeighbourView(band, **heard._asdict(), heard_by=listener)
+        for band, found in strongest.items()
+        for heard, listener in nlargest(MAX_NEIGHBOURS, found.values(), lambda x: x[0].rssi_dbm)
+    ]
+
+
+def _check_radio_rule(state: NetworkState, ap: str, link_id: int, rule: RadioRule) -> None:
+    links = {link.id: link.channel for link in state.announcements[ap].topology.links}
+    if (channel := links.get(link_id)) is None:
+        raise NotFoundError(f"{ap!r} has the links {list(links)}", "link_id")
+    _check_channels(channel.band, rule)
+    report = state.channels.reports(ap).get(link_id, RadioReport())
+    if report.allowed_channels and not (rule.permits(channel) or options(channel, report, [rule])):
+        raise InvalidInputError(
+            f"the radio allows only {list(report.allowed_channels)}", "channels"
+        )
+
+
+def _check_channels(band: Band, rule: RadioRule) -> None:
+    if unknown := set(rule.channels or ()).difference(primaries(band)):
+        raise InvalidInputError(f"there is no channel {min(unknown)} on {band} GHz", "channels")
+
+
+def _record(state: NetworkState, whom: str, rule: RadioRule | None, ap: str | None) -> None:
+    if rule is None:
+        state.log.add(EventKind.RULE_REMOVED, f"The operator removed the rule for {whom}.", ap)
+    else:
+        limits = [
+            *["where it is"] * rule.pinned,
+            *[f"within channels {', '.join(map(str, rule.channels or ()))}"] * bool(rule.channels),
+            *[f"at most {rule.max_width_mhz} MHz wide"] * bool(rule.max_width_mhz),
+        ]
+        state.log.add(EventKind.RULE_SET, f"The operator keeps {whom} {' and '.join(limits)}.", ap)
+    switching.recheck(state)
+    state.channels.save_planning()
+    state.save()

@@ -1,0 +1,170 @@
+"""Which of our radios hear each other: from scans, else from positions, else from surveys."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+from statistics import fmean
+from typing import NamedTuple
+
+from mlo_coordinator.planning.config import HearingConfig
+from mlo_coordinator.planning.load import RadioLoad
+from mlo_coordinator.planning.site import Radio, Site
+from mlo_coordinator.wifi.channels import Band
+from mlo_coordinator.wifi.network import Position
+from mlo_coordinator.wifi.rates import BAND_DB
+
+# An AP's signal on 5 GHz in an office, with a wall every eight metres or so.
+_AT_1_M_DBM, _DB_PER_DECADE, _DB_PER_M = -27.0, 24.0, 0.9
+_POSITION_DEVIATION_DB, _OTHER_BAND_DEVIATION_DB = 6.0, 3.0
+_REACH_M = 45.0
+_SURVEY_DEVIATION = 0.1
+
+Pair = tuple[int, int]
+
+
+class Path(NamedTuple):
+    chance: float
+    """That each defers to the other."""
+    dbm: float
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """Among the radios of one band, by their place in it."""
+
+    paths: dict[Pair, Path]
+    """The lower place comes first. A pair that is missing is out of range."""
+    blind: list[int]
+    """Those of which neither a scan nor a position says who is near."""
+    is_inferred: bool
+    """Whether those are few enough for their paths to be inferred from surveys."""
+
+
+def hearing(
+    site: Site, band: Band, loads: Mapping[str, RadioLoad], config: HearingConfig
+) -> Hearing:
+    radios, scanned = site.bands[band], _scanned(site)
+    places = defaultdict(list)
+    for place, radio in enumerate(radios):
+        places[radio.ap.name].append(place)
+
+    def path(dbm: float, deviation_db: float) -> Path:
+        return Path(
+            (1 + math.erf((dbm - config.carrier_sense_dbm) / deviation_db / 2**0.5)) / 2, dbm
+        )
+
+    paths = {pair: Path(1.0, 0.0) for own in places.values() for pair in combinations(own, 2)}
+    for (first, second), by_band in scanned.items():
+        if own := by_band.get(band):
+            heard = path(fmean(own), config.deviation_db)
+        else:
+            on_5_ghz = fmean(dbm - BAND_DB[b] for b, signals in by_band.items() for dbm in signals)
+            heard = path(on_5_ghz + BAND_DB[band], _OTHER_BAND_DEVIATION_DB)
+        for i, j in product(places.get(first, ()), places.get(second, ())):
+            paths[min(i, j), max(i, j)] = heard
+    is_sighted = [_is_sighted(site, radio) for radio in radios]
+    for i, j, distance_m in _near_pairs(radios):
+        if not (is_sighted[i] and is_sighted[j]):
+            dbm = _AT_1_M_DBM - _DB_PER_DECADE * math.log10(distance_m) - _DB_PER_M * distance_m
+            paths.setdefault((i, j), path(dbm + BAND_DB[band], _POSITION_DEVIATION_DB))
+    blind = [i for i, radio in enumerate(radios) if not (is_sighted[i] or radio.ap.position)]
+    is_inferred = len(blind) <= config.max_blind_radios
+    if blind and is_inferred:
+        unknown = [p for p in combinations(blind, 2) if p not in paths]
+        chances = _inferred(site, radios, unknown, loads, config)
+        paths |= {pair: Path(chance, config.blind_dbm) for pair, chance in chances.items()}
+    return Hearing(_strongest(paths, config), blind, is_inferred)
+
+
+def _is_sighted(site: Site, radio: Radio) -> bool:
+    """Its AP has scanned this band, or one that reaches further, and can be told in a scan."""
+    return any(
+        own.report.neighbours is not None
+        and own.report.bssid is not None
+        and BAND_DB[own.channel.band] >= BAND_DB[radio.channel.band]
+        for own in site.by_ap[radio.ap.name]
+    )
+
+
+def _scanned(site: Site) -> dict[tuple[str, str], dict[Band, list[float]]]:
+    """By two APs' names, in order: the signals at which either heard the other."""
+    found: dict[tuple[str, str], dict[Band, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for radio in site.radios:
+        for heard in radio.report.neighbours or ():
+            if (other := site.by_bssid.get(heard.bssid or "")) and other.ap is not radio.ap:
+                first, second = sorted((radio.ap.name, other.ap.name))
+                found[first, second][radio.channel.band].append(heard.rssi_dbm)
+    return found
+
+
+def _near_pairs(radios: Sequence[Radio]) -> Iterator[tuple[int, int, float]]:
+    """Placed radios within reach of each other, found through a grid of that size."""
+    cells: dict[tuple[float, float], list[tuple[int, Position]]] = defaultdict(list)
+    for j, radio in enumerate(radios):
+        if (position := radio.ap.position) is None:
+            continue
+        x, y = position.x_m // _REACH_M, position.y_m // _REACH_M
+        for cell in product((x - 1, x, x + 1), (y - 1, y, y + 1)):
+            for i, other in cells[cell]:
+                if (distance_m := position.distance_m(other)) < _REACH_M:
+                    yield i, j, max(distance_m, 1.0)
+        cells[x, y].append((j, position))
+
+
+def _inferred(
+    site: Site,
+    radios: Sequence[Radio],
+    pairs: Sequence[Pair],
+    loads: Mapping[str, RadioLoad],
+    config: HearingConfig,
+) -> dict[Pair, float]:
+    """A radio whose survey is quiet on another's channel does not hear it."""
+    airtime = [airtime_of(radio, loads) for radio in radios]
+    ours: dict[int, float] = defaultdict(float)
+    for radio, share in zip(radios, airtime, strict=True):
+        for part in radio.channel.parts:
+            ours[part] += share
+
+    deviation = math.hypot(_SURVEY_DEVIATION, 1.5 * site.survey_noise)
+
+    def log_odds(listener: int, sender: int) -> float | None:
+        primary = radios[sender].channel.primary
+        if (busy := radios[listener].report.survey.get(primary)) is None:
+            return None
+        own = airtime[listener] * (primary in radios[listener].channel.parts)
+        shortfall = max(airtime[sender] - busy.share, 0) / deviation
+        explained = min(max(busy.share / max(ours[primary] - own, 0.01), 0.05), 0.9)
+        # A quiet sender leaves no trace either way.
+        weight = min(1.0, airtime[sender] / deviation / 2)
+        return weight * (_logit(explained) - _logit(config.blind_chance)) - shortfall**2 / 2
+
+    chances = {}
+    for i, j in pairs:
+        known = site.findings.hearing.get(radios[i].id, {}).get(radios[j].id, config.blind_chance)
+        evidence = [x for x in (log_odds(i, j), log_odds(j, i)) if x is not None]
+        odds = _logit(min(max(known, 0.02), 0.95)) + sum(evidence)
+        chances[i, j] = (1 + math.tanh(odds / 2)) / 2
+    return chances
+
+
+def airtime_of(radio: Radio, loads: Mapping[str, RadioLoad]) -> float:
+    """What it adds to others' surveys."""
+    utilisation = radio.report.utilisation
+    return utilisation.share if utilisation else loads[radio.id].activity / 2
+
+
+def _logit(chance: float) -> float:
+    return math.log(chance / (1 - chance))
+
+
+def _strongest(paths: Mapping[Pair, Path], config: HearingConfig) -> dict[Pair, Path]:
+    degree: dict[int, int] = defaultdict(int)
+    kept = {}
+    for pair, path in sorted(paths.items(), key=lambda entry: entry[1], reverse=True):
+        if path.dbm > config.faintest_dbm and all(degree[i] < config.max_neighbours for i in pair):
+            kept[pair] = path
+            for i in pair:
+                degree[i] += 1
+    return kept

@@ -1,0 +1,134 @@
+"""What the clients of one band would get under any choice of its radios' channels.
+
+A radio's capacity is its clients' rate at that width, times the airtime that outsiders leave,
+shared with our radios that it defers to, less what our unheard ones cost in interference. The
+utility is proportionally fair: the sum over busy clients of the log of their throughput.
+
+In shapes, R counts the band's radios, C channels, K a radio's neighbours, and H choices that are
+judged side by side.
+"""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from mlo_coordinator.arrays import Floats, Ints
+from mlo_coordinator.planning.config import PlanningConfig
+from mlo_coordinator.planning.hearing import hearing
+from mlo_coordinator.planning.load import RadioLoad
+from mlo_coordinator.planning.outsiders import outsiders
+from mlo_coordinator.planning.site import Radio, Site
+from mlo_coordinator.wifi.channels import Band
+
+# The log of what two radios of one AP would lose on overlapping channels.
+_DEAFENING = 5.0
+
+
+class BandModel:
+    def __init__(
+        self, site: Site, band: Band, loads: Mapping[str, RadioLoad], config: PlanningConfig
+    ) -> None:
+        self.radios = radios = site.bands[band]
+        self._air = config.air
+        self.hearing = hearing(site, band, loads, config.hearing)
+        self.outsiders = outsiders(site, band, self.hearing, loads, config)
+        own = [loads[radio.id] for radio in radios]
+
+        self.channels = list(dict.fromkeys(c for r in radios for c in (r.channel, *r.options)))
+        column = {channel: place for place, channel in enumerate(self.channels)}
+        self.present = np.array([column[radio.channel] for radio in radios])
+        self.overlap = np.array(
+            [[a.overlaps(b) for b in self.channels] for a in self.channels], float
+        )
+        """(C, C)."""
+        self.is_present = np.arange(len(column)) == self.present[:, None]
+        """(R, C), like `is_option`, `busy` and `log_alone_mbps`."""
+        self.is_option = np.zeros_like(self.is_present)
+        for row, radio in enumerate(radios):
+            if self.has_evidence(row) or radio.must_move:
+                others = (c for c in radio.options if c.range_mhz != radio.channel.range_mhz)
+                self.is_option[row, [column[c] for c in others]] = True
+        self.busy = np.column_stack([self.outsiders.on(channel) for channel in self.channels])
+        feared = np.column_stack(
+            [self.outsiders.on(c, config.survey.caution) for c in self.channels]
+        )
+        widths, kinds = np.unique([c.width_mhz for c in self.channels], return_inverse=True)
+        rates = np.array([[load.log_mbps(w) for w in widths.tolist()] for load in own])[:, kinds]
+        self.log_alone_mbps = rates + np.log1p(-np.where(self.is_present, self.busy, feared))
+
+        self.own_weight = np.array([load.own_weight for load in own])
+        """(R,), like the next three."""
+        self.shared_weight = np.array([load.shared_weight for load in own])
+        self.part = 1 / (1 + self.own_weight + self.shared_weight)
+        """What one multi-link client gets of the radio's capacity."""
+        self.elsewhere_mbps = np.zeros(len(radios))
+        """What it gets from the AP's other radios. The planner sets this."""
+        self._link(own)
+
+    def has_evidence(self, row: int) -> bool:
+        """Whether anything is known of the radio's channel, and of who else would be in the way."""
+        radio, heard = self.radios[row], self.hearing
+        is_seen = radio.report.neighbours is not None or bool(self.outsiders.is_surveyed[row].any())
+        return is_seen and (heard.is_inferred or row not in heard.blind)
+
+    def pressure(self, choices: Ints) -> Floats:
+        """From (H, R), each radio's contenders and its log-loss to interference: (H, R, 2)."""
+        overlaps = self.overlap[choices[:, :, None], choices[:, self.neighbours]]
+        return np.asarray((overlaps[..., None] * self.suffered).sum(axis=2))
+
+    def log_mbps(self, choices: Ints) -> Floats:
+        """(H, R)."""
+        alone = self.log_alone_mbps[np.arange(len(self.radios)), choices]
+        return np.asarray(alone - self.log_loss(self.pressure(choices)))
+
+    def log_loss(self, pressure: Floats) -> Floats:
+        """From (..., 2)."""
+        contenders = self._air.contention * np.maximum(pressure[..., 0], 0)
+        shared = np.log1p(contenders) + self._air.collision_loss * contenders
+        return np.asarray(shared + pressure[..., 1])
+
+    def utility(self, rows: Ints, log_mbps: Floats) -> Floats:
+        """Of the clients of these radios at these capacities. The two are broadcast together."""
+        multi_link = np.log(self.elsewhere_mbps[rows] + self.part[rows] * np.exp(log_mbps))
+        return np.asarray(self.own_weight[rows] * log_mbps + self.shared_weight[rows] * multi_link)
+
+    def total_utility(self, choices: Ints) -> Floats:
+        """(H,)."""
+        return np.asarray(self.utility(np.arange(len(self.radios)), self.log_mbps(choices)).sum(1))
+
+    def sharers(self, row: int, choice: Ints) -> list[Radio]:
+        """Our radios that this one probably defers to under that choice, (R,)."""
+        others = self.neighbours[row]
+        is_sharing = (self.chance[row] > 0.5) & (self.overlap[choice[row], choice[others]] > 0)
+        return [self.radios[other] for other in others[is_sharing]]
+
+    def _link(self, loads: list[RadioLoad]) -> None:
+        degree = np.bincount(np.ravel(list(self.hearing.paths)).astype(int), minlength=1)
+        shape = len(self.radios), max(1, int(degree.max()))
+        self.neighbours = np.repeat(np.arange(shape[0])[:, None], shape[1], axis=1)
+        """(R, K). A radio with fewer fills its row with itself, to no effect."""
+        self.chance = np.zeros(shape)
+        self.suffered, self.inflicted = np.zeros((*shape, 2)), np.zeros((*shape, 2))
+        """(R, K, 2): the pressure that it gets from each when they overlap, and that it exerts."""
+        filled = [0] * shape[0]
+        widths = (radio.channel.width_mhz for radio in self.radios)
+        loss_per_db = list(map(RadioLoad.loss_per_db, loads, widths))
+        for (i, j), (chance, dbm) in self.hearing.paths.items():
+            for victim, other in ((i, j), (j, i)):
+                loss = loss_per_db[victim] * self._rise_db(
+                    dbm, self.radios[victim].channel.width_mhz
+                )
+                loss *= (1 - chance) * loads[other].activity
+                is_same_ap = self.radios[i].ap is self.radios[j].ap
+                pressure = chance * loads[other].activity, _DEAFENING if is_same_ap else loss
+                self.suffered[victim, filled[victim]] = pressure
+                self.inflicted[other, filled[other]] = pressure
+                self.neighbours[victim, filled[victim]] = other
+                self.chance[victim, filled[victim]] = chance
+            filled[i], filled[j] = filled[i] + 1, filled[j] + 1
+
+    def _rise_db(self, dbm: float, width_mhz: int) -> float:
+        """Of a radio's noise, while a neighbour that it hears so faintly sends."""
+        noise_dbm = self._air.noise_at_20_mhz_dbm + 10 * math.log10(width_mhz / 20)
+        return 10 * math.log10(1 + 10 ** ((dbm - noise_dbm) / 10))

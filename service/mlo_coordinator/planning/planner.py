@@ -1,0 +1,199 @@
+"""From a site to advice: the switches that gain more than their price."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from mlo_coordinator.arrays import Floats, Ints
+from mlo_coordinator.planning import reasons
+from mlo_coordinator.planning.annealing import anneal
+from mlo_coordinator.planning.config import PlanningConfig
+from mlo_coordinator.planning.load import loads
+from mlo_coordinator.planning.model import BandModel
+from mlo_coordinator.planning.options import with_primary
+from mlo_coordinator.planning.site import Findings, Site
+from mlo_coordinator.wifi.channels import Channel, primaries
+
+_DESCENT = (0.0,) * 3
+# Staying outside an operator's rule costs more than any channel could.
+_BREACH = 1e3
+_NOTICED = 0.02
+_MAX_LOG_GAIN = 9.0
+
+
+@dataclass(frozen=True)
+class Advice:
+    switches: dict[str, Channel]
+    """By radio."""
+    gain: float
+    """Of a bulk transfer, as a geometric mean over the site's busy clients, less one."""
+    local_gain: float
+    """The same benefit, were it all to go to the clients of the APs that switch."""
+    affected_aps: list[str]
+    """Those whose clients are predicted to notice."""
+    reasons: dict[str, str]
+    """For every radio."""
+    lacking: list[str]
+    findings: Findings
+
+
+class Planner:
+    def __init__(self, site: Site, config: PlanningConfig) -> None:
+        self._site, self._config = site, config
+        self._loads = loads(site, config.load)
+        self._models = [BandModel(site, band, self._loads, config) for band in site.bands]
+        self._weights = {
+            name: sum(self._loads[r.id].own_weight for r in radios)
+            + max(self._loads[r.id].shared_weight for r in radios)
+            for name, radios in site.by_ap.items()
+        }
+        self._unit = sum(self._weights.values()) / max(1, len(self._weights))
+
+    def advise(self) -> Advice:
+        """The same site always gets the same advice."""
+        config, rng = self._config.search, np.random.default_rng(0)
+        choices = [model.present for model in self._models]
+        cooling = self._unit * np.geomspace(config.hottest, config.coldest, config.sweeps)
+        # A band matters less to multi-link clients the more the others give them, so a quick
+        # descent first finds out roughly what that will be.
+        for temperatures in (_DESCENT, (*cooling, *_DESCENT)):
+            for place, model in enumerate(self._models):
+                self._couple(choices)
+                prices = self._prices(model)
+                chains = min(max(config.chain_radios // len(prices), 1), config.max_chains)
+                found = [choices[place], anneal(model, prices, temperatures, chains, rng)]
+                choices[place] = self._best(model, prices, found)
+        return self._advice(choices)
+
+    def assess(self, switches: Mapping[str, Channel]) -> Advice:
+        """What these switches, each among its radio's options, would gain."""
+        choices = []
+        for model in self._models:
+            column = {c.range_mhz: place for place, c in enumerate(model.channels)}
+            choice = model.present.copy()
+            for row, radio in enumerate(model.radios):
+                if radio.id in switches:
+                    choice[row] = column[switches[radio.id].range_mhz]
+            choices.append(choice)
+        return self._advice(choices, switches)
+
+    def _prices(self, model: BandModel) -> Floats:
+        config = self._config.search
+        shares = np.full(
+            len(model.radios), config.settled_price if self._site.is_settled else config.price
+        )
+        shares[model.hearing.blind] += config.blind_price
+        weights = np.array([self._weights[radio.ap.name] for radio in model.radios])
+        prices = np.where(model.is_option, (shares * (weights + self._unit) / 2)[:, None], np.inf)
+        prices[model.is_present] = [_BREACH * radio.must_move for radio in model.radios]
+        return prices
+
+    def _best(self, model: BandModel, prices: Floats, found: list[Ints]) -> Ints:
+        choices = np.array([self._worthwhile(model, prices, choice) for choice in found])
+        paid = prices[np.arange(len(prices)), choices].sum(axis=1)
+        return np.asarray(choices[(model.total_utility(choices) - paid).argmax()])
+
+    def _worthwhile(self, model: BandModel, prices: Floats, choice: Ints) -> Ints:
+        """Without the groups of interdependent switches that gain too little to begin."""
+        present, rows = model.present, np.arange(len(choice))
+        moved = set(np.flatnonzero(choice != present).tolist())
+        graph: nx.Graph[int] = nx.Graph()
+        graph.add_nodes_from(moved)
+        graph.add_edges_from(
+            (i, j)
+            for i, j in model.hearing.paths
+            if i in moved and j in moved
+            if model.overlap[choice[i], present[j]] or model.overlap[present[i], choice[j]]
+        )
+
+        def net(one: Ints) -> float:
+            return float(model.total_utility(one[None])[0] - prices[rows, one].sum())
+
+        kept, best = choice, net(choice)
+        for group in map(list, nx.connected_components(graph)):
+            without = kept.copy()
+            without[group] = present[group]
+            if (worth := net(without)) > best - self._config.search.group_price * self._unit:
+                kept, best = without, worth
+        return kept
+
+    def _couple(self, choices: list[Ints]) -> dict[str, float]:
+        """Tell each band what the others give. Returns each AP's utility."""
+        utility, multi_link_mbps = (dict.fromkeys(self._weights, 0.0) for _ in range(2))
+        given = []
+        for model, choice in zip(self._models, choices, strict=True):
+            log_mbps = model.log_mbps(choice[None])[0]
+            given.append(model.part * np.exp(log_mbps) * (model.shared_weight > 0))
+            own = (model.own_weight * log_mbps).tolist()
+            for radio, single, shared in zip(model.radios, own, given[-1].tolist(), strict=True):
+                utility[radio.ap.name] += single
+                multi_link_mbps[radio.ap.name] += shared
+        for model, own_mbps in zip(self._models, given, strict=True):
+            total_mbps = np.array([multi_link_mbps[radio.ap.name] for radio in model.radios])
+            model.elsewhere_mbps = np.maximum(total_mbps - own_mbps, 0)
+        for name, radios in self._site.by_ap.items():
+            if weight := max(self._loads[radio.id].shared_weight for radio in radios):
+                utility[name] += weight * math.log(multi_link_mbps[name])
+        return utility
+
+    def _advice(self, choices: list[Ints], given: Mapping[str, Channel] | None = None) -> Advice:
+        models = self._models
+        before = self._couple([model.present for model in models])
+        changes = {ap: after - before[ap] for ap, after in self._couple(choices).items()}
+        benefit = sum(changes.values())
+        switches: dict[str, Channel] = {}
+        explained: dict[str, str] = {}
+        for model, choice in zip(models, choices, strict=True):
+            switches |= _with_primaries(model, choice) if given is None else given
+            explained |= reasons.for_radios(model, choice, switches)
+        moving = {radio.ap.name for radio in self._site.radios if radio.id in switches}
+
+        def gain_over(aps: set[str]) -> float:
+            weight = math.fsum(self._weights[ap] for ap in aps)
+            return round(math.expm1(min(benefit / weight, _MAX_LOG_GAIN)), 4) if weight else 0.0
+
+        return Advice(
+            switches=switches,
+            gain=gain_over(set(self._weights)),
+            local_gain=gain_over(moving),
+            affected_aps=[
+                ap
+                for ap, x in changes.items()
+                if ap in moving or abs(x) > _NOTICED * self._weights[ap]
+            ],
+            reasons=explained,
+            lacking=reasons.lacking(self._site),
+            findings=_findings(models),
+        )
+
+
+def _with_primaries(model: BandModel, choice: Ints) -> dict[str, Channel]:
+    """A radio keeps its primary if it can, or else takes that of one that it will share with."""
+    chosen = {radio.id: model.channels[c] for radio, c in zip(model.radios, choice, strict=True)}
+    switches = {}
+    for row in np.flatnonzero(choice != model.present).tolist():
+        radio = model.radios[row]
+        wished = [
+            radio.channel.primary,
+            *(chosen[x.id].primary for x in model.sharers(row, choice)),
+        ]
+        chosen[radio.id] = switches[radio.id] = with_primary(chosen[radio.id], wished)
+    return switches
+
+
+def _findings(models: list[BandModel]) -> Findings:
+    findings = Findings()
+    for model in models:
+        radios, known, blind = model.radios, model.outsiders, set(model.hearing.blind)
+        numbers = primaries(known.band)
+        estimates = np.stack([known.busy, known.deviation], axis=2).round(3).tolist()
+        for radio, own, is_surveyed in zip(radios, estimates, known.is_surveyed, strict=True):
+            columns = np.flatnonzero(is_surveyed).tolist()
+            findings.outsiders[radio.id] = {numbers[c]: tuple(own[c]) for c in columns}
+        for (i, j), path in model.hearing.paths.items():
+            if i in blind and j in blind:
+                findings.hearing.setdefault(radios[i].id, {})[radios[j].id] = round(path.chance, 3)
+    return findings

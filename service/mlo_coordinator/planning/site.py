@@ -1,0 +1,87 @@
+"""All that the planner is told about a network."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from statistics import quantiles
+
+from mlo_coordinator.domain.habits import Habit
+from mlo_coordinator.domain.radios import RadioReport, radio_id
+from mlo_coordinator.wifi.channels import Band, Channel, blocks
+from mlo_coordinator.wifi.network import AccessPoint
+
+# In standard deviations of one reading. It would be 1.6, were readings not cut off at zero.
+_UPPER_QUARTILE_OF_STEPS = 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class Radio:
+    ap: AccessPoint
+    link_id: int
+    channel: Channel
+    report: RadioReport
+    """With only the readings that were taken while our APs were on their present channels."""
+    options: Sequence[Channel] = ()
+    obstacle: str | None = None
+    """Why it has no options."""
+    must_move: bool = False
+    """An operator's rule excludes its channel."""
+
+    @cached_property
+    def id(self) -> str:
+        return radio_id(self.ap.name, self.link_id)
+
+
+@dataclass
+class Findings:
+    """What the last plan was based on. Surveys from before it mislead once our APs have moved."""
+
+    outsiders: dict[str, dict[int, tuple[float, float]]] = field(default_factory=dict)
+    """By radio and 20 MHz channel: other people's airtime, and its standard deviation."""
+    hearing: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By two radios without scans: the chance that they hear each other."""
+
+
+@dataclass(frozen=True)
+class Site:
+    radios: Sequence[Radio]
+    station_habits: Mapping[str, Habit] = field(default_factory=dict)
+    ap_habits: Mapping[str, Habit] = field(default_factory=dict)
+    findings: Findings = field(default_factory=Findings)
+    is_settled: bool = False
+    """A plan has been applied, so a further switch must gain more."""
+
+    @cached_property
+    def bands(self) -> dict[Band, list[Radio]]:
+        bands: dict[Band, list[Radio]] = {}
+        for radio in self.radios:
+            bands.setdefault(radio.channel.band, []).append(radio)
+        return bands
+
+    @cached_property
+    def by_ap(self) -> dict[str, list[Radio]]:
+        aps: dict[str, list[Radio]] = {}
+        for radio in self.radios:
+            aps.setdefault(radio.ap.name, []).append(radio)
+        return aps
+
+    @cached_property
+    def survey_noise(self) -> float:
+        """Few networks are narrower than 40 MHz, so its halves mostly differ by noise alone."""
+        steps = [
+            abs(survey[low].share - survey[high].share)
+            for radio in self.radios
+            if radio.channel.band is not Band.GHZ_2_4 and (survey := radio.report.survey)
+            for low, high in _halves(radio.channel.band)
+            if low in survey and high in survey
+        ]
+        return quantiles(steps)[2] / _UPPER_QUARTILE_OF_STEPS if len(steps) > 8 else 0.0
+
+    @cached_property
+    def by_bssid(self) -> dict[str, Radio]:
+        return {radio.report.bssid: radio for radio in self.radios if radio.report.bssid}
+
+
+@cache
+def _halves(band: Band) -> list[tuple[int, ...]]:
+    return [block.parts for block in blocks(band) if block.width_mhz == 40]

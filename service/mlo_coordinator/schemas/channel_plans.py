@@ -1,0 +1,141 @@
+"""The bodies of the channel planning routes."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from mlo_coordinator.domain.plans import PlanState, Progress
+from mlo_coordinator.domain.radios import RadioRule, Switch
+from mlo_coordinator.limits import MAX_APS
+from mlo_coordinator.schemas import examples
+from mlo_coordinator.schemas.fields import (
+    Body,
+    ChannelNumber,
+    DeviceId,
+    Items,
+    LinkId,
+    WidthMhz,
+    invalid,
+    require_unique,
+)
+from mlo_coordinator.wifi.channels import Band, Channel
+
+
+@dataclass(frozen=True)
+class Tuning:
+    channel: int
+    width_mhz: int
+    center_channel: int | None
+
+    @classmethod
+    def of(cls, channel: Channel) -> Self:
+        return cls(channel.primary, channel.width_mhz, channel.center)
+
+
+@dataclass(frozen=True)
+class LinkPlan:
+    """One radio. It stays where `proposed` equals `current`."""
+
+    ap: str
+    link_id: int
+    band: Band
+    current: Tuning
+    proposed: Tuning
+    reason: str
+    rule: RadioRule | None = None
+    progress: Progress | None = None
+
+
+@dataclass(frozen=True)
+class PlanSummary:
+    state: PlanState
+    started_round: int
+    ended_round: int | None
+    predicted_gain: float
+    message: str
+
+
+@dataclass(frozen=True)
+class ChannelPlanView:
+    """The advice or, if `under_way`, the plan that is being applied.
+
+    `predicted_gain` is that of a bulk transfer, as a geometric mean over the busy clients.
+    """
+
+    predicted_gain: float
+    links: list[LinkPlan]
+    lacking: list[str]
+    last_plan: PlanSummary | None
+    band_rules: dict[Band, RadioRule]
+    under_way: bool = False
+
+
+@dataclass(frozen=True)
+class NeighbourView:
+    band: Band
+    bssid: str | None
+    channel: int
+    width_mhz: int
+    center_channel: int | None
+    rssi_dbm: float
+    ssid: str | None
+    heard_by: str
+
+
+class SeenSwitch(Body):
+    model_config = ConfigDict(extra="forbid")
+
+    ap: DeviceId
+    link_id: LinkId
+    channel: ChannelNumber
+    width_mhz: WidthMhz
+    center_channel: ChannelNumber | None = None
+
+
+class ApplyRequest(Body):
+    model_config = ConfigDict(extra="forbid", json_schema_extra={"examples": [{}]})
+
+    switches: Annotated[Items[SeenSwitch], Field(max_length=4 * MAX_APS)] | None = Field(
+        None, description="Those of an earlier advice, to apply just what was seen there."
+    )
+
+    @model_validator(mode="after")
+    def _one_for_each_radio(self) -> Self:
+        require_unique(((s.ap, s.link_id) for s in self.switches or ()), "switches", "link_id")
+        return self
+
+    @classmethod
+    def of(cls, advice: ChannelPlanView) -> Self:
+        moving = (link for link in advice.links if link.proposed != link.current)
+        return cls(
+            switches=[SeenSwitch(ap=x.ap, link_id=x.link_id, **vars(x.proposed)) for x in moving]
+        )
+
+    def record(self) -> list[Switch] | None:
+        return None if self.switches is None else [Switch(**dict(s)) for s in self.switches]
+
+
+class ChannelRule(Body):
+    model_config = ConfigDict(
+        extra="forbid", json_schema_extra={"examples": examples.CHANNEL_RULES}
+    )
+
+    pinned: bool = Field(False, description="Never move it.")
+    channels: Annotated[Items[ChannelNumber], Field(min_length=1, max_length=64)] | None = Field(
+        None, description="The 20 MHz channels that it may occupy."
+    )
+    max_width_mhz: WidthMhz | None = None
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        limits = bool(self.channels or self.max_width_mhz)
+        if self.pinned and limits:
+            raise invalid("a pinned radio is never moved, so drop the rest", "pinned")
+        if not (self.pinned or limits):
+            raise invalid("the rule is empty; to remove a rule, use DELETE")
+        return self
+
+    def record(self) -> RadioRule:
+        channels = tuple(sorted(set(self.channels))) if self.channels else None
+        return RadioRule(self.pinned, channels, self.max_width_mhz)

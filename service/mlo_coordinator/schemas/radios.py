@@ -1,0 +1,134 @@
+"""What a topology's link may say for channel planning. None of it is ever refused."""
+
+from collections.abc import Callable
+from heapq import nlargest
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from mlo_coordinator.domain import radios
+from mlo_coordinator.limits import MAX_NEIGHBOURS
+from mlo_coordinator.schemas.fields import NUMERIC, Body, Dbm, DeviceId, Integer, Items
+from mlo_coordinator.wifi.channels import (
+    Band,
+    Channel,
+    ChannelError,
+    channel_number,
+    primaries,
+    widest_within,
+)
+
+HINTS = frozenset({"bssid", "max_width_mhz", "switchable", "utilisation"})
+HINT_LISTS = frozenset({"allowed_channels", "survey", "neighbours"})
+ENTRY_HINTS = frozenset({"bssid", "ssid", "width_mhz", "center_channel"})
+_MAX_CHANNELS = 256
+_MAX_SSID_LENGTH = 128  # Of 32 bytes, each perhaps escaped.
+
+Ignore = Callable[..., None]
+"""Takes a message, and then the path from the link to what was left out."""
+
+
+def _visible(text: str) -> str:
+    return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text)
+
+
+TimeShare = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), NUMERIC]
+Ssid = Annotated[str, Field(max_length=_MAX_SSID_LENGTH), AfterValidator(_visible)]
+
+
+class SurveyReading(Body):
+    channel: Integer
+    busy: TimeShare = Field(description="Anyone else's airtime, this network's other APs included.")
+
+
+class Neighbour(Body):
+    bssid: DeviceId | None = None
+    channel: Integer
+    width_mhz: Integer = 20
+    center_channel: Integer | None = None
+    rssi_dbm: Dbm
+    ssid: Ssid | None = None
+
+
+class RadioFields(Body):
+    bssid: DeviceId | None = None
+    allowed_channels: Annotated[Items[Integer | None], Field(max_length=_MAX_CHANNELS)] | None = (
+        Field(
+            None,
+            description="The 20 MHz channels that it may use at once. Without it, it never moves.",
+        )
+    )
+    max_width_mhz: Annotated[int, Field(ge=20, le=10_000), NUMERIC] | None = None
+    switchable: bool | None = Field(None, description="False if its agent will make no switch.")
+    utilisation: TimeShare | None = Field(None, description="Its and its stations' airtime.")
+    survey: Annotated[Items[SurveyReading | None], Field(max_length=_MAX_CHANNELS)] | None = None
+    neighbours: Annotated[Items[Neighbour | None], Field(max_length=4 * MAX_NEIGHBOURS)] | None = (
+        Field(None, description=f"The BSSs of a scan. The strongest {MAX_NEIGHBOURS} count.")
+    )
+
+    def on_band(self, band: Band, ignore: Ignore) -> dict[str, object]:
+        """The lists, with only the entries that are of this band."""
+
+        def is_known(channel: int, *where: str | int) -> bool:
+            if channel_number(band, channel) not in primaries(band):
+                ignore(f"there is no channel {channel} on {band} GHz; it is left out", *where)
+                return False
+            return True
+
+        lists: dict[str, object] = {}
+        if self.allowed_channels is not None:
+            lists["allowed_channels"] = [
+                channel_number(band, number)
+                for place, number in enumerate(self.allowed_channels)
+                if number is not None and is_known(number, "allowed_channels", place)
+            ]
+        for name, entries in (("survey", self.survey), ("neighbours", self.neighbours)):
+            if entries is not None:
+                lists[name] = [
+                    entry.model_copy(update={"channel": channel_number(band, entry.channel)})
+                    for place, entry in enumerate(entries)
+                    if entry is not None and is_known(entry.channel, name, place)
+                ]
+        if len(self.neighbours or ()) > MAX_NEIGHBOURS:
+            ignore(f"only the strongest {MAX_NEIGHBOURS} count", "neighbours")
+        return lists
+
+    def report(self, band: Band) -> radios.RadioReport:
+        heard = [_on_real_channel(band, one) for one in self.neighbours or () if one]
+        strongest = nlargest(MAX_NEIGHBOURS, heard, lambda one: one.rssi_dbm)
+        allowed = tuple(sorted(set(filter(None, self.allowed_channels or ()))))
+        return radios.RadioReport(
+            bssid=self.bssid,
+            allowed_channels=allowed or None,
+            max_width_mhz=self.max_width_mhz,
+            switchable=self.switchable is not False,
+            utilisation=None if self.utilisation is None else radios.Average(self.utilisation),
+            survey={one.channel: radios.Average(one.busy) for one in self.survey or () if one},
+            neighbours=None if self.neighbours is None else tuple(strongest),
+        )
+
+
+def announced(report: radios.RadioReport) -> dict[str, object]:
+    """The inverse of `RadioFields.report`."""
+    survey = [{"channel": number, "busy": mean.share} for number, mean in report.survey.items()]
+    return {
+        "bssid": report.bssid,
+        "allowed_channels": report.allowed_channels,
+        "max_width_mhz": report.max_width_mhz,
+        "switchable": None if report.switchable else False,
+        "utilisation": report.utilisation and report.utilisation.share,
+        "survey": survey or None,
+        "neighbours": report.neighbours and [heard._asdict() for heard in report.neighbours],
+    }
+
+
+def _on_real_channel(band: Band, heard: Neighbour) -> radios.Neighbour:
+    """Other people's APs announce all sorts of widths and centres."""
+    width_mhz = widest_within(band, heard.channel, heard.width_mhz)
+    try:
+        center = Channel(band, heard.channel, width_mhz, heard.center_channel).center
+    except ChannelError:
+        center = Channel(band, heard.channel, width_mhz).center
+    return radios.Neighbour(
+        heard.bssid, heard.channel, width_mhz, center, heard.rssi_dbm, heard.ssid
+    )

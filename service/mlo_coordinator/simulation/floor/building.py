@@ -1,0 +1,139 @@
+"""What stays the same on a floor: its walls, its APs, the neighbours and the clients.
+
+Every AP has the links 0, 1 and 2, on 2.4, 5 and 6 GHz. In shapes, A counts APs, N neighbours,
+S stations and L links.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mlo_coordinator.arrays import Bools, Floats, Ints
+from mlo_coordinator.simulation.floor import phy
+from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.wifi.channels import Band, Channel
+
+# For each link, the channels that an AP picks from. None overlaps another.
+CHANNELS = (
+    tuple(Channel(Band.GHZ_2_4, primary) for primary in (1, 6, 11)),
+    tuple(Channel(Band.GHZ_5, primary, 80) for primary in (36, 52, 100, 149)),
+    tuple(Channel(Band.GHZ_6, primary, 160) for primary in (5, 37, 69)),
+)
+LINKS = len(CHANNELS)
+FREQUENCIES_GHZ = np.array([2.44, 5.5, 6.2])
+
+_AP_SPACING_M = 12.0
+_ROOM_M = 8.0
+_SHADOWING_DB = 4.0
+_NEIGHBOURS_PER_AP = 3
+# A neighbour is on another storey, above or beside ours.
+_NEIGHBOUR_REACH_M, _STOREY_DB = 12.0, 13.0
+_NEIGHBOUR_LOAD_BY_LINK = np.array([1.0, 0.6, 0.2])
+# Legacy clients with 2.4 GHz alone, with 5 GHz too, and with 6 GHz too.
+_LEGACY_GENERATIONS = (0.2, 0.65, 0.15)
+_LEGACY_ONE_STREAM_SHARE = 0.25
+_LEGACY_HIGHEST_MCS, _HIGHEST_MCS = 11, 13
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbours:
+    """Other people's networks, each with a steady load."""
+
+    dbm: Floats
+    """(N, A, L): its signal at each of our APs."""
+    channels: tuple[tuple[Channel, ...], ...]
+    """By neighbour, then by link."""
+    load: Floats
+    """(N, L): its airtime."""
+
+    def busy(self, ap: int, link: int, channel: Channel) -> float:
+        """The share of the time that an AP finds them on any part of that channel."""
+        heard = np.flatnonzero(self.dbm[:, ap, link] >= phy.CARRIER_SENSE_DBM)
+        on = [n for n in heard if self.channels[n][link].overlaps(channel)]
+        return float(1 - (1 - self.load[on, link]).prod())
+
+
+@dataclass(frozen=True, eq=False)
+class Building:
+    places_m: Floats
+    """(A + S, 2): the APs, then the stations."""
+    corner_m: Floats
+    """(2,): a corner of one room."""
+    ap_dbm: Floats
+    """(A, A, L): each AP's signal at each other."""
+    neighbours: Neighbours
+    station_loss_db: Floats
+    """(S, A, L)."""
+    ap: Ints
+    """(S,): each station's AP."""
+    legacy: Bools
+    newest_link: Ints
+    """(S,): the highest band that it has, if it is a legacy client."""
+    streams: Ints
+    emlsr: Bools
+    """(S,): it has one radio for several links. The other multi-link clients are two-link STR."""
+    refuses: Bools
+    """(S,): it ignores any mapping."""
+
+    @property
+    def highest_mcs(self) -> Ints:
+        return np.where(self.legacy, _LEGACY_HIGHEST_MCS, _HIGHEST_MCS)
+
+    @property
+    def own_loss_db(self) -> Floats:
+        """(S, L): to its AP. Whoever is on the network is in range of it, on 2.4 GHz at least."""
+        own_db = self.station_loss_db[np.arange(len(self.ap)), self.ap]
+        own_db[:, 0] = np.minimum(own_db[:, 0], phy.CLIENT_POWER_DBM - phy.CARRIER_SENSE_DBM)
+        return np.asarray(own_db)
+
+
+def draw_building(mix: Mix, rng: np.random.Generator) -> Building:
+    """Stations are uniform over the floor, and join the AP that they hear best."""
+    columns = math.ceil(math.sqrt(mix.aps))
+    ap_at = _AP_SPACING_M * (np.stack(np.divmod(np.arange(mix.aps), columns), axis=1) + 0.5)
+    corner = rng.uniform(0, _ROOM_M, 2)
+
+    def scattered(count: int, beyond_m: float) -> Floats:
+        reach_m = _AP_SPACING_M / 2 + beyond_m
+        near = ap_at[rng.integers(mix.aps, size=count)]
+        return np.asarray(near + rng.uniform(-reach_m, reach_m, (count, 2)))
+
+    neighbour_at = scattered(math.ceil(_NEIGHBOURS_PER_AP * mix.aps), _NEIGHBOUR_REACH_M)
+    neighbour_db = loss_db(neighbour_at, ap_at, corner) + _STOREY_DB
+    load = rng.uniform(0, 2 * mix.neighbour_load, (len(neighbour_at), 1)) * _NEIGHBOUR_LOAD_BY_LINK
+    theirs = [[own[n] for n in rng.integers(len(own), size=len(load))] for own in CHANNELS]
+
+    station_at = scattered(mix.stations, 0)
+    to_every_ap_db = loss_db(station_at, ap_at, corner)
+    to_every_ap_db += rng.normal(0, _SHADOWING_DB, (mix.stations, mix.aps, 1))
+    legacy = _some(np.ones(mix.stations, bool), mix.legacy_share, rng)
+    return Building(
+        places_m=np.vstack([ap_at, station_at]),
+        corner_m=corner,
+        ap_dbm=phy.AP_POWER_DBM - loss_db(ap_at, ap_at, corner),
+        neighbours=Neighbours(
+            phy.AP_POWER_DBM - neighbour_db, tuple(zip(*theirs, strict=True)), load
+        ),
+        station_loss_db=to_every_ap_db,
+        ap=to_every_ap_db[:, :, 0].argmin(axis=1),
+        legacy=legacy,
+        streams=np.where(legacy & (rng.random(mix.stations) < _LEGACY_ONE_STREAM_SHARE), 1, 2),
+        newest_link=rng.choice(LINKS, mix.stations, p=_LEGACY_GENERATIONS),
+        emlsr=_some(~legacy, mix.emlsr_share, rng),
+        refuses=_some(~legacy, mix.refusing_share, rng),
+    )
+
+
+def loss_db(places_m: Floats, others_m: Floats, corner_m: Floats) -> Floats:
+    """(places, others, L), through the walls of a grid of rooms with a corner at `corner_m`."""
+    distance_m = np.linalg.norm(places_m[:, None] - others_m, axis=2)
+    rooms = (places_m[:, None] - corner_m) // _ROOM_M - (others_m - corner_m) // _ROOM_M
+    walls = np.abs(rooms).sum(axis=2).astype(np.intp)
+    return phy.path_loss_db(distance_m[..., None], walls[..., None], FREQUENCIES_GHZ)
+
+
+def _some(among: Bools, share: float, rng: np.random.Generator) -> Bools:
+    """That share of them, to the nearest whole station."""
+    ranks = np.where(among, rng.random(len(among)), np.inf).argsort().argsort()
+    return np.asarray(ranks < round(share * among.sum()))

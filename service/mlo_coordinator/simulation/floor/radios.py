@@ -1,0 +1,61 @@
+"""What a floor's radios can tell of the air: their utilisation, surveys and scans."""
+
+import numpy as np
+
+from mlo_coordinator.arrays import Floats
+from mlo_coordinator.domain.radios import Average, Neighbour, RadioReport
+from mlo_coordinator.simulation.floor import phy
+from mlo_coordinator.simulation.floor.building import CHANNELS
+from mlo_coordinator.simulation.floor.layout import Layout
+from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.wifi.channels import Channel
+
+_SCANNED_DBM = -92.0
+# No more spectrum than an AP chooses from at boot.
+_ALLOWED = [sorted(n for channel in choices for n in channel.parts) for choices in CHANNELS]
+
+
+def report(
+    layout: Layout, ap: int, link: int, on_air: Floats, mix: Mix, rng: np.random.Generator
+) -> RadioReport:
+    """`on_air` is (APs, links): every radio's recent utilisation."""
+
+    def read(share: float) -> Average:
+        return Average(round(float(np.clip(share + rng.normal(0, mix.survey_noise), 0, 1)), 3))
+
+    building, band = layout.building, CHANNELS[link][0].band
+    is_sensed = building.ap_dbm[ap, :, link] >= phy.CARRIER_SENSE_DBM
+    sensed = [other for other in np.flatnonzero(is_sensed).tolist() if other != ap]
+    survey = {}
+    for number in _ALLOWED[link]:
+        part = Channel(band, number)
+        ours = sum(on_air[x, link] for x in sensed if layout.channels[x][link].overlaps(part))
+        survey[number] = read(building.neighbours.busy(ap, link, part) + ours)
+    return RadioReport(
+        bssid=_bssid("02", ap, link),
+        allowed_channels=tuple(_ALLOWED[link]),
+        max_width_mhz=CHANNELS[link][0].width_mhz,
+        utilisation=read(on_air[ap, link]),
+        survey=survey,
+        neighbours=_scan(layout, ap, link, mix, rng) if mix.scans else None,
+    )
+
+
+def _scan(
+    layout: Layout, ap: int, link: int, mix: Mix, rng: np.random.Generator
+) -> tuple[Neighbour, ...]:
+    building, heard = layout.building, []
+    for prefix, signals_dbm, channels in (
+        ("02", building.ap_dbm[:, ap, link], layout.channels),
+        ("06", building.neighbours.dbm[:, ap, link], building.neighbours.channels),
+    ):
+        for n in np.flatnonzero(signals_dbm >= _SCANNED_DBM).tolist():
+            bssid, on = _bssid(prefix, n, link), channels[n][link]
+            dbm = min(round(signals_dbm[n] + rng.normal(0, mix.rssi_error_db / 2)), -10)
+            ssid = "floor" if prefix == "02" else f"neighbour {n + 1}"
+            heard.append(Neighbour(bssid, on.primary, on.width_mhz, on.center, dbm, ssid))
+    return tuple(one for one in heard if one.bssid != _bssid("02", ap, link))
+
+
+def _bssid(prefix: str, number: int, link: int) -> str:
+    return f"{prefix}:{prefix}:{number // 256:02x}:{number % 256:02x}:00:{link:02x}"

@@ -26,9 +26,10 @@ def upgrade() -> None:
         surveys_since=sa.BigInteger(),
         is_settled=sa.Boolean(),
         next_review=sa.JSON(),
+        reviews=sa.BigInteger(),
         reviews_in_favour=sa.Integer(),
     )
-    _create("channel_findings", [], outsiders=sa.JSON(), hearing=sa.JSON())
+    _create("channel_findings", [], outsiders=sa.JSON(), hearing=sa.JSON(), settled=sa.JSON())
 
 
 def _create(table: str, keys: list[str], **columns: Any) -> None:

@@ -26,6 +26,7 @@ from tests.support import ROOT, Site, all_rows, assert_problem, database_of, mea
 def site(http):
     site = Site(http).populate()
     site.play(10)
+    site.predicted_mbps = site.session()["best"]["predicted_throughput_mbps"]
     return site
 
 
@@ -44,9 +45,9 @@ def execute(site, statement):
         connection.execute(statement)
 
 
-def assert_predicts_what_was_measured(site):
-    best = site.session()["best"]
-    assert best["predicted_throughput_mbps"] == pytest.approx(best["throughput_mbps"], rel=0.15)
+def assert_predicts_as_before(site):
+    predicted_mbps = site.session()["best"]["predicted_throughput_mbps"]
+    assert predicted_mbps == pytest.approx(site.predicted_mbps, rel=0.08)
 
 
 def test_stations_leave_before_and_after_a_change_of_form(site, change_form):
@@ -65,7 +66,7 @@ def test_a_spent_budget_is_raised_after_a_change_of_form(site, change_form):
     change_form()
     assert site.configure(round_budget=100)["phase"] == "searching"
     site.play(3)
-    assert_predicts_what_was_measured(site)
+    assert_predicts_as_before(site)
 
 
 def test_a_converged_network_keeps_its_measurements_through_a_change_of_form(site, change_form):
@@ -85,7 +86,7 @@ def test_effects_are_found_by_name_when_a_stations_identity_gains_a_field(
     structure_of.cache_clear()
     request.addfinalizer(structure_of.cache_clear)
     (before,) = rows(site, tables.posteriors)
-    assert_predicts_what_was_measured(site)
+    assert_predicts_as_before(site)
     site.play(1)
     (after,) = rows(site, tables.posteriors)
     assert set() < set(before.names) & set(after.names) < set(before.names)
@@ -95,13 +96,13 @@ def test_the_order_of_stored_effects_means_nothing(site):
     (row,) = rows(site, tables.posteriors)
     backwards = {name: getattr(row, name)[::-1] for name in ("names", "effects", "information")}
     execute(site, update(tables.posteriors).values(backwards))
-    assert_predicts_what_was_measured(site)
+    assert_predicts_as_before(site)
 
 
 def test_a_dropped_posterior_is_rebuilt_and_stored_even_while_converged(site):
     site.configure(round_budget=10)
     execute(site, delete(tables.posteriors))
-    assert_predicts_what_was_measured(site)
+    assert_predicts_as_before(site)
     site.play(40)
     assert len(rows(site, tables.posteriors)) == 1
 

@@ -16,6 +16,7 @@ from mlo_coordinator.bench import (
     targets,
     theory,
 )
+from mlo_coordinator.bench.channels import experiments as channels
 from mlo_coordinator.bench.floor.experiments import floor, sweeps
 from mlo_coordinator.bench.load.experiment import load
 from mlo_coordinator.bench.ns3.loop import ns3
@@ -27,6 +28,11 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
     for experiment in (
         floor,
         sweeps,
+        channels.channels,
+        channels.levers,
+        channels.channels_steady,
+        channels.heavy_neighbour,
+        channels.channels_scale,
         targets.targets,
         targets.stopping,
         protection.protection,

@@ -10,16 +10,19 @@ class SurveyConfig:
     jump_deviations: float = 4.0
     max_age_rounds: int = 15_000  # About a day.
     min_noise: float = 0.015
-    own_error: float = 0.35  # Of our own APs' airtime, when it is taken off a survey.
+    own_error: float = 0.35  # Of our own APs' part of a survey, before any shows otherwise.
     network_load: float = 0.08  # What a BSS in a scan holds, before surveys show otherwise.
     unexplained_load: float = 0.04  # The deviation of what no BSS accounts for.
+    heavy_odds: float = 0.1  # That a neighbour holds any share of the air at all.
+    passes: int = 6  # Between who hears whom, and what is then left for outsiders.
     caution: float = 0.5  # Standard deviations added to the load of a channel to move to.
 
 
 @dataclass(frozen=True)
 class HearingConfig:
     carrier_sense_dbm: float = -82.0
-    deviation_db: float = 1.5
+    deviation_db: float = 1.0  # Of that threshold.
+    scan_error_db: float = 3.0  # Of one reading, before any shows otherwise.
     faintest_dbm: float = -100.0
     max_neighbours: int = 48  # Of our own radios, for each.
     max_blind_radios: int = 36
@@ -44,15 +47,16 @@ class LoadConfig:
 class AirConfig:
     contention: float = 0.85  # What an active neighbour counts for: it has pauses too.
     collision_loss: float = 0.04
-    noise_at_20_mhz_dbm: float = -91.5
-    """What receivers' sensitivities imply, margins included."""
+    noise_at_20_mhz_dbm: float = -93.5
 
 
 @dataclass(frozen=True)
 class SearchConfig:
     price: float = 0.01  # Of a switch, as a share of what one AP's clients get.
-    blind_price: float = 0.06  # More, for a radio of which no scan or position says who is near.
-    settled_price: float = 0.05  # In place of `price`, once a plan has been applied.
+    blind_price: float = 0.12  # More, for a radio of which no scan or position says who is near.
+    upset_loss: float = 0.25  # Of the air that outsiders left a radio when the site settled.
+    bystander_price: float = 0.05  # More, for a radio of a settled site that is not upset.
+    unprovoked_price: float = 0.1  # More again, if none in its group is.
     group_price: float = 0.015  # Of moving at all, for each group of switches that belong together.
     sweeps: int = 30
     hottest: float = 0.08  # The annealing's temperatures, in the unit of a price.
@@ -79,6 +83,7 @@ class RolloutConfig:
     review_rounds: int = 10  # Between two looks at the advice under `auto`, for each `review_aps`.
     review_aps: int = 100
     reviews_in_favour: int = 2
+    reviews_to_settle: int = 15  # Without a plan.
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Which of our radios hear each other: from scans, else from positions, else from surveys."""
+"""Which of our radios hear each other: from scans, else from positions, else a guess."""
 
 import math
 from collections import defaultdict
@@ -9,7 +9,6 @@ from statistics import fmean
 from typing import NamedTuple
 
 from mlo_coordinator.planning.config import HearingConfig
-from mlo_coordinator.planning.load import RadioLoad
 from mlo_coordinator.planning.site import Radio, Site
 from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import Position
@@ -19,7 +18,6 @@ from mlo_coordinator.wifi.rates import BAND_DB
 _AT_1_M_DBM, _DB_PER_DECADE, _DB_PER_M = -27.0, 24.0, 0.9
 _POSITION_DEVIATION_DB, _OTHER_BAND_DEVIATION_DB = 6.0, 3.0
 _REACH_M = 45.0
-_SURVEY_DEVIATION = 0.1
 
 Pair = tuple[int, int]
 
@@ -42,9 +40,7 @@ class Hearing:
     """Whether those are few enough for their paths to be inferred from surveys."""
 
 
-def hearing(
-    site: Site, band: Band, loads: Mapping[str, RadioLoad], config: HearingConfig
-) -> Hearing:
+def hearing(site: Site, band: Band, config: HearingConfig) -> Hearing:
     radios, scanned = site.bands[band], _scanned(site)
     places = defaultdict(list)
     for place, radio in enumerate(radios):
@@ -55,10 +51,15 @@ def hearing(
             (1 + math.erf((dbm - config.carrier_sense_dbm) / deviation_db / 2**0.5)) / 2, dbm
         )
 
+    # A path is the same both ways, so two scans of it differ by their errors.
+    both_ways = [x for by_band in scanned.values() if len(x := by_band.get(band, [])) == 2]
+    error_db = math.sqrt(
+        fmean([(a - b) ** 2 / 2 for a, b in both_ways] + [config.scan_error_db**2])
+    )
     paths = {pair: Path(1.0, 0.0) for own in places.values() for pair in combinations(own, 2)}
     for (first, second), by_band in scanned.items():
         if own := by_band.get(band):
-            heard = path(fmean(own), config.deviation_db)
+            heard = path(fmean(own), math.hypot(config.deviation_db, error_db / len(own) ** 0.5))
         else:
             on_5_ghz = fmean(dbm - BAND_DB[b] for b, signals in by_band.items() for dbm in signals)
             heard = path(on_5_ghz + BAND_DB[band], _OTHER_BAND_DEVIATION_DB)
@@ -72,9 +73,11 @@ def hearing(
     blind = [i for i, radio in enumerate(radios) if not (is_sighted[i] or radio.ap.position)]
     is_inferred = len(blind) <= config.max_blind_radios
     if blind and is_inferred:
-        unknown = [p for p in combinations(blind, 2) if p not in paths]
-        chances = _inferred(site, radios, unknown, loads, config)
-        paths |= {pair: Path(chance, config.blind_dbm) for pair, chance in chances.items()}
+        for i, j in combinations(blind, 2):
+            chance = site.findings.hearing.get(radios[i].id, {}).get(
+                radios[j].id, config.blind_chance
+            )
+            paths.setdefault((i, j), Path(min(max(chance, 0.05), 0.95), config.blind_dbm))
     return Hearing(_strongest(paths, config), blind, is_inferred)
 
 
@@ -111,52 +114,6 @@ def _near_pairs(radios: Sequence[Radio]) -> Iterator[tuple[int, int, float]]:
                 if (distance_m := position.distance_m(other)) < _REACH_M:
                     yield i, j, max(distance_m, 1.0)
         cells[x, y].append((j, position))
-
-
-def _inferred(
-    site: Site,
-    radios: Sequence[Radio],
-    pairs: Sequence[Pair],
-    loads: Mapping[str, RadioLoad],
-    config: HearingConfig,
-) -> dict[Pair, float]:
-    """A radio whose survey is quiet on another's channel does not hear it."""
-    airtime = [airtime_of(radio, loads) for radio in radios]
-    ours: dict[int, float] = defaultdict(float)
-    for radio, share in zip(radios, airtime, strict=True):
-        for part in radio.channel.parts:
-            ours[part] += share
-
-    deviation = math.hypot(_SURVEY_DEVIATION, 1.5 * site.survey_noise)
-
-    def log_odds(listener: int, sender: int) -> float | None:
-        primary = radios[sender].channel.primary
-        if (busy := radios[listener].report.survey.get(primary)) is None:
-            return None
-        own = airtime[listener] * (primary in radios[listener].channel.parts)
-        shortfall = max(airtime[sender] - busy.share, 0) / deviation
-        explained = min(max(busy.share / max(ours[primary] - own, 0.01), 0.05), 0.9)
-        # A quiet sender leaves no trace either way.
-        weight = min(1.0, airtime[sender] / deviation / 2)
-        return weight * (_logit(explained) - _logit(config.blind_chance)) - shortfall**2 / 2
-
-    chances = {}
-    for i, j in pairs:
-        known = site.findings.hearing.get(radios[i].id, {}).get(radios[j].id, config.blind_chance)
-        evidence = [x for x in (log_odds(i, j), log_odds(j, i)) if x is not None]
-        odds = _logit(min(max(known, 0.02), 0.95)) + sum(evidence)
-        chances[i, j] = (1 + math.tanh(odds / 2)) / 2
-    return chances
-
-
-def airtime_of(radio: Radio, loads: Mapping[str, RadioLoad]) -> float:
-    """What it adds to others' surveys."""
-    utilisation = radio.report.utilisation
-    return utilisation.share if utilisation else loads[radio.id].activity / 2
-
-
-def _logit(chance: float) -> float:
-    return math.log(chance / (1 - chance))
 
 
 def _strongest(paths: Mapping[Pair, Path], config: HearingConfig) -> dict[Pair, Path]:

@@ -42,7 +42,9 @@ class Planning:
     is_settled: bool = False
     next_review: BackOff = field(default_factory=BackOff)
     """Under `auto`. It counts the plans in a row that did not end well."""
+    reviews: int = 0
     reviews_in_favour: int = 0
+    """Of the latest, in a row."""
 
     def rules(self, radio: str, band: Band) -> list[RadioRule]:
         return [rule for rule in (self.radio_rules.get(radio), self.band_rules.get(band)) if rule]

@@ -17,7 +17,7 @@ from mlo_coordinator.arrays import Floats, Ints
 from mlo_coordinator.planning.config import PlanningConfig
 from mlo_coordinator.planning.hearing import hearing
 from mlo_coordinator.planning.load import RadioLoad
-from mlo_coordinator.planning.outsiders import outsiders
+from mlo_coordinator.planning.outsiders import explain_surveys
 from mlo_coordinator.planning.site import Radio, Site
 from mlo_coordinator.wifi.channels import Band
 
@@ -31,8 +31,8 @@ class BandModel:
     ) -> None:
         self.radios = radios = site.bands[band]
         self._air = config.air
-        self.hearing = hearing(site, band, loads, config.hearing)
-        self.outsiders = outsiders(site, band, self.hearing, loads, config)
+        heard = hearing(site, band, config.hearing)
+        self.outsiders, self.hearing = explain_surveys(site, band, heard, loads, config)
         own = [loads[radio.id] for radio in radios]
 
         self.channels = list(dict.fromkeys(c for r in radios for c in (r.channel, *r.options)))
@@ -49,11 +49,15 @@ class BandModel:
             if self.has_evidence(row) or radio.must_move:
                 others = (c for c in radio.options if c.range_mhz != radio.channel.range_mhz)
                 self.is_option[row, [column[c] for c in others]] = True
+        widths_mhz = np.array([channel.width_mhz for channel in self.channels])
+        for row in (row for row in self.hearing.blind if not radios[row].must_move):
+            # What narrowing loses is certain, and what it spares a radio without scans is a guess.
+            self.is_option[row] &= widths_mhz >= radios[row].channel.width_mhz
         self.busy = np.column_stack([self.outsiders.on(channel) for channel in self.channels])
         feared = np.column_stack(
             [self.outsiders.on(c, config.survey.caution) for c in self.channels]
         )
-        widths, kinds = np.unique([c.width_mhz for c in self.channels], return_inverse=True)
+        widths, kinds = np.unique(widths_mhz, return_inverse=True)
         rates = np.array([[load.log_mbps(w) for w in widths.tolist()] for load in own])[:, kinds]
         self.log_alone_mbps = rates + np.log1p(-np.where(self.is_present, self.busy, feared))
 

@@ -1,11 +1,12 @@
 """The airtime that other people's networks take, at each radio and on each 20 MHz channel.
 
 A survey counts our own APs too, which a plan is about to move, so they are taken off it. The more
-that is, the less the rest can be trusted, and the more the BSSs in the radio's scan count.
+that is, the less the rest can be trusted, and the more the BSSs in the radio's scan count. The same
+sums show whether a radio really senses one of ours that its scan puts near the threshold.
 In shapes, R counts a band's radios and P its 20 MHz channels.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,9 +14,10 @@ import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.domain.radios import Neighbour
-from mlo_coordinator.planning.config import PlanningConfig, SurveyConfig
-from mlo_coordinator.planning.hearing import Hearing, airtime_of
+from mlo_coordinator.planning.config import HearingConfig, PlanningConfig, SurveyConfig
+from mlo_coordinator.planning.hearing import Hearing
 from mlo_coordinator.planning.load import RadioLoad
+from mlo_coordinator.planning.own_airtime import OwnAirtime, covered
 from mlo_coordinator.planning.site import Radio, Site
 from mlo_coordinator.wifi.channels import Band, Channel, primaries
 
@@ -45,9 +47,10 @@ class Outsiders:
         return np.asarray(np.minimum(busy[:, 0] + caution * deviation, 0.97))
 
 
-def outsiders(
+def explain_surveys(
     site: Site, band: Band, heard: Hearing, loads: Mapping[str, RadioLoad], config: PlanningConfig
-) -> Outsiders:
+) -> tuple[Outsiders, Hearing]:
+    """What is other people's, and who of ours hears whom after all."""
     radios, numbers, survey = site.bands[band], primaries(band), config.survey
     measured = np.array(
         [
@@ -55,14 +58,26 @@ def outsiders(
             for r in radios
         ]
     )
-    ours, doubt = _ours(radios, heard, loads, survey)
-    noise = max(survey.min_noise, site.survey_noise)
-    rest, rest_deviation = measured - ours, np.sqrt(noise**2 + doubt)
-    prior, prior_deviation = _prior(site, band, rest, rest_deviation, config)
+    own = OwnAirtime(radios, heard, loads, survey)
+    noise, networks = (
+        max(survey.min_noise, site.survey_noise),
+        _networks(site, band, config.hearing),
+    )
+    for passes_left in reversed(range(survey.passes)):
+        ours, doubt = own.in_surveys()
+        rest, rest_deviation = measured - ours, np.sqrt(noise**2 + doubt)
+        prior, prior_deviation = _prior(site, band, networks, rest, rest_deviation, survey)
+        if passes_left:
+            own.learn(measured, rest - prior, rest_deviation**2 + prior_deviation**2)
+            own.calibrate(measured, prior == 0)
     is_surveyed = ~np.isnan(measured)
     weight = prior_deviation**2 / (prior_deviation**2 + rest_deviation**2)
-    # No prior hides a microwave oven: the estimate stays within reach of the survey.
-    blend = np.clip(prior + weight * (rest - prior), rest - 2.5 * rest_deviation, measured + noise)
+    # Now and then a neighbour, or a microwave oven, is far busier than any prior allows.
+    spread = np.hypot(prior_deviation, rest_deviation)
+    usual = np.exp(-(np.maximum(rest - prior, 0) ** 2) / (2 * spread**2)) / (2.5 * spread)
+    odds = np.where(prior > 0, survey.heavy_odds, survey.heavy_odds / 10)
+    weight += (1 - weight) * odds / (odds + usual)
+    blend = prior + weight * (rest - prior)
     busy = np.where(is_surveyed, blend.clip(0, 1), prior)
     deviation = np.where(is_surveyed, weight**0.5 * rest_deviation, prior_deviation)
     for row, radio in enumerate(radios):
@@ -70,7 +85,7 @@ def outsiders(
             if number in numbers and not is_surveyed[row, column := numbers.index(number)]:
                 busy[row, column], deviation[row, column] = earlier
                 is_surveyed[row, column] = True
-    return Outsiders(band, busy, deviation, is_surveyed)
+    return Outsiders(band, busy, deviation, is_surveyed), own.hearing()
 
 
 def foreign(site: Site, radio: Radio) -> list[Neighbour]:
@@ -84,32 +99,28 @@ def foreign(site: Site, radio: Radio) -> list[Neighbour]:
     return [heard for key, heard in {transmitter(x): x for x in scan}.items() if key not in ours]
 
 
-def _ours(
-    radios: Sequence[Radio], heard: Hearing, loads: Mapping[str, RadioLoad], config: SurveyConfig
-) -> tuple[Floats, Floats]:
-    """(R, P): our other radios' part of each survey, and its variance."""
-    on_air = np.array([airtime_of(r, loads) * _covered(r.channel) for r in radios])
-    ours, variance = np.zeros(on_air.shape), np.zeros(on_air.shape)
-    for pair, (chance, _) in heard.paths.items():
-        for listener, sender in (pair, pair[::-1]):
-            ours[listener] += chance * on_air[sender]
-            variance[listener] += chance * (1 - chance) * on_air[sender] ** 2
-    return ours, variance + (config.own_error * ours) ** 2
+def _networks(site: Site, band: Band, config: HearingConfig) -> Floats:
+    """(R, P): the outsiders that each radio senses there, going by its scan."""
+    networks = np.zeros((len(site.bands[band]), len(primaries(band))))
+    for row, radio in enumerate(site.bands[band]):
+        for heard in foreign(site, radio):
+            sensed = min(max((heard.rssi_dbm - config.carrier_sense_dbm) / 4 + 0.6, 0), 1)
+            networks[row] += sensed * _covered_by(band, *heard[1:4])
+    return networks
 
 
 def _prior(
-    site: Site, band: Band, rest: Floats, rest_deviation: Floats, config: PlanningConfig
+    site: Site,
+    band: Band,
+    networks: Floats,
+    rest: Floats,
+    rest_deviation: Floats,
+    survey: SurveyConfig,
 ) -> tuple[Floats, Floats]:
     """(R, P): the mean and the deviation that a scan alone suggests.
 
     What one network holds is fitted to this band's surveys, by weighted least squares.
     """
-    radios, survey = site.bands[band], config.survey
-    networks = np.zeros(rest.shape)
-    for row, radio in enumerate(radios):
-        for heard in foreign(site, radio):
-            sensed = min(max((heard.rssi_dbm - config.hearing.carrier_sense_dbm) / 4 + 0.6, 0), 1)
-            networks[row] += sensed * _covered_by(band, *heard[1:4])
     weight = (
         networks * ~np.isnan(rest) / (rest_deviation**2 + networks * survey.network_load**2 + 1e-9)
     )
@@ -118,7 +129,7 @@ def _prior(
         (weight * networks).sum() + usual_weight
     )
     each = min(max(each, 0.01), 0.5)
-    has_scan = np.array([[radio.report.neighbours is not None] for radio in radios])
+    has_scan = np.array([[radio.report.neighbours is not None] for radio in site.bands[band]])
     deviation = np.sqrt(networks * each**2 + survey.unexplained_load**2)
     unseen, unseen_deviation = _without_scans(band, rest, rest_deviation)
     return (
@@ -140,12 +151,4 @@ def _without_scans(band: Band, rest: Floats, rest_deviation: Floats) -> tuple[Fl
 
 @lru_cache(maxsize=1024)
 def _covered_by(band: Band, primary: int, width_mhz: int, center: int | None) -> Floats:
-    return _covered(Channel(band, primary, width_mhz, center))
-
-
-@lru_cache(maxsize=1024)
-def _covered(channel: Channel) -> Floats:
-    """(P,): one where it overlaps that 20 MHz channel."""
-    return np.array(
-        [float(channel.overlaps(Channel(channel.band, n))) for n in primaries(channel.band)]
-    )
+    return covered(Channel(band, primary, width_mhz, center))

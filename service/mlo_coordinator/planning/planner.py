@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from mlo_coordinator.arrays import Floats, Ints
+from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.planning import reasons
 from mlo_coordinator.planning.annealing import anneal
 from mlo_coordinator.planning.config import PlanningConfig
@@ -82,14 +82,28 @@ class Planner:
 
     def _prices(self, model: BandModel) -> Floats:
         config = self._config.search
-        shares = np.full(
-            len(model.radios), config.settled_price if self._site.is_settled else config.price
-        )
+        shares = config.price + config.bystander_price * self._is_content(model)
         shares[model.hearing.blind] += config.blind_price
-        weights = np.array([self._weights[radio.ap.name] for radio in model.radios])
-        prices = np.where(model.is_option, (shares * (weights + self._unit) / 2)[:, None], np.inf)
+        prices = np.where(model.is_option, (shares * self._stakes(model))[:, None], np.inf)
         prices[model.is_present] = [_BREACH * radio.must_move for radio in model.radios]
         return prices
+
+    def _stakes(self, model: BandModel) -> Floats:
+        """(R,): what a price is a share of. A switch disturbs idle clients too."""
+        return np.array([(self._weights[r.ap.name] + self._unit) / 2 for r in model.radios])
+
+    def _is_content(self, model: BandModel) -> Bools:
+        """(R,): the radio is where it was when the site settled, with about as much free air."""
+        settled = self._site.findings.settled if self._site.is_settled else {}
+        least = 1 - self._config.search.upset_loss
+        return np.array(
+            [
+                (was := settled.get(radio.id)) is not None
+                and was[0] == radio.channel.range_mhz
+                and 1 - busy > least * (1 - was[1])
+                for radio, busy in zip(model.radios, model.busy[model.is_present], strict=True)
+            ]
+        )
 
     def _best(self, model: BandModel, prices: Floats, found: list[Ints]) -> Ints:
         choices = np.array([self._worthwhile(model, prices, choice) for choice in found])
@@ -112,11 +126,18 @@ class Planner:
         def net(one: Ints) -> float:
             return float(model.total_utility(one[None])[0] - prices[rows, one].sum())
 
+        config, is_content, stakes = (
+            self._config.search,
+            self._is_content(model),
+            self._stakes(model),
+        )
         kept, best = choice, net(choice)
         for group in map(list, nx.connected_components(graph)):
             without = kept.copy()
             without[group] = present[group]
-            if (worth := net(without)) > best - self._config.search.group_price * self._unit:
+            margin = config.group_price * self._unit
+            margin += config.unprovoked_price * stakes[group].sum() * is_content[group].all()
+            if (worth := net(without)) > best - margin:
                 kept, best = without, worth
         return kept
 
@@ -166,7 +187,7 @@ class Planner:
             ],
             reasons=explained,
             lacking=reasons.lacking(self._site),
-            findings=_findings(models),
+            findings=_findings(models, choices),
         )
 
 
@@ -184,9 +205,14 @@ def _with_primaries(model: BandModel, choice: Ints) -> dict[str, Channel]:
     return switches
 
 
-def _findings(models: list[BandModel]) -> Findings:
+def _findings(models: list[BandModel], choices: list[Ints]) -> Findings:
     findings = Findings()
-    for model in models:
+    for model, choice in zip(models, choices, strict=True):
+        for radio, column, busy in zip(model.radios, choice, model.busy, strict=True):
+            findings.settled[radio.id] = (
+                model.channels[column].range_mhz,
+                round(float(busy[column]), 3),
+            )
         radios, known, blind = model.radios, model.outsiders, set(model.hearing.blind)
         numbers = primaries(known.band)
         estimates = np.stack([known.busy, known.deviation], axis=2).round(3).tolist()

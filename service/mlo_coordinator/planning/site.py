@@ -40,6 +40,8 @@ class Findings:
     """By radio and 20 MHz channel: other people's airtime, and its standard deviation."""
     hearing: dict[str, dict[str, float]] = field(default_factory=dict)
     """By two radios without scans: the chance that they hear each other."""
+    settled: dict[str, tuple[tuple[int, int], float]] = field(default_factory=dict)
+    """By radio: its range of frequencies under the plan, and other people's airtime there."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Site:
     ap_habits: Mapping[str, Habit] = field(default_factory=dict)
     findings: Findings = field(default_factory=Findings)
     is_settled: bool = False
-    """A plan has been applied, so a further switch must gain more."""
+    """A plan has been applied, so a further switch needs a cause or a large gain."""
 
     @cached_property
     def bands(self) -> dict[Band, list[Radio]]:

@@ -49,6 +49,7 @@ ALLOCATION: dict[str, Any] = {
             "links": [{"link_id": 2, "band": "6", "channel": 69}],
         }
     ],
+    "channels": [{"link_id": 1, "channel": 149, "width_mhz": 80, "center_channel": 155}],
 }
 
 RECEIPT: dict[str, Any] = {"outcome": "advanced", "allocation": ALLOCATION}

@@ -246,6 +246,7 @@ channel_planning = Table(
     Column("surveys_since", BigInteger, nullable=False),
     Column("is_settled", Boolean, nullable=False),
     Column("next_review", JSON, nullable=False),
+    Column("reviews", BigInteger, nullable=False),
     Column("reviews_in_favour", Integer, nullable=False),
 )
 
@@ -255,6 +256,7 @@ channel_findings = Table(
     _network_id(),
     Column("outsiders", JSON, nullable=False),
     Column("hearing", JSON, nullable=False),
+    Column("settled", JSON, nullable=False),
 )
 
 seeds = Table(

@@ -29,7 +29,7 @@ def test_a_radio_leaves_a_busy_channel_for_the_quietest(shared_http):
     office.outsiders = {("5", 36): 0.6, ("5", 52): 0.3}
     office.announce()
     assert moves(office.plan()) == {("ap1", 0): (149, 80)}
-    assert "Now on channel 36 at 80 MHz, other networks hold 5" in reason(office.plan(), "ap1", 0)
+    assert "Now on channel 36 at 80 MHz, other networks hold 60%" in reason(office.plan(), "ap1", 0)
 
 
 @pytest.mark.parametrize("busy", ["ap1", "ap2"])

@@ -22,6 +22,7 @@ from mlo_coordinator.simulation.floor.world import Detail, Floor
 
 # About as far back as the session's `realised_gain` looks.
 RECENT_ROUNDS = 200
+_PATIENCE_S = 600.0
 _MEMORY_FOLDER = "/dev/shm"
 
 
@@ -80,7 +81,8 @@ def own_coordinator() -> Iterator[Client]:
     in_memory = os.access(_MEMORY_FOLDER, os.W_OK)
     with TemporaryDirectory(dir=_MEMORY_FOLDER if in_memory else None) as folder:
         settings = Settings(database_url=f"sqlite:///{folder}/bench.db", operator_token=None)
-        with local_service(create_app(settings)) as url, Client(url, "bench") as client:
+        app = create_app(settings)
+        with local_service(app) as url, Client(url, "bench", timeout_s=_PATIENCE_S) as client:
             client.configure()
             yield client
 

@@ -5,6 +5,9 @@ import math
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.daily_window import DailyWindow
 from mlo_coordinator.domain.network import ChannelPlanning
+from mlo_coordinator.planning.config import RolloutConfig
+from mlo_coordinator.planning.memory import Planning
+from mlo_coordinator.planning.site import Findings
 
 
 def may_start(state: NetworkState) -> bool:
@@ -33,6 +36,20 @@ def is_convinced(state: NetworkState, *, is_in_favour: bool) -> bool:
     planning = state.channels.planning
     in_a_row = planning.reviews_in_favour + 1 if is_in_favour else 0
     is_enough = in_a_row >= state.config.planning.rollout.reviews_in_favour
-    planning.reviews_in_favour = 0 if is_enough else in_a_row
+    planning.reviews, planning.reviews_in_favour = (
+        planning.reviews + 1,
+        0 if is_enough else in_a_row,
+    )
     state.channels.save_planning()
     return is_enough
+
+
+def is_ripe(planning: Planning, config: RolloutConfig) -> bool:
+    """A site that has long needed no plan settles too, or noise would one day tip it over."""
+    return not planning.is_settled and planning.reviews >= config.reviews_to_settle
+
+
+def settle(state: NetworkState, findings: Findings) -> None:
+    state.channels.planning.is_settled = True
+    state.channels.save_findings(findings)
+    state.channels.save_planning()

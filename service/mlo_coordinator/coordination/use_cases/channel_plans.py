@@ -62,16 +62,19 @@ def review(coordinator: Coordinator, name: str) -> None:
     """Under `auto`: apply the advice if it has cleared the margin for long enough."""
     with coordinator.reading(name) as state:
         site, planning = site_of(state, for_auto=True), state.channels.planning
-    advice = Planner(site, coordinator.config.planning).advise()
+    config = coordinator.config.planning
+    planner = Planner(site, config)
+    advice = planner.advise()
     is_ordered = any(radio.must_move and radio.id in advice.switches for radio in site.radios)
+    as_it_is = planner.assess({}) if auto.is_ripe(planning, config.rollout) else None
     with coordinator.changing(name) as state:
-        if auto.may_start(state) and _is_unchanged(state, site, planning):
-            pays = (
-                bool(advice.switches)
-                and advice.local_gain >= state.record.settings.channel_min_gain
-            )
-            if auto.is_convinced(state, is_in_favour=pays or is_ordered):
-                _start(state, site, advice, "The coordinator")
+        if not (auto.may_start(state) and _is_unchanged(state, site, planning)):
+            return
+        pays = bool(advice.switches) and advice.local_gain >= state.record.settings.channel_min_gain
+        if auto.is_convinced(state, is_in_favour=pays or is_ordered):
+            _start(state, site, advice, "The coordinator")
+        elif as_it_is and not pays:
+            auto.settle(state, as_it_is.findings)
 
 
 def _reassessed(planner: Planner, site: Site, seen: Sequence[Switch]) -> Advice:

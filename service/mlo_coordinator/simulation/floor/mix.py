@@ -15,7 +15,7 @@ def _parameter(default: float, low: float, high: float, meaning: str) -> Any:
 class Mix:
     """Each field's metadata has its `range` and its `meaning`."""
 
-    aps: int = _parameter(4, 1, 100, "APs, on a square grid")
+    aps: int = _parameter(4, 1, 1000, "APs, on a square grid")
     stations: int = _parameter(24, 1, 1000, "stations")
     legacy_share: float = _parameter(1 / 3, 0, 1, "clients without multi-link")
     emlsr_share: float = _parameter(0.6, 0, 1, "multi-link clients with one radio")

@@ -10,7 +10,7 @@ from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.wifi.channels import Channel
 
-_SCANNED_DBM = -92.0
+SCANNED_DBM = -92.0
 # No more spectrum than an AP chooses from at boot.
 _ALLOWED = [sorted(n for channel in choices for n in channel.parts) for choices in CHANNELS]
 
@@ -49,7 +49,7 @@ def _scan(
         ("02", building.ap_dbm[:, ap, link], layout.channels),
         ("06", building.neighbours.dbm[:, ap, link], building.neighbours.channels),
     ):
-        for n in np.flatnonzero(signals_dbm >= _SCANNED_DBM).tolist():
+        for n in np.flatnonzero(signals_dbm >= SCANNED_DBM).tolist():
             bssid, on = _bssid(prefix, n, link), channels[n][link]
             dbm = min(round(signals_dbm[n] + rng.normal(0, mix.rssi_error_db / 2)), -10)
             ssid = "floor" if prefix == "02" else f"neighbour {n + 1}"

@@ -1,0 +1,1 @@
+"""The channel planner and its rivals, on floors with several APs."""

@@ -1,0 +1,155 @@
+"""One floor's channels, planned through the API."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mlo_coordinator.bench.channels.rivals import Yield, least_used, true_yield
+from mlo_coordinator.bench.floor.runs import own_coordinator
+from mlo_coordinator.client import Client
+from mlo_coordinator.domain.network import ChannelPlanning
+from mlo_coordinator.schemas.channel_plans import ChannelPlanView
+from mlo_coordinator.schemas.commands import SettingsChange
+from mlo_coordinator.simulation.floor import phy
+from mlo_coordinator.simulation.floor.aps import FloorAps
+from mlo_coordinator.simulation.floor.building import LINKS, Neighbours
+from mlo_coordinator.simulation.floor.layout import boot_channels, factory_channels
+from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.world import SURVEY_ROUNDS, Floor
+
+Figures = dict[str, float]
+
+_WATCHED_ROUNDS = 2 * SURVEY_ROUNDS
+# It is next to the first AP, on that AP's 5 GHz channel, and fades as our own APs' signals do.
+_HEAVY_LINK, _HEAVY_LOAD, _HEAVY_WALL_DB = 1, 0.7, 20.0
+
+
+@dataclass
+class Site:
+    floor: Floor
+    client: Client
+    aps: FloorAps
+
+    def play(self, rounds: int) -> None:
+        for _ in range(rounds):
+            self.aps.play_round()
+
+    def apply(self) -> tuple[ChannelPlanView, int]:
+        """The plan, and the rounds that it took."""
+        plan, rounds = self.client.apply_channel_plan(), 0
+        while self.client.session().mode == "switching-channels":
+            self.play(1)
+            rounds += 1
+        return plan, rounds
+
+    def moves_advised(self) -> set[tuple[str, int]]:
+        self.aps.announce(everyone=True)
+        links = self.client.channel_plan().links
+        return {(link.ap, link.link_id) for link in links if link.proposed != link.current}
+
+    def present(self) -> Yield:
+        return true_yield(self.floor, self.floor.layout.channels)
+
+    def at_boot(self) -> Yield:
+        return true_yield(self.floor, boot_channels(self.floor.layout.building))
+
+
+@contextmanager
+def site(mix: Mix, seed: int, **settings: object) -> Iterator[Site]:
+    floor = Floor(mix, seed)
+    with own_coordinator() as client:
+        client.configure(SettingsChange.model_validate(settings))
+        yield Site(floor, client, FloorAps(client, floor))
+
+
+def planned(mix: Mix, plans: int, seed: int) -> Figures:
+    with site(mix, seed) as one:
+        start, boot, rounds, predicted, rolled_back = one.present(), one.at_boot(), 0, 1.0, 0
+        for _ in range(plans):
+            one.play(_WATCHED_ROUNDS)
+            plan, took = one.apply()
+            rounds, predicted = max(rounds, took), predicted * (1 + plan.predicted_gain)
+            last = one.client.channel_plan().last_plan
+            rolled_back += bool(took and last and last.state == "rolled-back")
+        end = one.present()
+        return {
+            "Total": end.over(boot).total,
+            "Bulk": end.over(boot).bulk,
+            "Switches": one.aps.switches,
+            "Predicted / true": predicted / end.over(start).bulk,
+            "Rounds": rounds,
+            "Rolled back": rolled_back,
+            "Advised to stay": not one.moves_advised(),
+        }
+
+
+def rivals(mix: Mix, seed: int) -> dict[str, Yield]:
+    floor = Floor(mix, seed)
+    building = floor.layout.building
+    boot = true_yield(floor, boot_channels(building))
+    others = {"factory": factory_channels(building), "least-used": least_used(floor)}
+    return {name: true_yield(floor, channels).over(boot) for name, channels in others.items()}
+
+
+def levers(mix: Mix, rounds: int, seed: int) -> dict[str, Figures]:
+    """The same rounds after the same start, with and without a plan and steering."""
+    found = {}
+    for name, is_planned, is_steered in (("channels", 1, 0), ("links", 0, 1), ("both", 1, 1)):
+        with site(mix, seed, observe_only=not is_steered) as one:
+            one.play(_WATCHED_ROUNDS)
+            took = one.apply()[1] if is_planned else 0
+            one.play(max(0, 2 * _WATCHED_ROUNDS - took) + rounds)
+            score = one.floor.tally.score(np.s_[-rounds:])
+            found[name] = {"Total": score.total, "Fair": score.fair}
+    return found
+
+
+def steady(mix: Mix, rounds: int, seed: int) -> Figures:
+    with site(mix, seed, channel_planning=ChannelPlanning.AUTO) as one:
+        switched_in = [played for played in range(1, rounds + 1) if _switches(one)]
+        return {
+            "Switches": one.aps.switches,
+            "Last in round": max(switched_in, default=0),
+            "Bulk": one.present().over(one.at_boot()).bulk,
+        }
+
+
+def heavy_neighbour(mix: Mix, seed: int) -> Figures:
+    with site(mix, seed, observe_only=True) as one:
+        one.play(_WATCHED_ROUNDS)
+        one.apply()
+        affected = _add_heavy_neighbour(one.floor)
+        one.play(SURVEY_ROUNDS)
+        before, advised = one.present(), one.moves_advised()
+        one.apply()
+        return {
+            "Affected": len(affected),
+            "Of them moved": len(advised & affected),
+            "Others moved": len(advised - affected),
+            "Bulk, over staying": one.present().over(before).bulk,
+        }
+
+
+def _switches(one: Site) -> bool:
+    before = one.aps.switches
+    one.play(1)
+    return one.aps.switches > before
+
+
+def _add_heavy_neighbour(floor: Floor) -> set[tuple[str, int]]:
+    """Returns the radios that defer to it."""
+    building, channels = floor.layout.building, floor.layout.channels
+    old, dbm = building.neighbours, building.ap_dbm[0] - _HEAVY_WALL_DB
+    neighbours = Neighbours(
+        np.concatenate([old.dbm, dbm[None]]),
+        (*old.channels, channels[0]),
+        np.vstack([old.load, _HEAVY_LOAD * (np.arange(LINKS) == _HEAVY_LINK)]),
+    )
+    floor.retune(channels, replace(building, neighbours=neighbours))
+    return {
+        (ap.name, _HEAVY_LINK)
+        for ap, own, heard in zip(floor.network.aps, channels, dbm[:, _HEAVY_LINK], strict=True)
+        if heard >= phy.CARRIER_SENSE_DBM and own[_HEAVY_LINK].overlaps(channels[0][_HEAVY_LINK])
+    }

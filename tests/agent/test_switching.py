@@ -10,7 +10,7 @@ from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from mlo_coordinator.simulation.hostapd.status import radio
 from mlo_coordinator.wifi.channels import Band, Channel
 from tests.agent.rig import A, B, C, on, throughputs
-from tests.support import topology
+from tests.support import ok, topology
 
 
 def switch(link_id=1, channel=149, width_mhz=80, center=None):
@@ -236,3 +236,14 @@ def test_the_simulated_hostapd_has_the_real_ones_traps(start_hostapd, clock):
     assert (ask("CHAN_SWITCH 10 5260"), status["state"]) == ("OK", "DFS")
     clock.sleep(61)
     assert status["state"] == "ENABLED"
+
+
+def test_the_services_own_plan_is_carried_out(agent, hostapd, site, operator):
+    agent.play()
+    rule = {"channels": [149], "max_width_mhz": 20}
+    ok(operator.put(f"/v1/networks/{site.name}/aps/ap1/links/1/rule", json=rule))
+    ok(site.post("/channel-plan/apply"))
+    agent.step_until(lambda: hostapd.switches)
+    assert throughputs(agent.play(4)) == {A: 80, B: 40}
+    assert (len(hostapd.switches), place(agent.links[1])) == (1, (149, 20))
+    assert not site.get("/aps/ap1/allocation")["channels"]

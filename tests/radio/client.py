@@ -44,6 +44,10 @@ class Client(Node):
         assert not failed, f"{self.name}'s wpa_supplicant does not answer: {reply}"
         return fields(reply)
 
+    def associations(self) -> int:
+        """How many it has completed."""
+        return self._supplicant.output().count("CTRL-EVENT-CONNECTED")
+
     def frames_sent(self) -> int:
         """By its own kernel's count."""
         (interface,) = json.loads(self.run(IP, "-json", "-statistics", "link", "show", INTERFACE))

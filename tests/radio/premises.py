@@ -93,6 +93,14 @@ class Site:
 
         eventually(agrees)
 
+    def apply_plan(self, *aps: AccessPoint) -> None:
+        """Apply the coordinator's advice, and wait until these APs have announced its channels."""
+        links = self.network.call("POST", "/channel-plan/apply")["links"]
+        for ap in aps:
+            own = sorted((x for x in links if x["ap"] == ap.name), key=lambda x: x["link_id"])
+            ap.channels = tuple(_channel(link["band"], **link["proposed"]) for link in own)
+            self.expect_links(ap)
+
     def close(self) -> None:
         for node in reversed(self._nodes):
             node.close()
@@ -101,3 +109,7 @@ class Site:
     def _vacancy(self) -> tuple[int, str]:
         """The next node's radio and address."""
         return len(self._nodes), f"{_SUBNET}.{10 + len(self._nodes)}"
+
+
+def _channel(band: str, channel: int, width_mhz: int, center_channel: int | None) -> Channel:
+    return Channel(band, channel, width_mhz, center_channel if width_mhz > 20 else None)

@@ -36,7 +36,7 @@ def studio(guest, site, note):
     printer.join(ap, link_id=1)
     entry = ap.entry(laptop.mac)
     assert {"peer_addr[0]", "peer_addr[1]"} <= entry.keys(), f"no two links were set up: {entry}"
-    ap.start_agent()
+    ap.start_agent("--switch-channels")
     site.expect({laptop: ap, printer: ap})
     return Studio(ap, laptop, printer)
 
@@ -92,3 +92,16 @@ def test_a_multi_link_client_counts_once_though_each_link_repeats_it(studio, rea
         f"MLD, two-link client: {mbps:.2f} Mbit/s, {uplink_mbps:.2f} of it uplink, for {LAPTOP}; "
         f"the kernel counted {share:.0%} of the uplink's frames"
     )
+
+
+def test_the_plan_moves_one_link_and_both_clients_stay(site, studio):
+    clients = studio.laptop, studio.printer
+    associations = [client.associations() for client in clients]
+    with site.traffic(studio.printer, PRINTER):
+        site.network.call("PUT", "/aps/studio/links/0/rule", json={"pinned": True})
+        site.network.call("PUT", "/aps/studio/links/1/rule", json={"channels": [11]})
+        site.apply_plan(studio.ap)
+        PRINTER.assert_total_roughly(site.network.measurements(3)[studio.printer.mac])
+    assert studio.printer.status()["freq"] == "2462"
+    site.expect(dict.fromkeys(clients, studio.ap))
+    assert [client.associations() for client in clients] == associations

@@ -66,10 +66,12 @@ class Rollout:
             self._go_on()
 
     def go_on_without_rounds(self, round_s: float) -> None:
-        """A network without stations has no rounds, and nobody whom a switch could hurt."""
+        """A network without stations has no rounds. Either it had none, or the plan shed them."""
         is_late = self.log.now > self.plan.asked_at + self.config.patience_rounds * round_s
         self._close_stage(is_late=is_late)
         if self.plan.waited_rounds is None:
+            self.plan.watched = []
+            self._verify()
             self._go_on()
 
     def confirms(self, radio: str, channel: Channel) -> bool:

@@ -116,6 +116,20 @@ def test_a_plan_that_sheds_clients_is_rolled_back(shared_http):
     assert "4 of the 4 clients" in ending["message"]
 
 
+def test_a_plan_that_leaves_no_client_and_so_no_rounds_is_rolled_back(shared_http):
+    office = Office(Site(shared_http), aps=1, clients=3, bands=("5",))
+    office.outsiders["5", 36] = 0.6
+    office.play(3)
+    office.apply()
+    office.clients["ap1"] = {}
+    office.switch()
+    office.switch()
+    assert (office.plan()["last_plan"]["state"], office.tuned) == (
+        "rolled-back",
+        {"ap1": [(36, 80)]},
+    )
+
+
 def test_a_channel_that_radar_takes_away_is_withdrawn_at_once(office):
     office.apply()
     (switch,) = until_asked(office)

@@ -8,7 +8,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from mlo_coordinator.bench.ns3 import loop, program, through_api
+from mlo_coordinator.bench.ns3 import channels, loop, program, through_api
+from mlo_coordinator.bench.ns3.band import Ns3Band
 from mlo_coordinator.bench.ns3.program import Ns3Error
 from mlo_coordinator.bench.ns3.scene import Delivery, Flow, description, parse
 from mlo_coordinator.bench.ns3.world import Ns3World
@@ -36,8 +37,8 @@ def test_the_description_gives_the_physics_and_every_device(layout):
     scene = Ns3World(placed, Path("unused")).scene
     records = description(scene, [Flow(1, (0, 2), uplink=False, demand_mbps=12.5)]).splitlines()
     assert records[:7] == [
-        *(f"link {band} 20" for band in ("2.4", "5", "6")),
-        *["ap 20.0 1 36 37"] * 3,
+        *(f"link {band} yans" for band in ("2.4", "5", "6")),
+        *["ap 20.0 1 20 0 36 20 0 37 20 0"] * 3,
         "station 20.0 2 0,2 down 12.5",
     ]
     assert records[10] == "place 3 8.0000 1.5000"
@@ -187,3 +188,37 @@ def test_the_experiment_judges_each_method_on_fresh_runs(runs, monkeypatch, tmp_
     searching, judging = ({command[1] for command in part} for part in (runs[:6], runs[6:]))
     assert len(runs) == 2 * 3 + 5 * len(judging)
     assert not searching & judging
+
+
+def test_a_radio_surveys_and_scans_the_others_and_not_itself():
+    band, plan = Ns3Band(channels.SETUP, 1, Path("unused")), channels.PLANS["partly shared"]
+    report = band.radio_report(0, plan, [0.5, 0.1, 0.2, 0.4])
+    assert report.utilisation.share == pytest.approx(0.5, abs=0.04)
+    survey = {number: mean.share for number, mean in report.survey.items()}
+    assert survey == pytest.approx({36: 0.3, 40: 0.3, 44: 0.4, 48: 0}, abs=0.04)
+    assert [(x.channel, x.width_mhz) for x in report.neighbours] == [(36, 40), (36, 40), (44, 20)]
+
+
+def test_each_channel_plan_is_predicted_and_then_measured_afresh(monkeypatch, tmp_path):
+    run_numbers = []
+
+    def scenario(command, stdin):
+        """A station gets its AP's width, over the number of APs with that centre."""
+        run_numbers.append(command[1])
+        records = [line.split() for line in stdin.splitlines()]
+        assert (records[0], records[-1]) == (["link", "5", "spectrum"], ["airtime"])
+        centres, widths = zip(*(x[2:4] for x in records if x[0] == "ap"), strict=True)
+        aps = [int(x[2]) for x in records if x[0] == "station"]
+        lines = [f"{int(widths[ap]) / centres.count(centres[ap])} 9 99\n" for ap in aps]
+        return "".join(lines) + "0.3 0.3 0.3 0.3 \n"
+
+    monkeypatch.setattr(program, "compiled", lambda: Path("scenario"))
+    monkeypatch.setattr(program, "run", scenario)
+    (table,) = channels.ns3_channels(Bench(tmp_path, max_rounds=2))
+    rows = {row["Plan"]: row for row in table.rows}
+    fixed = ("one narrow channel", "one channel", "narrow and apart", "one wide channel")
+    assert [rows[name]["Measured"] for name in fixed] == pytest.approx([0.5, 1, 1.5, 2])
+    assert rows["one narrow channel"]["Predicted"] < rows["one channel"]["Predicted"] == 1
+    assert rows["advice"]["Predicted"] > 1 < rows["advice"]["Measured"]
+    assert 0 < float(table.title.split()[-1]) <= 1
+    assert len(set(run_numbers)) == len(run_numbers) == 2 + 2 * len(rows)

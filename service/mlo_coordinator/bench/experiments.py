@@ -19,6 +19,7 @@ from mlo_coordinator.bench import (
 from mlo_coordinator.bench.channels import experiments as channels
 from mlo_coordinator.bench.floor.experiments import floor, sweeps
 from mlo_coordinator.bench.load.experiment import load
+from mlo_coordinator.bench.ns3.channels import ns3_channels
 from mlo_coordinator.bench.ns3.loop import ns3
 from mlo_coordinator.bench.ns3.through_api import ns3_downlink, ns3_uplink
 from mlo_coordinator.bench.session import Bench, Table
@@ -55,6 +56,7 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
         ns3,
         ns3_downlink,
         ns3_uplink,
+        ns3_channels,
     )
 }
 

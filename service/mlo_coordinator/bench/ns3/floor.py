@@ -59,7 +59,7 @@ class Ns3Floor:
         delivered = self._run(traffic, mapped)
         self.played.append(Played(traffic, mapped, self._by_station(delivered)))
         return {
-            id_: _reading(id_, delivered.get(i), traffic.demand_mbps[i], traffic.uplink[i])
+            id_: reading(id_, delivered.get(i), traffic.demand_mbps[i], traffic.uplink[i])
             for i, id_ in enumerate(self._floor.ids)
         }
 
@@ -120,7 +120,7 @@ def _announced(network: Network, scene: Scene) -> Network:
     )
 
 
-def _reading(id_: str, got: Delivery | None, demand_mbps: float, uplink: bool) -> StationReading:
+def reading(id_: str, got: Delivery | None, demand_mbps: float, uplink: bool) -> StationReading:
     if got is None:
         return StationReading(id=id_, throughput_mbps=0, backlogged=False, uplink_mbps=0)
     return StationReading(

@@ -15,7 +15,7 @@ NS3_VERSION = "3.44"
 TIMEOUT_S = 600
 
 _SOURCE = Path(__file__).with_name("scenario.cc")
-_LIBRARIES = ("wifi", "propagation", "mobility", "network", "core")
+_LIBRARIES = ("wifi", "spectrum", "propagation", "mobility", "network", "core")
 # The wheel's one dependency serves its Python bindings, which are not used.
 _INSTALL = f"pip install --no-deps 'ns3=={NS3_VERSION}.*'"
 

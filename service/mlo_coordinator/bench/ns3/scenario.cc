@@ -4,15 +4,19 @@
 //
 // The description has one record a line, in this order, and numbers each kind from 0:
 //
-//   link BAND WIDTH_MHZ                       BAND is 2.4, 5 or 6; every device has every link
-//   ap POWER_DBM CHANNEL...                   the centre channel of each link
+//   link BAND PHY                             BAND is 2.4, 5 or 6; PHY is yans or spectrum; every
+//                                             device has every link
+//   ap POWER_DBM CENTRE WIDTH_MHZ PRIMARY...  for each link; PRIMARY counts 20 MHz parts from 0
 //   station POWER_DBM AP LINKS DIRECTION MBPS LINKS is a list such as 0,2; DIRECTION is up or down;
 //                                             MBPS is the demand, or -1 for no end of it
 //   place DEVICE X_M Y_M                      for delays; the devices are the APs, then the stations
 //   loss DEVICE DEVICE DB...                  on each link
+//   airtime                                   optional; asks for the last line of the output
 //
 // The output has a line for each station: the Mbit/s acknowledged during the measurement, then for
 // each link the data frames sent there in the whole run, then for each link the PHY rate in Mbit/s.
+// The last line has, by AP and then by link, the share of the measurement that it and its stations
+// spent sending.
 
 #include <ns3/boolean.h>
 #include <ns3/config.h>
@@ -24,6 +28,7 @@
 #include <ns3/error-rate-model.h>
 #include <ns3/frame-exchange-manager.h>
 #include <ns3/interference-helper.h>
+#include <ns3/multi-model-spectrum-channel.h>
 #include <ns3/node.h>
 #include <ns3/preamble-detection-model.h>
 #include <ns3/propagation-delay-model.h>
@@ -31,10 +36,12 @@
 #include <ns3/queue-size.h>
 #include <ns3/rng-seed-manager.h>
 #include <ns3/simulator.h>
+#include <ns3/spectrum-wifi-phy.h>
 #include <ns3/ssid.h>
 #include <ns3/sta-wifi-mac.h>
 #include <ns3/string.h>
 #include <ns3/uinteger.h>
+#include <ns3/wifi-bandwidth-filter.h>
 #include <ns3/wifi-helper.h>
 #include <ns3/wifi-mac-queue.h>
 #include <ns3/wifi-net-device.h>
@@ -72,14 +79,17 @@ constexpr double kTopUpS = 0.001;
 constexpr uint32_t kDownlinkWindowBytes = 4 * kAmpduBytes;
 
 struct Link {
-  std::string band;
-  int widthMhz;
+  std::string band, phy;
   Ptr<MatrixPropagationLossModel> loss = CreateObject<MatrixPropagationLossModel>();
+};
+
+struct Tuning {
+  int centre, widthMhz, primaryIndex;
 };
 
 struct Device {
   double powerDbm;
-  std::vector<int> channels;
+  std::vector<Tuning> channels;
   Ptr<MobilityModel> place = CreateObject<ConstantPositionMobilityModel>();
   Ptr<WifiNetDevice> wifi;
 };
@@ -101,6 +111,8 @@ struct Scenario {
   std::vector<Device> aps;
   std::vector<Station> stations;
   std::map<Mac48Address, Station*> byAddress;  // Of the device, and of each of its links.
+  bool printsAirtime;
+  std::vector<double> sendingS;  // By AP, then by link.
 
   Device& At(size_t index) {
     return index < aps.size() ? aps[index] : stations.at(index - aps.size());
@@ -124,12 +136,12 @@ Scenario Read(std::istream& in) {
   for (std::string kind; in >> kind;) {
     if (kind == "link") {
       auto& link = scenario.links.emplace_back();
-      in >> link.band >> link.widthMhz;
+      in >> link.band >> link.phy;
     } else if (kind == "ap") {
       auto& ap = scenario.aps.emplace_back();
       in >> ap.powerDbm;
       ap.channels.resize(scenario.links.size());
-      for (auto& channel : ap.channels) in >> channel;
+      for (auto& own : ap.channels) in >> own.centre >> own.widthMhz >> own.primaryIndex;
     } else if (kind == "station") {
       auto& station = scenario.stations.emplace_back();
       std::string direction;
@@ -149,6 +161,8 @@ Scenario Read(std::istream& in) {
         in >> lossDb;
         link.loss->SetLoss(scenario.At(one).place, scenario.At(other).place, lossDb);
       }
+    } else if (kind == "airtime") {
+      scenario.printsAirtime = true;
     } else {
       Fail("unknown record: " + kind);
     }
@@ -178,16 +192,28 @@ class SettledRates : public ConstantRateWifiManager {
 };
 
 // ns-3 offers multi-link devices only on its spectrum PHY. Channels that never partly overlap need
-// no spectrum model, so this gives each link the much cheaper Yans PHY and a medium of its own.
+// no spectrum model, so this gives each link a medium of its own, which may be the cheaper Yans.
 class MultiLinkPhyHelper : public WifiPhyHelper {
  public:
   explicit MultiLinkPhyHelper(const Scenario& scenario)
       : WifiPhyHelper(scenario.links.size()), m_links(scenario.links) {
     for (const auto& link : scenario.links) {
-      m_phys.at(m_channels.size()).SetTypeId("ns3::YansWifiPhy");
-      auto channel = m_channels.emplace_back(CreateObject<YansWifiChannel>());
-      channel->SetPropagationLossModel(link.loss);
-      channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+      auto& factory = m_phys.at(m_channels.size());
+      const auto delay = CreateObject<ConstantSpeedPropagationDelayModel>();
+      if (link.phy == "spectrum") {
+        factory.SetTypeId("ns3::SpectrumWifiPhy");
+        auto channel = CreateObject<MultiModelSpectrumChannel>();
+        channel->AddPropagationLossModel(link.loss);
+        channel->SetPropagationDelayModel(delay);
+        channel->AddSpectrumTransmitFilter(CreateObject<WifiBandwidthFilter>());
+        m_channels.push_back(channel);
+      } else {
+        factory.SetTypeId("ns3::YansWifiPhy");
+        auto channel = CreateObject<YansWifiChannel>();
+        channel->SetPropagationLossModel(link.loss);
+        channel->SetPropagationDelayModel(delay);
+        m_channels.push_back(channel);
+      }
     }
     SetInterferenceHelper("ns3::InterferenceHelper");
     SetErrorRateModel("ns3::TableBasedErrorRateModel");
@@ -197,22 +223,28 @@ class MultiLinkPhyHelper : public WifiPhyHelper {
     for (uint8_t id = 0; id < m_links.size(); ++id) {
       const auto& link = m_links[id];
       const auto band = link.band == "2.4" ? "2_4" : link.band;
+      const auto& own = device.channels[id];
       Set(id, "ChannelSettings",
-          StringValue("{" + std::to_string(device.channels[id]) + ", " +
-                      std::to_string(link.widthMhz) + ", BAND_" + band + "GHZ, 0}"));
+          StringValue("{" + std::to_string(own.centre) + ", " + std::to_string(own.widthMhz) +
+                      ", BAND_" + band + "GHZ, " + std::to_string(own.primaryIndex) + "}"));
     }
     Set("TxPowerStart", DoubleValue(device.powerDbm));
     Set("TxPowerEnd", DoubleValue(device.powerDbm));
   }
 
-  std::vector<Ptr<WifiPhy>> Create(Ptr<Node>, Ptr<WifiNetDevice> device) const override {
+  std::vector<Ptr<WifiPhy>> Create(Ptr<Node> node, Ptr<WifiNetDevice> device) const override {
     std::vector<Ptr<WifiPhy>> phys;
     for (size_t id = 0; id < m_channels.size(); ++id) {
-      auto phy = m_phys[id].Create<YansWifiPhy>();
+      auto phy = m_phys[id].Create<WifiPhy>();
       phy->SetInterferenceHelper(m_interferenceHelper.Create<InterferenceHelper>());
       phy->SetErrorRateModel(m_errorRateModel[id].Create<ErrorRateModel>());
       phy->SetPreambleDetectionModel(m_preambleDetectionModel[id].Create<PreambleDetectionModel>());
-      phy->SetChannel(m_channels[id]);
+      if (auto spectrum = DynamicCast<SpectrumWifiPhy>(phy)) {
+        spectrum->AddChannel(DynamicCast<SpectrumChannel>(m_channels[id]));
+        spectrum->SetMobility(node->GetObject<MobilityModel>());
+      } else {
+        DynamicCast<YansWifiPhy>(phy)->SetChannel(DynamicCast<YansWifiChannel>(m_channels[id]));
+      }
       phy->SetDevice(device);
       phys.push_back(phy);
     }
@@ -221,7 +253,7 @@ class MultiLinkPhyHelper : public WifiPhyHelper {
 
  private:
   std::vector<Link> m_links;
-  std::vector<Ptr<YansWifiChannel>> m_channels;
+  std::vector<Ptr<Channel>> m_channels;
 };
 
 void Install(MultiLinkPhyHelper& phy, const std::string& role, size_t ap, Device& device) {
@@ -292,7 +324,7 @@ void Join(Station& station, Scenario& scenario) {
 
 // Bytes count when they are acknowledged, not when the receiver passes them up: its reordering
 // buffer holds back more of a multi-link flow, which a short run would take for lost throughput.
-void Count(const Device& device, const Scenario& scenario) {
+void Count(const Device& device, size_t ap, Scenario& scenario) {
   auto acknowledge = [&scenario](Ptr<const WifiMpdu> mpdu) {
     const auto& header = mpdu->GetHeader();
     if (auto* station = scenario.Owner(header)) {
@@ -303,7 +335,10 @@ void Count(const Device& device, const Scenario& scenario) {
   device.wifi->GetMac()->TraceConnectWithoutContext(
       "AckedMpdu", Callback<void, Ptr<const WifiMpdu>>(acknowledge));
   for (uint8_t id = 0; id < scenario.links.size(); ++id) {
-    auto count = [&scenario, id](WifiConstPsduMap psdus, WifiTxVector, double) {
+    const auto band = device.wifi->GetPhy(id)->GetPhyBand();
+    auto count = [&scenario, ap, id, band](WifiConstPsduMap psdus, WifiTxVector txVector, double) {
+      scenario.sendingS[ap * scenario.links.size() + id] +=
+          WifiPhy::CalculateTxDuration(psdus, txVector, band).GetSeconds();
       if (auto* station = scenario.Owner(psdus.begin()->second->GetHeader(0))) {
         ++station->dataFrames[id];
       }
@@ -319,15 +354,16 @@ void Build(Scenario& scenario) {
   Config::SetDefault("ns3::WifiMacQueue::MaxDelay", TimeValue(Seconds(1000)));
   Config::SetDefault("ns3::WifiMacQueue::MaxSize", QueueSizeValue(QueueSize("100000p")));
 
+  scenario.sendingS.resize(scenario.aps.size() * scenario.links.size());
   MultiLinkPhyHelper phy(scenario);
   for (size_t index = 0; index < scenario.aps.size(); ++index) {
     Install(phy, "ns3::ApWifiMac", index, scenario.aps[index]);
-    Count(scenario.aps[index], scenario);
+    Count(scenario.aps[index], index, scenario);
   }
   for (auto& station : scenario.stations) {
     Install(phy, "ns3::StaWifiMac", station.ap, station);
     Join(station, scenario);
-    Count(station, scenario);
+    Count(station, station.ap, scenario);
   }
 }
 
@@ -394,12 +430,17 @@ int main(int argc, char** argv) {
   for (auto& station : scenario.stations) TopUp(&station);
   RunFor(warmUpS);
   for (auto& station : scenario.stations) station.ackedBytes = 0;
+  std::ranges::fill(scenario.sendingS, 0);
   RunFor(measureS);
 
   for (const auto& station : scenario.stations) {
     std::cout << station.ackedBytes * 8 / measureS / 1e6;
     for (auto frames : station.dataFrames) std::cout << ' ' << frames;
     for (auto mbps : station.phyMbps) std::cout << ' ' << mbps;
+    std::cout << std::endl;
+  }
+  if (scenario.printsAirtime) {
+    for (auto seconds : scenario.sendingS) std::cout << seconds / measureS << ' ';
     std::cout << std::endl;
   }
   std::_Exit(0);  // Taking the simulation apart would only cost time.

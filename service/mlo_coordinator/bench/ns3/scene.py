@@ -14,7 +14,7 @@ from mlo_coordinator.wifi.network import LinkSet
 @dataclass(frozen=True, eq=False)
 class Scene:
     channels: Sequence[Sequence[Channel]]
-    """By AP, then by link. A link has the same band and width at every AP."""
+    """By AP, then by link. A link has the same band at every AP."""
     ap_power_dbm: float
     client_power_dbm: float
     station_aps: Sequence[int]
@@ -22,6 +22,8 @@ class Scene:
     """(devices, 2), with the APs first and then the stations."""
     loss_db: Floats
     """(devices, devices, links)"""
+    spectrum: bool = False
+    """Costs more, and is needed wherever channels partly overlap."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,9 @@ class Delivery:
     """In the flow's direction, on the link that carried most of its frames."""
 
 
-def description(scene: Scene, flows: Sequence[Flow]) -> str:
+def description(scene: Scene, flows: Sequence[Flow], *, airtime: bool = False) -> str:
     """A station without a flow is left out, since listening alone would cost time."""
-    return "".join(f"{record}\n" for record in _records(scene, flows))
+    return "".join(f"{record}\n" for record in _records(scene, flows)) + "airtime\n" * airtime
 
 
 def parse(output: str, flows: Sequence[Flow]) -> list[Delivery]:
@@ -52,11 +54,17 @@ def parse(output: str, flows: Sequence[Flow]) -> list[Delivery]:
     return [_delivery(line, flow.links) for line, flow in zip(lines, flows, strict=True)]
 
 
+def parse_with_airtime(output: str, flows: Sequence[Flow]) -> tuple[list[Delivery], list[float]]:
+    """Also each BSS's share of the time on the air, by AP and then by link."""
+    stations, _, last = output.rstrip().rpartition("\n")
+    return parse(stations, flows), _numbers(last)
+
+
 def _records(scene: Scene, flows: Sequence[Flow]) -> Iterator[str]:
     for channel in scene.channels[0]:
-        yield f"link {channel.band} {channel.width_mhz}"
+        yield f"link {channel.band} {'spectrum' if scene.spectrum else 'yans'}"
     for channels in scene.channels:
-        yield f"ap {scene.ap_power_dbm} {' '.join(str(channel.center) for channel in channels)}"
+        yield f"ap {scene.ap_power_dbm} {' '.join(map(_tuning, channels))}"
     for flow in flows:
         ap, links = scene.station_aps[flow.station], ",".join(map(str, flow.links))
         direction = "up" if flow.uplink else "down"
@@ -70,11 +78,20 @@ def _records(scene: Scene, flows: Sequence[Flow]) -> Iterator[str]:
         yield f"loss {i} {j} {' '.join(f'{db:.2f}' for db in scene.loss_db[one, other])}"
 
 
-def _delivery(line: str, allowed: LinkSet) -> Delivery:
+def _tuning(channel: Channel) -> str:
+    return f"{channel.center} {channel.width_mhz} {channel.parts.index(channel.primary)}"
+
+
+def _numbers(line: str) -> list[float]:
     try:
-        mbps, *by_link = map(float, line.split())
+        first, *others = map(float, line.split())
     except ValueError:
         raise Ns3Error(f"unreadable line from ns-3: {line!r}") from None
+    return [first, *others]
+
+
+def _delivery(line: str, allowed: LinkSet) -> Delivery:
+    mbps, *by_link = _numbers(line)
     frames, phy_mbps = by_link[: len(by_link) // 2], by_link[len(by_link) // 2 :]
     used = tuple(link_id for link_id, count in enumerate(frames) if count)
     if not used or not set(used) <= set(allowed):

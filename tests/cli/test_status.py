@@ -81,12 +81,12 @@ def test_hurting_is_said_first_with_what_to_do(office, status, monkeypatch):
     output = status("office")
     assert re.match(
         r"realised gain +-12.0% \(-16.0% to -8.0%\), trials included.*\n"
-        r" +Users lately got 12.0% less throughput than with no coordinator.\n"
+        r" +Users lately got 12.0% less throughput than with no link steering.\n"
         r"ATTENTION +Users get less",
         output.split("\n\n")[1],
     )
     assert cells(output, "what to do")[1].startswith("Review your pins")
-    assert cells(status(), "office")[-1].startswith("Users get less than with no coordinator")
+    assert cells(status(), "office")[-1].startswith("Users get less than with no link steering")
 
 
 def test_light_traffic_is_followed_and_nothing_speaks_of_a_search(api, status):

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from mlo_coordinator.cli import agent, bench, serve, simulate, status
+from mlo_coordinator.cli import agent, bench, channels, serve, simulate, status
+from mlo_coordinator.cli.terminal.tables import visible
 from mlo_coordinator.client import ApiError
 from mlo_coordinator.errors import SetupError
 
@@ -17,14 +18,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=version("mlo-coordinator"))
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (serve, status, agent, simulate, bench):
+    for module in (serve, status, channels, agent, simulate, bench):
         module.add_commands(commands)
     arguments = parser.parse_args(argv)
     try:
         arguments.run(arguments)
         sys.stdout.flush()
     except (SetupError, ApiError) as error:
-        print(f"mlo-coordinator: {error}", file=sys.stderr)
+        # The service's messages can quote an AP.
+        text = visible(str(error)) if isinstance(error, ApiError) else error
+        print(f"mlo-coordinator: {text}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130

@@ -1,6 +1,7 @@
 """The floor on the command line: a flag for each parameter, and a run's closing summary."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import fields
 
 import numpy as np
@@ -9,12 +10,17 @@ from mlo_coordinator.cli.terminal.assessment import phase
 from mlo_coordinator.cli.terminal.outcome import closing_lines
 from mlo_coordinator.cli.terminal.tables import table
 from mlo_coordinator.schemas.replies import SessionView
+from mlo_coordinator.simulation.floor import airtime
+from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.traffic import Traffic
 from mlo_coordinator.simulation.floor.world import Floor
 
 
 def add_mix_options(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
-    group = parser.add_argument_group("the floor's parameters")
+    group = parser.add_argument_group(
+        "the floor's parameters", "The defaults are those of floor; rush and factory change some."
+    )
     for parameter in fields(Mix):
         if parameter.name not in without:
             group.add_argument(
@@ -34,11 +40,22 @@ def given_parameters(arguments: argparse.Namespace) -> dict[str, float]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def summary(floor: Floor, session: SessionView) -> str:
-    """The simulator's truth, and then what the coordinator makes of the reports."""
-    tally, layout = floor.tally, floor.layout
-    score = tally.score()
-    before, after = np.mean(tally.baseline_mbps, axis=0), np.mean(tally.got_mbps, axis=0)
+def unsteered_mbps(layout: Layout, traffic: Traffic) -> float:
+    """A round's total on these channels, if no link were steered."""
+    return float(airtime.link_mbps(layout, traffic, layout.links[None]).sum())
+
+
+def summary(
+    floor: Floor, session: SessionView, unsteered: Sequence[float], *, has_switched: bool
+) -> str:
+    """The simulator's truth, and then what the coordinator makes of the reports.
+
+    It covers the latest rounds: one for each of the totals in `unsteered`.
+    """
+    tally, layout, rounds = floor.tally, floor.layout, np.s_[-len(unsteered) :]
+    score = tally.score(rounds)
+    before = np.mean(tally.baseline_mbps[rounds], axis=0)
+    after = np.mean(tally.got_mbps[rounds], axis=0)
     kinds = np.select([layout.links.sum(axis=1) == 1, layout.emlsr], ["legacy", "EMLSR"], "STR")
     rows = [("clients", "stations", "no coordinator", "delivered")]
     for kind in ("legacy", "EMLSR", "STR", "all"):
@@ -48,13 +65,27 @@ def summary(floor: Floor, session: SessionView) -> str:
             )
     return "\n".join(
         [
-            f"\nPlayed {len(tally.changes)} rounds of {session.strategy}; now {phase(session)}.",
+            f"\nPlayed {len(unsteered)} rounds of {session.strategy}; now {phase(session)}.",
             "The simulator's true mean throughput under the same traffic, in Mbit/s:\n",
             table(rows, "<>>>"),
             f"\nWhat users got over no coordinator: {score.total - 1:+.1%} in total, "
             f"{score.fair - 1:+.1%} for the typical busy station",
+            *(
+                _shares(before.sum(), float(np.mean(unsteered)), after.sum())
+                if has_switched
+                else ()
+            ),
             f"Link changes a round: {score.changes:.2f}",
             f"Restricted now: {len(session.restrictions)} of {len(kinds)} stations\n",
             closing_lines(session.realised_gain),
         ]
     )
+
+
+def _shares(before_mbps: float, unsteered_mbps: float, after_mbps: float) -> list[str]:
+    if not (before_mbps and unsteered_mbps):
+        return []
+    return [
+        f"  from the new channels: {unsteered_mbps / before_mbps - 1:+z.1%}",
+        f"  from link steering on top of them: {after_mbps / unsteered_mbps - 1:+z.1%}",
+    ]

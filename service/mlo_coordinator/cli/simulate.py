@@ -19,6 +19,7 @@ from tqdm import tqdm
 from mlo_coordinator.api.app import create_app
 from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.cli import floor as floor_cli
+from mlo_coordinator.cli.factory import plan_channels
 from mlo_coordinator.cli.options import Commands, add_command, whole_number
 from mlo_coordinator.cli.terminal.outcome import closing_lines
 from mlo_coordinator.cli.terminal.tables import table
@@ -69,7 +70,7 @@ def simulate(arguments: argparse.Namespace) -> None:
     token = load_settings().operator_token
     name = arguments.network or f"simulated-{secrets.token_hex(3)}"
     with Client(arguments.url, name, token=token.get_secret_value() if token else None) as client:
-        _Simulation(client, arguments, "paper", arguments.pace or 0.0).search()
+        _Simulation(client, arguments, "paper", arguments.pace or 0.0).search(_is_interactive())
 
 
 def demo(arguments: argparse.Namespace) -> None:
@@ -82,7 +83,7 @@ def demo(arguments: argparse.Namespace) -> None:
         with local_service(create_app(settings)) as url, Client(url, "demo") as client:
             usual_scenario = "paper" if arguments.reporting else "floor"
             simulation = _Simulation(client, arguments, usual_scenario, pace_s)
-            simulation.search()
+            simulation.search(stays)
             if stays:
                 with suppress(KeyboardInterrupt):
                     print(f"\nStill running at {_dashboard(client)} until Ctrl-C.", flush=True)
@@ -97,7 +98,10 @@ def _add_world_options(parser: argparse.ArgumentParser, usual_scenario: str) -> 
     default = "default: %(default)s"
     source = parser.add_mutually_exclusive_group()
     source.add_argument(
-        "--scenario", choices=[*MIXES, *scenarios.SCENARIOS], help=f"default: {usual_scenario}"
+        "--scenario",
+        choices=[*MIXES, *scenarios.SCENARIOS],
+        help=f"{', '.join(MIXES)} are floors; factory starts every AP on the same channels, and "
+        f"applies a channel plan; default: {usual_scenario}",
     )
     source.add_argument(
         "--topology", type=Path, metavar="FILE", help="the APs' topologies, as JSON"
@@ -108,7 +112,8 @@ def _add_world_options(parser: argparse.ArgumentParser, usual_scenario: str) -> 
     parser.add_argument(
         "--stations",
         type=whole_number(1, 1000),
-        help=f"default: {_STATIONS}, and {MIXES['floor'].stations} on a floor",
+        help=f"default: {_STATIONS}; {MIXES['floor'].stations} on a floor, "
+        f"{MIXES['factory'].stations} in factory",
     )
     parser.add_argument(
         "--reporting", choices=REPORTING, help="not on a floor; default: everything"
@@ -120,7 +125,8 @@ def _add_world_options(parser: argparse.ArgumentParser, usual_scenario: str) -> 
     parser.add_argument(
         "--rounds",
         type=whole_number(1, 10**7),
-        help=f"at most; default: {_MOST_ROUNDS}, and {_FLOOR_ROUNDS} on a floor",
+        help=f"at most, not counting an opening channel plan; default: {_MOST_ROUNDS}, "
+        f"and {_FLOOR_ROUNDS} on a floor",
     )
     parser.add_argument("--seed", type=whole_number(0, MAX_INT64), default=1, help=default)
     floor_cli.add_mix_options(parser, without=("stations",))
@@ -145,6 +151,7 @@ class _Scripted:
     """A world of saturated stations, perhaps with a trouble."""
 
     rounds = _MOST_ROUNDS
+    has_factory_channels = False
 
     def __init__(
         self, client: Client, arguments: argparse.Namespace, scenario: str, timeout_s: float
@@ -165,11 +172,11 @@ class _Scripted:
         self._situation = next(self._script)
         return self._aps.play_round(self._situation).phase
 
-    def progress(self, client: Client) -> str:
+    def progress(self, client: Client, rounds: int) -> str:
         gain = client.session().realised_gain
         return "" if gain is None else f"realised gain {gain.estimate:+.1%}"
 
-    def summary(self, session: SessionView) -> str:
+    def summary(self, session: SessionView, rounds: int) -> str:
         return _summary(self._situation, session)
 
 
@@ -185,16 +192,25 @@ class _OnFloor:
         mix = MIXES[scenario].changed(floor_cli.given_parameters(arguments))
         self._floor = Floor(mix, arguments.seed, Detail(arguments.detail or Detail.FULL))
         self._aps = FloorAps(client, self._floor)
+        self._unsteered_mbps: list[float] = []
         self.stations = mix.stations
+        self.has_factory_channels = bool(mix.factory_channels)
 
     def play_round(self) -> Phase:
-        return self._aps.play_round().phase
+        traffic = self._floor.traffic
+        phase = self._aps.play_round().phase
+        self._unsteered_mbps.append(floor_cli.unsteered_mbps(self._floor.layout, traffic))
+        return phase
 
-    def progress(self, client: Client) -> str:
-        return f"true gain {self._floor.tally.score(np.s_[-_FLOOR_ROUNDS:]).total - 1:+.1%}"
+    def progress(self, client: Client, rounds: int) -> str:
+        latest = np.s_[-min(rounds, _FLOOR_ROUNDS) :]
+        return f"true gain {self._floor.tally.score(latest).total - 1:+.1%}"
 
-    def summary(self, session: SessionView) -> str:
-        return floor_cli.summary(self._floor, session)
+    def summary(self, session: SessionView, rounds: int) -> str:
+        unsteered = self._unsteered_mbps[-rounds:]
+        return floor_cli.summary(
+            self._floor, session, unsteered, has_switched=self._aps.switches > 0
+        )
 
 
 class _Simulation:
@@ -219,17 +235,19 @@ class _Simulation:
             )
         )
 
-    def search(self) -> None:
+    def search(self, is_watched: bool) -> None:
         """Play every round, or until the search converges in a steady world; print the result."""
         client, world = self._client, self._world
         print(f"Simulating {world.stations} stations. Watch at {_dashboard(client)}", flush=True)
+        if world.has_factory_channels:
+            plan_channels(client, self._play_round, _dashboard(client) if is_watched else None)
         with tqdm(range(1, self._rounds + 1), unit="round", mininterval=0.2) as progress:
             for played in progress:
                 if self._play_round() is Phase.CONVERGED and world.is_steady:
                     break
                 if played % _ROUNDS_PER_REFRESH == 0:
-                    progress.set_postfix_str(world.progress(client), refresh=False)
-        print(world.summary(client.session()))
+                    progress.set_postfix_str(world.progress(client, played), refresh=False)
+        print(world.summary(client.session(), played))
 
     def carry_on(self) -> NoReturn:
         """Go on playing, so that the dashboard's controls have a network to act on."""
@@ -237,8 +255,8 @@ class _Simulation:
             if self._play_round() is not Phase.SEARCHING:
                 time.sleep(max(0, _RESTING_PACE_S - self._pace_s))
 
-    def _play_round(self) -> Phase:
-        ends_at = time.monotonic() + self._pace_s
+    def _play_round(self, least_s: float = 0) -> Phase:
+        ends_at = time.monotonic() + max(self._pace_s, least_s)
         phase = self._world.play_round()
         if (left_s := ends_at - time.monotonic()) > 0:
             time.sleep(left_s)

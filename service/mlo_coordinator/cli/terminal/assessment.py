@@ -20,6 +20,7 @@ _MODES = {
     Mode.OBSERVING: "Only observing: no station is restricted",
     Mode.IDLE: "Leaving stations unrestricted until there is traffic",
     Mode.SILENT: "Holding the best allocation until an AP reports",
+    Mode.SWITCHING: "Applying a channel plan, and steering no link meanwhile",
 }
 _MODES_WHEN_FOLLOWING = _MODES | {
     Mode.CHOSEN: "Restricting stations only while that pays under the present traffic",
@@ -68,7 +69,7 @@ def concerns(session: SessionView) -> list[Concern]:
     is_idle = mode is Mode.IDLE and session.phase is not Phase.WAITING
     left_out = session.left_out_stations if is_search else []
     found = (
-        _when(is_hurting, "Users get less than with no coordinator"),
+        _when(is_hurting, "Users get less than with no link steering"),
         _when(mode is Mode.SILENT, "No AP is reporting"),
         _about(session.silent_aps, "AP", "silent"),
         _when(is_worse, "The best allocation measures below the baseline"),

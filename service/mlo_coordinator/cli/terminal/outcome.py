@@ -15,6 +15,7 @@ _NOBODY_BY_MODE = {
     Mode.PAUSED: "That stays so until you resume.",
     Mode.IDLE: "There is no traffic to steer.",
     Mode.SILENT: "No AP is reporting.",
+    Mode.SWITCHING: "No link is steered while a channel plan is being applied.",
 }
 
 
@@ -41,10 +42,10 @@ def finding(gain: RealisedGain | None) -> str:
         return "It comes with the first rounds that carry traffic."
     size = f"{abs(gain.estimate):.1%}"
     return {
-        Verdict.SAME: "Users lately got the same as with no coordinator.",
-        Verdict.UNCLEAR: "Users lately saw no clear difference from having no coordinator.",
-        Verdict.HELPING: f"Users lately got {size} more throughput than with no coordinator.",
-        Verdict.HURTING: f"Users lately got {size} less throughput than with no coordinator.",
+        Verdict.SAME: "Users lately got the same as with no link steering.",
+        Verdict.UNCLEAR: "Users lately saw no clear difference from having no link steering.",
+        Verdict.HELPING: f"Users lately got {size} more throughput than with no link steering.",
+        Verdict.HURTING: f"Users lately got {size} less throughput than with no link steering.",
     }[verdict(gain)]
 
 
@@ -58,7 +59,8 @@ def figure(gain: RealisedGain | None) -> str:
 
 def closing_lines(gain: RealisedGain | None) -> str:
     """For the end of a simulation, below the simulator's own figures."""
-    return f"The coordinator's own estimate (realised_gain): {figure(gain)}\n{finding(gain)}"
+    title = "The coordinator's own estimate, of link steering alone (realised_gain)"
+    return f"{title}: {figure(gain)}\n{finding(gain)}"
 
 
 def remedies(session: SessionView, stations: Sequence[StationView]) -> list[str]:

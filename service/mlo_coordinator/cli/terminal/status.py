@@ -44,7 +44,7 @@ class Detail(Overview):
 def networks_page(overviews: Sequence[Overview]) -> str:
     titles = ("network", "realised gain", "restricted", "phase", "round", "APs", "stations")
     rows = [(*titles, "attention"), *map(_network_row, overviews)]
-    meaning = "Realised gain is what users lately got over no coordinator, with its 95% interval."
+    meaning = "Realised gain is what link steering lately gave users, with its 95% interval."
     return f"{table(rows, '<<><>>><')}\n\n{meaning}"
 
 
@@ -52,6 +52,8 @@ def network_page(detail: Detail) -> str:
     session = detail.session
     heading = visible(f"{detail.network.name}: {phase(session)}, round {session.round:,}")
     parts = [f"{heading}\n{activity(session)}."]
+    if session.mode is Mode.SWITCHING:
+        parts[0] += "\nThe `channels` command shows the plan under way, and can cancel it."
     if detail.stations:
         parts += [table(list(_outcome(detail)), "<<"), _restrictions(detail)]
         if facts := [*_search(detail), *_seed(session)]:
@@ -72,7 +74,7 @@ def _network_row(overview: Overview) -> tuple[str, ...]:
         network.name,
         outcome.figure(gain) + (", no clear difference" if is_unclear else ""),
         f"{len(session.restrictions):,}",
-        phase(session),
+        "switching channels" if session.mode is Mode.SWITCHING else phase(session),
         *(f"{count:,}" for count in (session.round, len(network.aps), network.station_count)),
         "; ".join(concern.text for concern in overview.attention),
     )

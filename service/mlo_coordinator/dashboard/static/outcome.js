@@ -10,6 +10,7 @@ const NOBODY_BY_MODE = {
   paused: "That stays so until you resume.",
   idle: "There is no traffic to steer.",
   silent: "No AP is reporting.",
+  "switching-channels": "No link is steered while a channel plan is being applied.",
 };
 
 export function verdict(gain) {
@@ -23,10 +24,10 @@ export function finding(gain) {
   if (gain === null) return "It comes with the first rounds that carry traffic.";
   const size = percent(Math.abs(gain.estimate)).replace("+", "");
   return {
-    same: "Users lately got the same as with no coordinator.",
-    unclear: "Users lately saw no clear difference from having no coordinator.",
-    helping: `Users lately got ${size} more throughput than with no coordinator.`,
-    hurting: `Users lately got ${size} less throughput than with no coordinator.`,
+    same: "Users lately got the same as with no link steering.",
+    unclear: "Users lately saw no clear difference from having no link steering.",
+    helping: `Users lately got ${size} more throughput than with no link steering.`,
+    hurting: `Users lately got ${size} less throughput than with no link steering.`,
   }[verdict(gain)];
 }
 

@@ -20,6 +20,7 @@ const MODES = {
   observing: "Only observing: no station is restricted",
   idle: "Leaving stations unrestricted until there is traffic",
   silent: "Holding the best allocation until an AP reports",
+  "switching-channels": "Applying a channel plan, and steering no link meanwhile",
 };
 
 const MODES_WHEN_FOLLOWING = {
@@ -71,7 +72,7 @@ export function concerns(session) {
   // Idle stations are ordinary where demand moves.
   const isSearch = !session.following_demand;
   return [
-    isHurting && { text: "Users get less than with no coordinator", names: [], isAlarm: true },
+    isHurting && { text: "Users get less than with no link steering", names: [], isAlarm: true },
     when(session.mode === "silent", "No AP is reporting"),
     about(session.silent_aps, "AP", "silent"),
     when(isWorse, "The best allocation measures below the baseline"),

@@ -5,16 +5,16 @@ import { counted } from "../format.js";
 import { announce, announceFailure } from "../notices.js";
 
 /** `submit` returns the sentence that reports its success. `changed` is called either way. */
-export function openDialog({ title, content, action, isDestructive = false, submit, changed }) {
+export function openDialog({ title, content, action, dismissal = "Cancel", isDestructive = false, submit, changed }) {
   const fault = h("p", { class: "fault", role: "alert" });
   const confirm = h("button", { class: isDestructive ? "danger" : "primary" }, action);
-  const cancel = h("button", { type: "button", autofocus: isDestructive, onclick: () => dialog.close() }, "Cancel");
+  const cancel = h("button", { type: "button", autofocus: isDestructive, onclick: () => dialog.close() }, dismissal);
 
   function setBusy(isBusy) {
     confirm.ariaDisabled = String(isBusy);
     render(confirm, isBusy ? "Working…" : action);
     // A request that has been sent cannot be called back.
-    render(cancel, isBusy ? "Close" : "Cancel");
+    render(cancel, isBusy ? "Close" : dismissal);
   }
 
   async function onsubmit(event) {

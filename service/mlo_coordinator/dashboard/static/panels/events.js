@@ -8,10 +8,14 @@ const WARNINGS = new Set([
   "drift",
   "budget-spent",
   "fell-back",
+  "plan-failed",
+  "plan-rolled-back",
+  "plan-rolling-back",
   "rule-suspended",
   "station-left-out",
   "station-refused",
   "station-unsteerable",
+  "switch-failed",
 ]);
 
 export function eventsPanel(wantOlder) {

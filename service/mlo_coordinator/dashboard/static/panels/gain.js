@@ -1,4 +1,4 @@
-// What users lately got over no coordinator, and what to do if that is less.
+// What users lately got over no link steering, and what to do if that is less.
 
 import { card, h, render, svg } from "../dom.js";
 import { percent } from "../format.js";
@@ -27,6 +27,7 @@ export function gainPanel() {
         scale(gain),
         h("p", { class: "note" }, `Estimated at ${percent(gain.estimate)}, trials included. 95% interval: ${interval(gain)}.`),
       ],
+      h("p", { class: "note" }, "What channel plans gain is not counted here."),
       isHurting && h("ul", { class: "remedies", "aria-label": "What you can do" },
         remedies(session, stations).map((text) => h("li", {}, text))),
     );
@@ -35,7 +36,7 @@ export function gainPanel() {
   return { element, update };
 }
 
-/** The interval as a bar, beside a mark for no coordinator. The text below it has the same numbers. */
+/** The interval as a bar, beside a mark for no link steering. The text below it has the same numbers. */
 function scale({ estimate, low, high }) {
   const reach = Math.max(LEAST_REACH, -low, high);
   const at = (gain) => `${(50 + (HALF_SCALE_PERCENT * gain) / reach).toFixed(1)}%`;
@@ -47,6 +48,6 @@ function scale({ estimate, low, high }) {
     span("interval", low, high),
     svg("line", { class: "zero", x1: "50%", x2: "50%", y1: 2, y2: 22 }),
     svg("circle", { cx: at(estimate), cy: 12, r: 5 }),
-    svg("text", { x: "50%", y: 35 }, "No coordinator"),
+    svg("text", { x: "50%", y: 35 }, "No link steering"),
   );
 }

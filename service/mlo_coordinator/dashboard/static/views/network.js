@@ -4,6 +4,7 @@ import { h, named, render } from "../dom.js";
 import { NetworkFeed } from "../network-feed.js";
 import { apsPanel } from "../panels/aps.js";
 import { attentionPanel } from "../panels/attention.js";
+import { channelsPanel } from "../panels/channels.js";
 import { chartPanel } from "../panels/chart.js";
 import { eventsPanel } from "../panels/events.js";
 import { gainPanel } from "../panels/gain.js";
@@ -26,10 +27,12 @@ export function networkView(name, refreshNow) {
     feed.wantOlderEvents();
     refreshNow();
   });
+  const channels = channelsPanel(name, refreshNow);
   const panels = [
     gainPanel(),
     restrictionsPanel(),
     attentionPanel(),
+    channels,
     summaryPanel(),
     chart,
     planPanel(),
@@ -49,11 +52,11 @@ export function networkView(name, refreshNow) {
     } catch (error) {
       if (![404, 422].includes(error.status)) throw error;
       feed.forget();
-      heading.element.hidden = grid.hidden = true;
+      heading.element.hidden = channels.banner.hidden = grid.hidden = true;
       return render(notice, missing(name, error));
     }
     const isWaiting = state.session.phase === "waiting";
-    heading.element.hidden = false;
+    heading.element.hidden = channels.banner.hidden = false;
     grid.hidden = isWaiting && state.aps.length + state.events.length === 0;
     // A network that has emptied, as an office does at night, still has APs and a history to show.
     grid.classList.toggle("waiting", isWaiting);
@@ -62,7 +65,7 @@ export function networkView(name, refreshNow) {
     for (const panel of [heading, ...panels]) panel.update(state);
   }
 
-  const element = h("div", { class: "stack" }, back, heading.element, notice, grid);
+  const element = h("div", { class: "stack" }, back, heading.element, channels.banner, notice, grid);
   return { title: name, element, refresh, intervalMs: 2000, close: chart.close };
 }
 

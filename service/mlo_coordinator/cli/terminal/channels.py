@@ -1,0 +1,74 @@
+"""A channel plan as text. static/channel-plan.js says the same in a browser."""
+
+from mlo_coordinator.cli.terminal.assessment import counted
+from mlo_coordinator.cli.terminal.tables import table, visible
+from mlo_coordinator.domain.plans import PlanState, Progress
+from mlo_coordinator.schemas.channel_plans import ChannelPlanView, LinkPlan, Tuning
+
+_ENDINGS = {
+    PlanState.APPLIED: "was applied",
+    PlanState.ROLLED_BACK: "was ROLLED BACK",
+    PlanState.CANCELLED: "was cancelled",
+    PlanState.FAILED: "FAILED",
+}
+
+
+def moving(plan: ChannelPlanView) -> list[LinkPlan]:
+    return [link for link in plan.links if link.proposed != link.current]
+
+
+def plan_page(network: str, plan: ChannelPlanView) -> str:
+    parts = ["\n".join(filter(None, [visible(f"{network}: {outlook(plan)}"), ending(plan)]))]
+    if plan.links:
+        parts.append(_radios(plan))
+    if plan.lacking:
+        parts.append("\n".join(["What the planner lacked:", *map(visible, plan.lacking)]))
+    return "\n\n".join(parts)
+
+
+def outlook(plan: ChannelPlanView) -> str:
+    gain = f"{plan.predicted_gain:+z.1%} on bulk transfers"
+    if plan.last_plan and plan.last_plan.state is PlanState.ROLLING_BACK:
+        return f"The plan is being ROLLED BACK. {visible(plan.last_plan.message)}"
+    if plan.under_way:
+        planned = [link.progress for link in plan.links if link.progress]
+        done = f"{planned.count(Progress.DONE):,} of {counted(len(planned), 'radio')}"
+        return f"A plan is under way: {done} switched, for a predicted {gain}."
+    if links := moving(plan):
+        return f"Moving {counted(len(links), 'radio')} is predicted to give {gain}."
+    if not plan.links:
+        return "No AP has announced a radio."
+    if all("no allowed_channels" in link.reason for link in plan.links):
+        return "No radio reports the channels that it may use, so there is no advice."
+    return "No switch is advised."
+
+
+def ending(plan: ChannelPlanView) -> str | None:
+    if (last := plan.last_plan) is None or last.ended_round is None:
+        return None
+    how = _ENDINGS.get(last.state, last.state)
+    return visible(f"The last plan {how} in round {last.ended_round:,}. {last.message}")
+
+
+def _radios(plan: ChannelPlanView) -> str:
+    """Those that move come first. A reason is too long for a column, and has a line of its own."""
+    links = sorted(plan.links, key=lambda x: not x.progress and x.proposed == x.current)
+    rows = [
+        (
+            link.ap,
+            str(link.link_id),
+            f"{link.band} GHz",
+            _tuning(link.current),
+            "stays" if link.proposed == link.current else _tuning(link.proposed),
+            link.progress or "",
+        )
+        for link in links
+    ]
+    titles = ("AP", "link", "band", "now", "proposed", "progress" if plan.under_way else "")
+    heading, *lines = table([titles, *rows], "<><<<<").split("\n")
+    explained = (f"{line}\n    {visible(x.reason)}" for line, x in zip(lines, links, strict=True))
+    return "\n".join([heading, *explained])
+
+
+def _tuning(tuning: Tuning) -> str:
+    return f"{tuning.channel} at {tuning.width_mhz} MHz"

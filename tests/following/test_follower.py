@@ -7,7 +7,7 @@ import pytest
 
 from mlo_coordinator.domain.rounds import StationReading
 from mlo_coordinator.following.config import FollowerConfig
-from mlo_coordinator.following.follower import Follower, Following
+from mlo_coordinator.following.follower import Follower, Following, Restriction
 from mlo_coordinator.search.settings import SearchSettings
 from mlo_coordinator.simulation.floor import airtime
 from mlo_coordinator.simulation.floor.mix import Mix
@@ -89,3 +89,20 @@ def test_what_is_learned_of_a_client_follows_it_to_another_ap():
     model, _ = follower.learn({}, {})
     assert abs(offset) > 0.2
     assert model.phy_offsets() == pytest.approx([offset])
+
+
+def test_a_stream_that_its_restriction_holds_up_is_freed():
+    steered = Steered(Floor(replace(MIX, bulk_share=0.6, streaming_share=0.4, spell_rounds=1e6), 3))
+    floor = steered.floor
+    streams = np.flatnonzero(
+        np.isfinite(floor.traffic.demand_mbps) & floor.layout.links.all(axis=1)
+    )
+    steered.play(6)
+    floor.layout.free[:, 0] = 0.01
+    for index in streams:
+        ap = f"ap{floor.layout.ap[index] + 1}"
+        steered.state.restrictions[floor.ids[index]] = Restriction(ap, (0,), "", since_round=0)
+    steered.state.spells.clear()
+    steered.play(4)
+    assert len(streams) > 0
+    assert floor.tally.got_mbps[-1][streams] == pytest.approx(floor.traffic.demand_mbps[streams])

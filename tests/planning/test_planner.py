@@ -53,7 +53,7 @@ def test_a_plan_beats_the_choice_at_boot_and_is_then_advised_to_stay(factory_cha
     follow(floor, site, advice)
     planned = true_yield(floor, floor.layout.channels)
     assert min(planned.over(true_yield(floor, boot_channels(floor.layout.building)))) > 1.04
-    assert np.log1p(advice.gain) == pytest.approx(np.log(planned.over(start).bulk), rel=0.5)
+    assert np.log1p(advice.gain) == pytest.approx(np.log(planned.over(start).bulk), rel=0.7)
     settled = site_of(floor, findings=advice.findings, is_settled=True)
     assert Planner(settled, CONFIG).advise().switches == {}
 

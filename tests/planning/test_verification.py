@@ -20,7 +20,7 @@ def move(ap, clients=tuple(BEFORE)):
         ({}, False),
         ({"bulk": (370, True)}, False),
         ({"bulk": (200, True)}, True),
-        ({"stream": (5, True)}, True),
+        ({"stream": (4, True)}, True),
         ({"bulk": (200, True), "idle": (200, True)}, False),
         ({"bulk": (200, True), "stream": (200, True)}, False),
         ({"bulk": (10, False)}, False),

@@ -51,6 +51,7 @@ class PolicyConfig:
     samples: int = 16
     steps: int = 2  # Changes at one AP in a round.
     borrowing_margins: float = 3.0  # What a change must gain if it needs another to make it fair.
+    held_up_rounds: int = 3  # A stream that is flagged for so long is freed.
     probation_rounds: int = 2  # A restriction that is lifted this soon was a mistake.
     max_back_off_rounds: int = 256
     harm_deviations: float = 3.0  # Of the noise: a measured loss that lifts an AP's restrictions.
@@ -63,6 +64,7 @@ class GainConfig:
     standard_errors: float = 2.0
     model_error: float = 0.15  # Of a predicted gain: the model's form may be wrong.
     correlation: float = 0.35  # Between the errors of the model's predictions for two rounds.
+    unsure_error: float = 0.7  # More, where flags are not known to tell streams from backlogs.
     max_control_rounds: int = 8  # In a running mean.
     max_control_age: int = 40  # Neighbours and signals will have changed by then.
     least_mbps: float = 0.01

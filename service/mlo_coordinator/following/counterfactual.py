@@ -59,7 +59,7 @@ def compare(
     )
     baseline, errors = _predicted_baseline(model, links, measured, config, rng)
     # A stream that gets all it wants says nothing about its links.
-    wants_more = is_read & (cells.backlogged | [flow.is_flagged for flow in cells.traffic])
+    wants_more = is_read & (cells.backlogged | [flow.flagged_rounds > 0 for flow in cells.traffic])
     harmed = set()
     for number, ap in enumerate(cells.aps):
         own = np.flatnonzero((cells.ap == number) & is_read)

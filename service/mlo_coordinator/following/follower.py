@@ -6,6 +6,7 @@ stations by id, so that joins, leaves and roams need no handling.
 
 from collections.abc import Container, Mapping, MutableMapping
 from dataclasses import dataclass, field, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -116,10 +117,13 @@ class Follower:
         readings: Mapping[str, StationReading],
         in_force: Mapping[str, LinkSet],
     ) -> Comparison:
-        config = self._config
-        return compare(
-            model, readings, in_force, self.state.spells, self._settings, config, self._rng()
+        config, state = self._config, self.state
+        (mbps, error_mbps), harmed_aps = compare(
+            model, readings, in_force, state.spells, self._settings, config, self._rng()
         )
+        unsure = fmean(ap.name not in state.demand.discerning_aps for ap in model.cells.aps)
+        error_mbps *= 1 + unsure * config.gain.unsure_error
+        return Comparison(Forgone(mbps, error_mbps), harmed_aps)
 
     def account(self, readings: Mapping[str, StationReading], forgone: Forgone) -> None:
         """Enter a round in the ledger. A relay's bytes count where they end."""
@@ -144,10 +148,13 @@ class Follower:
             )
             harmed = {s for s, restriction in kept.items() if restriction.ap in harmed_aps}
             resting |= {s.id for s in model.cells.stations if s.ap in harmed_aps}
-            start = {station: links for station, links in before.items() if station not in harmed}
+            unsatisfied = self._unsatisfied_streams(model.cells)
+            resting |= unsatisfied
+            start = {s: links for s, links in before.items() if s not in harmed | unsatisfied}
             planned = policy.improve(start, resting, self._rng())
             self._adopt(model, planned, kept)
             lifts |= {station: reasons.NO_GAIN for station in before if station in planned}
+            lifts |= dict.fromkeys(unsatisfied.intersection(before), reasons.UNSATISFIED)
             lifts |= dict.fromkeys(harmed, reasons.HARM)
         changes = {s: (False, why) for s, why in lifts.items() if s not in state.restrictions}
         changes |= {
@@ -190,6 +197,14 @@ class Follower:
                 back_off.mistakes = min(back_off.mistakes + 1 + (restriction.ap in harmed_aps), 16)
                 back_off.until_round = now + min(2**back_off.mistakes, config.max_back_off_rounds)
         state.back_offs = {s: b for s, b in state.back_offs.items() if s in state.demand.stations}
+
+    def _unsatisfied_streams(self, cells: Cells) -> set[str]:
+        """A restriction could hide that one of these has become a transfer, and starve it."""
+        patience = self._config.policy.held_up_rounds
+        flows = zip(cells.stations, cells.traffic, strict=True)
+        return {
+            s.id for s, flow in flows if flow.flagged_rounds >= patience and not flow.backlogged
+        }
 
     def _mistaken_backlogs(self, model: AirtimeModel) -> dict[str, Traffic]:
         """The stations that are too far below their share to be anything but streams."""

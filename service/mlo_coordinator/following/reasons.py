@@ -8,6 +8,7 @@ from mlo_coordinator.wifi.network import LinkSet
 
 NO_TRAFFIC = "It has no traffic, so its restriction is lifted."
 NO_GAIN = "Its restriction no longer pays under the present demand, and is lifted."
+UNSATISFIED = "Its stream may want more than it gets, so its restriction is lifted."
 HARM = "Its AP's stations measured worse than without the restrictions, so they are lifted."
 
 

@@ -34,8 +34,8 @@ class Traffic:
     uplink_share: float = _USUAL_UPLINK_SHARE
     in_doubt: bool = False
     """Its last reading did not look like a backlog, and was given the benefit of the doubt."""
-    is_flagged: bool = False
-    """Its AP said that it wanted more, which of a stream means that it is held up."""
+    flagged_rounds: int = 0
+    """In a row, its AP has said that it wanted more, which of a stream means that it is held up."""
     phy_offset: float = 0.0
     """What the model has learned of its PHY rates, for the next AP that it joins."""
     habit: Habit = field(default_factory=Habit)
@@ -81,7 +81,7 @@ class DemandTracker:
             if (reading := readings.get(station.id)) is None:
                 continue
             flow = demand.stations.setdefault(station.id, Traffic())
-            flow.is_flagged = reading.backlogged
+            flow.flagged_rounds = flow.flagged_rounds + 1 if reading.backlogged else 0
             was_backlogged = before.get(station.id, False)
             is_discerning = station.ap in demand.discerning_aps
             load = self._load(reading, max(flow.usual_mbps, 0 if is_discerning else typical_mbps))

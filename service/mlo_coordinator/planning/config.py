@@ -74,8 +74,9 @@ class RolloutConfig:
     barred_rounds: int = 15_000  # For which a channel that was rolled back is not proposed again.
     min_loss: float = 0.05
     standard_errors: float = 2.5
-    ap_deviation: float = 0.06
+    steady_deviation: float = 0.06
     """The least spread assumed between an AP's log throughputs before and after."""
+    moving_deviation: float = 0.25  # And if demand has moved anywhere, since APs share the air.
     collapse_share: float = 0.35  # Of its throughput: an AP that keeps less goes back by itself.
     usual_departures: float = 0.05  # The share of the clients that leave during a stage anyway.
     shed_significance: float = 0.005

@@ -41,7 +41,7 @@ class Hearing:
 
 
 def hearing(site: Site, band: Band, config: HearingConfig) -> Hearing:
-    radios, scanned = site.bands[band], _scanned(site)
+    radios, scanned = site.bands[band], site.scanned
     places = defaultdict(list)
     for place, radio in enumerate(radios):
         places[radio.ap.name].append(place)
@@ -84,22 +84,11 @@ def hearing(site: Site, band: Band, config: HearingConfig) -> Hearing:
 def _is_sighted(site: Site, radio: Radio) -> bool:
     """Its AP has scanned this band, or one that reaches further, and can be told in a scan."""
     return any(
-        own.report.neighbours is not None
+        own.has_scan
         and own.report.bssid is not None
         and BAND_DB[own.channel.band] >= BAND_DB[radio.channel.band]
         for own in site.by_ap[radio.ap.name]
     )
-
-
-def _scanned(site: Site) -> dict[tuple[str, str], dict[Band, list[float]]]:
-    """By two APs' names, in order: the signals at which either heard the other."""
-    found: dict[tuple[str, str], dict[Band, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for radio in site.radios:
-        for heard in radio.report.neighbours or ():
-            if (other := site.by_bssid.get(heard.bssid or "")) and other.ap is not radio.ap:
-                first, second = sorted((radio.ap.name, other.ap.name))
-                found[first, second][radio.channel.band].append(heard.rssi_dbm)
-    return found
 
 
 def _near_pairs(radios: Sequence[Radio]) -> Iterator[tuple[int, int, float]]:

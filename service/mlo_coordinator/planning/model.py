@@ -23,6 +23,7 @@ from mlo_coordinator.wifi.channels import Band
 
 # The log of what two radios of one AP would lose on overlapping channels.
 _DEAFENING = 5.0
+_ALL = slice(None)
 
 
 class BandModel:
@@ -76,15 +77,15 @@ class BandModel:
         is_seen = radio.report.neighbours is not None or bool(self.outsiders.is_surveyed[row].any())
         return is_seen and (heard.is_inferred or row not in heard.blind)
 
-    def pressure(self, choices: Ints) -> Floats:
-        """From (H, R), each radio's contenders and its log-loss to interference: (H, R, 2)."""
-        overlaps = self.overlap[choices[:, :, None], choices[:, self.neighbours]]
-        return np.asarray((overlaps[..., None] * self.suffered).sum(axis=2))
+    def pressure(self, choices: Ints, rows: Ints | slice = _ALL) -> Floats:
+        """From (H, R), each radio's contenders and its log-loss to interference: (H, rows, 2)."""
+        overlaps = self.overlap[choices[:, rows, None], choices[:, self.neighbours[rows]]]
+        return np.asarray((overlaps[..., None] * self.suffered[rows]).sum(axis=2))
 
-    def log_mbps(self, choices: Ints) -> Floats:
-        """(H, R)."""
-        alone = self.log_alone_mbps[np.arange(len(self.radios)), choices]
-        return np.asarray(alone - self.log_loss(self.pressure(choices)))
+    def log_mbps(self, choices: Ints, rows: Ints | slice = _ALL) -> Floats:
+        """(H, rows)."""
+        alone = self.log_alone_mbps[np.arange(len(self.radios))[rows], choices[:, rows]]
+        return np.asarray(alone - self.log_loss(self.pressure(choices, rows)))
 
     def log_loss(self, pressure: Floats) -> Floats:
         """From (..., 2)."""
@@ -92,14 +93,14 @@ class BandModel:
         shared = np.log1p(contenders) + self._air.collision_loss * contenders
         return np.asarray(shared + pressure[..., 1])
 
-    def utility(self, rows: Ints, log_mbps: Floats) -> Floats:
+    def utility(self, rows: Ints | slice, log_mbps: Floats) -> Floats:
         """Of the clients of these radios at these capacities. The two are broadcast together."""
         multi_link = np.log(self.elsewhere_mbps[rows] + self.part[rows] * np.exp(log_mbps))
         return np.asarray(self.own_weight[rows] * log_mbps + self.shared_weight[rows] * multi_link)
 
-    def total_utility(self, choices: Ints) -> Floats:
+    def total_utility(self, choices: Ints, rows: Ints | slice = _ALL) -> Floats:
         """(H,)."""
-        return np.asarray(self.utility(np.arange(len(self.radios)), self.log_mbps(choices)).sum(1))
+        return np.asarray(self.utility(rows, self.log_mbps(choices, rows)).sum(axis=1))
 
     def sharers(self, row: int, choice: Ints) -> list[Radio]:
         """Our radios that this one probably defers to under that choice, (R,)."""

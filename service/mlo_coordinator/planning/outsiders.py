@@ -129,7 +129,7 @@ def _prior(
         (weight * networks).sum() + usual_weight
     )
     each = min(max(each, 0.01), 0.5)
-    has_scan = np.array([[radio.report.neighbours is not None] for radio in site.bands[band]])
+    has_scan = np.array([[radio.has_scan] for radio in site.bands[band]])
     deviation = np.sqrt(networks * each**2 + survey.unexplained_load**2)
     unseen, unseen_deviation = _without_scans(band, rest, rest_deviation)
     return (

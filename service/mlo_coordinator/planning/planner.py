@@ -112,7 +112,7 @@ class Planner:
 
     def _worthwhile(self, model: BandModel, prices: Floats, choice: Ints) -> Ints:
         """Without the groups of interdependent switches that gain too little to begin."""
-        present, rows = model.present, np.arange(len(choice))
+        present, config = model.present, self._config.search
         moved = set(np.flatnonzero(choice != present).tolist())
         graph: nx.Graph[int] = nx.Graph()
         graph.add_nodes_from(moved)
@@ -122,23 +122,16 @@ class Planner:
             if i in moved and j in moved
             if model.overlap[choice[i], present[j]] or model.overlap[present[i], choice[j]]
         )
-
-        def net(one: Ints) -> float:
-            return float(model.total_utility(one[None])[0] - prices[rows, one].sum())
-
-        config, is_content, stakes = (
-            self._config.search,
-            self._is_content(model),
-            self._stakes(model),
-        )
-        kept, best = choice, net(choice)
+        kept, is_content, stakes = choice, self._is_content(model), self._stakes(model)
         for group in map(list, nx.connected_components(graph)):
             without = kept.copy()
             without[group] = present[group]
-            margin = config.group_price * self._unit
-            margin += config.unprovoked_price * stakes[group].sum() * is_content[group].all()
-            if (worth := net(without)) > best - margin:
-                kept, best = without, worth
+            touched = np.union1d(group, model.neighbours[group])
+            gain = np.subtract(*model.total_utility(np.array([kept, without]), touched))
+            price = (prices[group, kept[group]] - prices[group, present[group]]).sum()
+            price += config.unprovoked_price * stakes[group].sum() * is_content[group].all()
+            if gain < price + config.group_price * self._unit:
+                kept = without
         return kept
 
     def _couple(self, choices: list[Ints]) -> dict[str, float]:

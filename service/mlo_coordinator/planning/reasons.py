@@ -15,7 +15,7 @@ _TOO_MANY_BLIND = "It stays: on a site this large, only scans or positions show 
 
 _WANTED: Sequence[tuple[str, str, Callable[[Radio], object]]] = (
     ("allowed_channels", "they are never moved", lambda r: r.report.allowed_channels),
-    ("neighbours", "which APs hear each other is inferred", lambda r: r.report.neighbours),
+    ("scan", "which APs hear each other is inferred", lambda r: r.has_scan or None),
     ("bssid", "they pass for other people's in scans", lambda r: r.report.bssid),
     ("utilisation", "their airtime is estimated", lambda r: r.report.utilisation),
     (

@@ -26,10 +26,20 @@ class Radio:
     """Why it has no options."""
     must_move: bool = False
     """An operator's rule excludes its channel."""
+    was_surveyed: bool = False
+    """It has reported on other channels than its own, if not lately."""
 
     @cached_property
     def id(self) -> str:
         return radio_id(self.ap.name, self.link_id)
+
+    @cached_property
+    def has_scan(self) -> bool:
+        """Of its whole band. A radio that never leaves its channel still lists who is on it."""
+        if (neighbours := self.report.neighbours) is None:
+            return False
+        visited = self.report.survey.keys() | {heard.channel for heard in neighbours}
+        return self.was_surveyed or not visited <= set(self.channel.parts)
 
 
 @dataclass
@@ -78,6 +88,18 @@ class Site:
             if low in survey and high in survey
         ]
         return quantiles(steps)[2] / _UPPER_QUARTILE_OF_STEPS if len(steps) > 8 else 0.0
+
+    @cached_property
+    def scanned(self) -> dict[tuple[str, str], dict[Band, list[float]]]:
+        """By two APs' names, in order: the signals at which either heard the other."""
+        found: dict[tuple[str, str], dict[Band, list[float]]] = {}
+        for radio in self.radios:
+            for heard in radio.report.neighbours or ():
+                if (other := self.by_bssid.get(heard.bssid or "")) and other.ap is not radio.ap:
+                    pair = min(radio.ap.name, other.ap.name), max(radio.ap.name, other.ap.name)
+                    by_band = found.setdefault(pair, {})
+                    by_band.setdefault(radio.channel.band, []).append(heard.rssi_dbm)
+        return found
 
     @cached_property
     def by_bssid(self) -> dict[str, Radio]:

@@ -31,7 +31,9 @@ def harm(
     changes = [x for ap in aps if (x := _log_change(before, after, ap)) is not None]
     if not changes:
         return None
-    spread = max(stdev(changes) if len(changes) > 2 else 0.0, config.ap_deviation)
+    is_steady = len({_busy(snapshot) for snapshot in (*before, *after)}) == 1
+    least_spread = config.steady_deviation if is_steady else config.moving_deviation
+    spread = max(stdev(changes) if len(changes) > 2 else 0.0, least_spread)
     doubt = config.standard_errors * spread / math.sqrt(len(changes))
     if (change := fmean(changes)) < min(-doubt, -config.min_loss):
         return f"busy stations got {-math.expm1(change):.0%} less under the same demand"
@@ -49,6 +51,11 @@ def local_harm(
     if change is not None and change < math.log(config.collapse_share):
         return f"its busy stations got {-math.expm1(change):.0%} less"
     return None
+
+
+def _busy(snapshot: Snapshot) -> frozenset[str]:
+    readings = (entry for own in snapshot.values() for entry in own.items())
+    return frozenset(s for s, (mbps, is_flagged) in readings if is_flagged and mbps >= _IDLE_MBPS)
 
 
 def _shed(

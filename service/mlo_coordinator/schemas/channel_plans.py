@@ -45,6 +45,7 @@ class LinkPlan:
     reason: str
     rule: RadioRule | None = None
     progress: Progress | None = None
+    reports_channels: bool = True
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,19 @@ def test_nothing_is_proposed_without_evidence_and_the_advice_says_what_it_lacked
     assert (moves(plan), plan["predicted_gain"]) == ({}, 0)
     assert "without a survey or a scan" in reason(plan, "ap1", 0)
     assert "no allowed_channels" in reason(plan, "ap1", 1)
-    assert any(text.startswith("No neighbours from 2 of 4 radios") for text in plan["lacking"])
+    assert any(text.startswith("No scan from 2 of 4 radios") for text in plan["lacking"])
+
+
+def test_a_radio_that_knows_only_its_own_channel_takes_no_other_for_empty(shared_http):
+    office = Office(Site(shared_http), aps=1, bands=("5",))
+    heard = {"bssid": "06:00:00:00:00:01", "channel": 36, "width_mhz": 80, "rssi_dbm": -60}
+    for busy, moved in ((0.2, 0), (0.8, 1)):
+        own = [{"channel": n, "busy": busy} for n in (36, 40, 44, 48)]
+        site = Site(shared_http)
+        site.configure()
+        office.extra["ap1", 0] = {"survey": own, "neighbours": [heard]}
+        site.announce("ap1", office.topology("ap1"))
+        assert len(moves(site.get("/channel-plan"))) == moved
 
 
 def test_an_empty_network_has_an_empty_plan(shared_http):

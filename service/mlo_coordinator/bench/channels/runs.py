@@ -10,6 +10,7 @@ from mlo_coordinator.bench.channels.rivals import Yield, least_used, true_yield
 from mlo_coordinator.bench.floor.runs import own_coordinator
 from mlo_coordinator.client import Client
 from mlo_coordinator.domain.network import ChannelPlanning
+from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.schemas.channel_plans import ChannelPlanView
 from mlo_coordinator.schemas.commands import SettingsChange
 from mlo_coordinator.simulation.floor import phy
@@ -39,7 +40,7 @@ class Site:
     def apply(self) -> tuple[ChannelPlanView, int]:
         """The plan, and the rounds that it took."""
         plan, rounds = self.client.apply_channel_plan(), 0
-        while self.client.session().mode == "switching-channels":
+        while self.client.session().mode is Mode.SWITCHING:
             self.play(1)
             rounds += 1
         return plan, rounds

@@ -38,7 +38,7 @@ def outlook(plan: ChannelPlanView) -> str:
         return f"Moving {counted(len(links), 'radio')} is predicted to give {gain}."
     if not plan.links:
         return "No AP has announced a radio."
-    if all("no allowed_channels" in link.reason for link in plan.links):
+    if not any(link.reports_channels for link in plan.links):
         return "No radio reports the channels that it may use, so there is no advice."
     return "No switch is advised."
 

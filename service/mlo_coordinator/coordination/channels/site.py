@@ -58,7 +58,10 @@ def _radio(
     rules, setbacks = planning.rules(id_, link.channel.band), planning.setbacks.get(id_, Setbacks())
     since = max(planning.surveys_since, now - state.config.planning.survey.max_age_rounds)
     fresh = {number: mean for number, mean in report.survey.items() if mean.round >= since}
-    radio = Radio(ap, link.id, link.channel, replace(report, survey=fresh))
+    was_surveyed = not report.survey.keys() <= set(link.channel.parts)
+    radio = Radio(
+        ap, link.id, link.channel, replace(report, survey=fresh), was_surveyed=was_surveyed
+    )
     barred = [channel for channel, until_round in setbacks.barred if now < until_round]
     choices = [
         choice

@@ -21,7 +21,7 @@ def start(state: NetworkState, plan: Plan, by: str) -> None:
     state.channels.planning.plan = plan
     plan.watched = _unrestricted_rounds(state)
     gain = f"a predicted gain of {plan.predicted_gain:.1%}"
-    message = f"{by} started a plan that moves {len(plan.moves)} radios, for {gain}."
+    message = f"{by} started a plan for {gain}. Radios to move: {len(plan.moves)}."
     state.log.add(EventKind.PLAN_STARTED, message)
     rollout = _rollout(state)
     rollout.begin(has_rounds=state.record.phase is not Phase.WAITING)

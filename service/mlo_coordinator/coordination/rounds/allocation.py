@@ -14,7 +14,7 @@ def choose(state: NetworkState) -> tuple[Mode, Allocation]:
     """The new round's allocation of every station. The record still has the last one's."""
     record, network = state.record, state.scope.constrained
     mode, wanted = _wanted(state)
-    if mode is Mode.OBSERVING:
+    if record.settings.observe_only:
         return mode, tuple(station.unrestricted for station in network.stations)
     spared = state.refusals.backed_off()
     in_force = {station.id: station.link_ids for station in record.assignments}
@@ -60,7 +60,7 @@ def _radios(station: Station) -> list[tuple[str, int, Channel]]:
 
 def _wanted(state: NetworkState) -> tuple[Mode, dict[str, LinkSet]]:
     search, record = state.search, state.record
-    if record.is_switching and not record.settings.observe_only:
+    if record.is_switching:
         # A client that is kept on the very link that is switching would have none left.
         return Mode.SWITCHING, {}
     trial = demand.followed(state) if state.is_following else search.network.by_id(search.ask())

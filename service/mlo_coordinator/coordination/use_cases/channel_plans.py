@@ -131,6 +131,7 @@ def _advised(site: Site, planning: Planning, advice: Advice) -> ChannelPlanView:
             proposed=Tuning.of(advice.switches.get(radio.id, radio.channel)),
             reason=advice.reasons[radio.id],
             rule=planning.radio_rules.get(radio.id),
+            reports_channels=bool(radio.report.allowed_channels),
         )
         for radio in site.radios
     ]

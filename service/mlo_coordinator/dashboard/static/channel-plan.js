@@ -38,7 +38,7 @@ export function outlook(plan) {
   const count = plan.links.filter(moves).length;
   if (count > 0) return `Moving ${counted(count, "radio")} is predicted to give ${gain}.`;
   if (plan.links.length === 0) return "No AP has announced a radio.";
-  const isUntold = plan.links.every(({ reason }) => reason.includes("no allowed_channels"));
+  const isUntold = !plan.links.some((link) => link.reports_channels);
   return isUntold ? "No radio reports the channels that it may use, so there is no advice." : "No switch is advised.";
 }
 

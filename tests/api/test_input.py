@@ -281,7 +281,8 @@ def test_extreme_but_legal_throughput_is_measured_or_idle(
     session, endings = site.session(), [one["ending"] for one in site.rounds()]
     shared_http.delete(site.path)
     assert endings.count("measured") == session["rounds_measured"] == 14 - endings.count("idle")
-    assert session["baseline"]["throughput_mbps"] == (baseline_mbps if baseline_mbps > 1 else None)
+    is_measured = baseline_mbps > 1 and not session["following_demand"]
+    assert session["baseline"]["throughput_mbps"] == (baseline_mbps if is_measured else None)
     assert session["gain"] is None or math.isfinite(session["gain"])
 
 

@@ -108,7 +108,8 @@ def test_the_baseline_needs_no_applying_and_one_idle_station_spoils_nothing(shar
 
 
 def test_an_ap_without_stations_is_not_waited_for(site):
-    assert site.announce("ap3", topology()) == {"round": 2, "phase": "searching", "stations": []}
+    nothing = {"round": 2, "phase": "searching", "stations": [], "channels": []}
+    assert site.announce("ap3", topology()) == nothing
     site.report("ap1")
     assert site.report("ap2")["outcome"] == "advanced"
 

@@ -13,6 +13,7 @@ import pytest
 
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.migrate import VERSION_TABLE
 from tests.support import BACKENDS, POSTGRES_URL, ROOT, Site, all_rows, measured, serving, topology
 from tests.support.field import links
 
@@ -37,21 +38,25 @@ def recorded(request, database_url, clock):
     load(database, dump.read_text())
     recorded = json.loads(dump.with_suffix(".json").read_text())
     recorded["tables"] = set(re.findall(r"CREATE TABLE (?:\w+\.)?(\w+)", dump.read_text()))
-    recorded["tables"].remove("alembic_version")
+    recorded["tables"] ^= {VERSION_TABLE, "beliefs", "posteriors"}  # The second became the third.
     clock.now = recorded["now"]
     return recorded
 
 
 def assert_keeps(new, old, where):
-    """Replies may gain fields. Predictions are in single precision."""
-    if isinstance(old, dict):
+    """Replies may gain fields, and a better model may predict otherwise."""
+    if where.endswith("predicted_throughput_mbps") and old:
+        assert new == pytest.approx(old, rel=0.2), where
+    elif old is None and ".items[" in where and where.endswith(".throughput_mbps"):
+        assert new is None or "/stations" in where, where
+    elif isinstance(old, dict):
         for key in old:
             assert_keeps(new[key], old[key], f"{where}.{key}")
     elif isinstance(old, list):
         for index, (new_item, old_item) in enumerate(zip(new, old, strict=True)):
             assert_keeps(new_item, old_item, f"{where}[{index}]")
     else:
-        assert new == (pytest.approx(old, rel=1e-4) if isinstance(old, float) else old), where
+        assert new == (pytest.approx(old) if isinstance(old, float) else old), where
 
 
 def test_networks_in_every_phase_open_whole_and_go_on(database_url, clock, recorded):

@@ -71,6 +71,7 @@ constexpr uint32_t kAmsduBytes = 3839;
 // Wide enough for a full aggregate on every link, or it would hold multi-link stations back.
 constexpr uint32_t kBlockAckWindow = 256;
 constexpr double kNoiseDbm = -94;  // Thermal noise in 20 MHz and ns-3's 7 dB noise figure.
+constexpr double kAdjacentChannelDb = -24;  // The transmit mask, summed over the next channel.
 constexpr double kBitErrorRate = 1e-6;
 constexpr int kHighestMcs = 13;
 constexpr double kSetUpLimitS = 5;
@@ -172,7 +173,7 @@ Scenario Read(std::istream& in) {
 }
 
 // A fixed scheme for each peer. Nothing moves or fades, so rate control would settle on the fastest
-// that the SNR supports, and starting there saves the warm-up that it would need.
+// that the SINR supports, and starting there saves the warm-up that it would need.
 class SettledRates : public ConstantRateWifiManager {
  public:
   static TypeId GetTypeId() {
@@ -277,11 +278,28 @@ void Install(MultiLinkPhyHelper& phy, const std::string& role, size_t ap, Device
       [](Ptr<NetDevice>, Ptr<const Packet>, uint16_t, const Address&) { return true; }));
 }
 
-WifiMode FastestMode(Ptr<WifiPhy> phy, double rssiDbm) {
+// What leaks from the APs on the next channel, which do not defer. A rate that ignored it would
+// lose every frame.
+double LeakageW(const Device& to, Scenario& scenario, uint8_t id) {
+  const auto& link = scenario.links[id];
+  const auto& own = to.channels[id];
+  double leakageW = 0;
+  for (const auto& ap : scenario.aps) {
+    const auto& other = ap.channels[id];
+    const int gapMhz = 5 * std::abs(own.centre - other.centre) - (own.widthMhz + other.widthMhz) / 2;
+    if (link.phy == "spectrum" && gapMhz >= 0 && gapMhz < other.widthMhz) {
+      const double heardDbm = link.loss->CalcRxPower(ap.powerDbm, ap.place, to.place);
+      leakageW += DbmToW(heardDbm + kAdjacentChannelDb - 16.0 * gapMhz / other.widthMhz);
+    }
+  }
+  return leakageW;
+}
+
+WifiMode FastestMode(Ptr<WifiPhy> phy, double rssiDbm, double leakageW) {
   WifiTxVector txVector;
   txVector.SetChannelWidth(phy->GetChannelWidth());
   txVector.SetNss(1);
-  const double noiseDbm = kNoiseDbm + RatioToDb(phy->GetChannelWidth() / 20);
+  const double noiseDbm = WToDbm(DbmToW(kNoiseDbm) * phy->GetChannelWidth() / 20 + leakageW);
   for (int mcs = kHighestMcs; mcs > 0; --mcs) {
     txVector.SetMode(EhtPhy::GetEhtMcs(mcs));
     if (phy->CalculateSnr(txVector, kBitErrorRate) <= DbToRatio(rssiDbm - noiseDbm)) {
@@ -296,9 +314,10 @@ Mac48Address LinkAddress(const Device& device, uint8_t id) {
 }
 
 // Fixes the scheme from one device to another on a link, and returns its PHY rate in Mbit/s.
-double Settle(const Device& from, const Device& to, const Link& link, uint8_t id) {
+double Settle(const Device& from, const Device& to, Scenario& scenario, uint8_t id) {
   auto phy = from.wifi->GetPhy(id);
-  const auto mode = FastestMode(phy, link.loss->CalcRxPower(from.powerDbm, from.place, to.place));
+  const double rssiDbm = scenario.links[id].loss->CalcRxPower(from.powerDbm, from.place, to.place);
+  const auto mode = FastestMode(phy, rssiDbm, LeakageW(to, scenario, id));
   auto& modes = DynamicCast<SettledRates>(from.wifi->GetRemoteStationManager(id))->modes;
   modes[LinkAddress(to, id)] = modes[to.wifi->GetMac()->GetAddress()] = mode;
   return mode.GetDataRate(phy->GetChannelWidth(), NanoSeconds(800), 1) / 1e6;
@@ -316,8 +335,8 @@ void Join(Station& station, Scenario& scenario) {
   station.dataFrames.resize(scenario.links.size());
   for (uint8_t id = 0; id < scenario.links.size(); ++id) {
     scenario.byAddress[LinkAddress(station, id)] = &station;
-    const double upMbps = Settle(station, ap, scenario.links[id], id);
-    const double downMbps = Settle(ap, station, scenario.links[id], id);
+    const double upMbps = Settle(station, ap, scenario, id);
+    const double downMbps = Settle(ap, station, scenario, id);
     station.phyMbps.push_back(station.uplink ? upMbps : downMbps);
   }
 }

@@ -1,6 +1,7 @@
 """The surrogate's effects get names, stored JSON gets a version, and columns get plainer names.
 
-What cannot be derived moves from the posterior's row to the search's.
+What cannot be derived moves from the posterior's row to the search's. The posterior itself has
+no names to go by, and is fitted anew from the leaves.
 """
 
 import sqlalchemy as sa
@@ -55,7 +56,7 @@ def upgrade() -> None:
         "posteriors",
         sa.Column("network_id", sa.Integer(), nullable=False),
         sa.Column("key", sa.Text(), nullable=False),
-        sa.Column("names", sa.LargeBinary()),
+        sa.Column("names", sa.LargeBinary(), nullable=False),
         sa.Column("effects", sa.LargeBinary(), nullable=False),
         sa.Column("information", sa.LargeBinary(), nullable=False),
         sa.ForeignKeyConstraint(
@@ -66,8 +67,6 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("network_id", "key", name=op.f("pk_posteriors")),
     )
-    kept = "network_id, key, effects, information"
-    op.execute(f"INSERT INTO posteriors ({kept}) SELECT {kept} FROM beliefs")
     op.drop_table("beliefs")
 
 

@@ -23,7 +23,7 @@ def upgrade() -> None:
         sa.Column("back_offs", sa.JSON(), nullable=False),
         sa.Column("spells", sa.JSON(), nullable=False),
         sa.Column("ledger", sa.JSON(), nullable=False),
-        sa.Column("rounds_measured", sa.BigInteger(), nullable=False),
+        sa.Column("nearby", sa.JSON(), nullable=False),
         sa.Column("predicted_mbps", sa.Double()),
         sa.Column("gain", sa.Double()),
         sa.Column("gain_high", sa.Double()),

@@ -21,7 +21,7 @@ def mbps(*stations, demand=None, uplink="", **form):
     traffic = {
         s.id: Traffic(Load.BACKLOG, uplink_share=float(s.id in uplink)) for s in stations
     } | {s: Traffic(Load.STREAM, mbps=one, uplink_share=0) for s, one in (demand or {}).items()}
-    cells = Cells(network_of(*stations), traffic, max_neighbours=6)
+    cells = Cells(network_of(*stations), traffic, {}, max_neighbours=6)
     layout = Layout(cells, stations_per_ap=12)
     mean = airtime.Form(*FORM_MEAN)._replace(**{"collision": -30, "slack": 30} | form)
     parameters = layout.parameters(np.array([mean]), np.zeros((1, len(cells.aps), layout.width)))

@@ -1,7 +1,9 @@
 import pytest
 
+from mlo_coordinator.domain.roster import Pace
 from mlo_coordinator.domain.rounds import StationReading
 from mlo_coordinator.following.config import TrafficConfig
+from mlo_coordinator.following.pace import PaceJudge
 from mlo_coordinator.following.traffic import Demand, DemandTracker, Load
 from tests.support.games import network_of, station
 
@@ -10,7 +12,9 @@ BUSY, STREAMING, IDLE = (100, True), (8, False), (0, False)
 
 @pytest.fixture
 def tracker():
-    return DemandTracker(Demand(), network_of(*map(station, "abc")), TrafficConfig())
+    tracker = DemandTracker(Demand(), network_of(*map(station, "abc")), TrafficConfig())
+    vars(tracker)["pace"] = Pace()
+    return tracker
 
 
 def play(tracker, a=BUSY, b=BUSY, c=BUSY, rounds=1, is_steered=False):
@@ -18,18 +22,20 @@ def play(tracker, a=BUSY, b=BUSY, c=BUSY, rounds=1, is_steered=False):
     told = zip("abc", (a, b, c), strict=True)
     readings = {s: StationReading(s, mbps, backlogged=flag) for s, (mbps, flag) in told}
     for _ in range(rounds):
-        has_changed = tracker.observe(readings, is_steered=is_steered)
-        tracker.judge(has_changed=has_changed, is_solved=False)
+        has_changed = bool(tracker.observe(readings, is_steered=is_steered))
+        judge = PaceJudge(tracker.config, tracker.pace.recent_changes, is_saturated=True)
+        flows = [*tracker.current().values()]
+        judge.count_round(tracker.pace, flows, has_changed=has_changed, is_solved=False)
     return tracker.current()["a"].load
 
 
 def test_steady_backlogs_are_searched_and_anything_else_is_followed(tracker):
     play(tracker, rounds=5)
-    assert not tracker.demand.is_moving
+    assert not tracker.pace.is_moving
     play(tracker, a=STREAMING, rounds=80)
-    assert tracker.demand.is_moving
+    assert tracker.pace.is_moving
     play(tracker, a=IDLE, rounds=10)
-    assert not tracker.demand.is_moving
+    assert not tracker.pace.is_moving
 
 
 def test_the_more_demand_has_moved_the_longer_it_must_stand_still(tracker):
@@ -37,9 +43,9 @@ def test_the_more_demand_has_moved_the_longer_it_must_stand_still(tracker):
         play(tracker, a=IDLE)
         play(tracker)
     play(tracker, rounds=12)
-    assert tracker.demand.is_moving
+    assert tracker.pace.is_moving
     play(tracker, rounds=20)
-    assert not tracker.demand.is_moving
+    assert not tracker.pace.is_moving
 
 
 def test_one_wrong_flag_is_excused_and_a_second_is_not(tracker):

@@ -7,6 +7,7 @@ from sqlalchemy import delete, select, update
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.domain.network import Announcement, NetworkRecord
+from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rounds import Report
 from mlo_coordinator.domain.seeds import Seed
 from mlo_coordinator.following.follower import Following
@@ -137,7 +138,7 @@ def test_json_of_another_version_is_refused(site):
 
 def test_no_stored_key_is_renamed_or_removed_within_a_version():
     """A new key needs a default. Any other change needs a migration and a new `JSON_VERSION`."""
-    stored = (NetworkRecord, Announcement, Report, Seed, Memory, Following, ApPosterior)
+    stored = (NetworkRecord, Roster, Announcement, Report, Seed, Memory, Following, ApPosterior)
     stored += (ApReports, Planning, Findings)
     schemas = [adapter(record_type).json_schema() for record_type in stored]
     definitions = [d for schema in schemas for d in (schema, *schema.get("$defs", {}).values())]

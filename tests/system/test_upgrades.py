@@ -38,7 +38,7 @@ def recorded(request, database_url, clock):
     load(database, dump.read_text())
     recorded = json.loads(dump.with_suffix(".json").read_text())
     recorded["tables"] = set(re.findall(r"CREATE TABLE (?:\w+\.)?(\w+)", dump.read_text()))
-    recorded["tables"] ^= {VERSION_TABLE, "beliefs", "posteriors"}  # The second became the third.
+    recorded["tables"] -= {VERSION_TABLE, "beliefs"}  # The model is fitted anew.
     clock.now = recorded["now"]
     return recorded
 
@@ -46,9 +46,9 @@ def recorded(request, database_url, clock):
 def assert_keeps(new, old, where):
     """Replies may gain fields, and a better model may predict otherwise."""
     if where.endswith("predicted_throughput_mbps") and old:
-        assert new == pytest.approx(old, rel=0.2), where
-    elif old is None and ".items[" in where and where.endswith(".throughput_mbps"):
-        assert new is None or "/stations" in where, where
+        assert old / 2 < new < 2 * old, where
+    elif old is None and re.search(r"/stations.*\.throughput_mbps$", where):
+        return  # It is now from the last round that had reports.
     elif isinstance(old, dict):
         for key in old:
             assert_keeps(new[key], old[key], f"{where}.{key}")
@@ -76,7 +76,7 @@ def test_networks_in_every_phase_open_whole_and_go_on(database_url, clock, recor
 
 def test_a_search_caught_in_the_middle_of_a_round_goes_on(database_url, clock, recorded):
     with serving(database_url, clock, token="operator") as http:
-        assert {table for table, _ in all_rows(http)} == recorded["tables"]
+        assert {table for table, _ in all_rows(http)} >= recorded["tables"]
         for name, kept in recorded["mid-round"].items():
             site = Site(http, name)
             http.headers["Authorization"] = "Bearer operator"

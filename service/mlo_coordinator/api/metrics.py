@@ -14,7 +14,9 @@ from mlo_coordinator.coordination.rounds.restrictions import Cause
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import networks
 from mlo_coordinator.domain.events import EventKind
+from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import Ending
+from mlo_coordinator.errors import RetryLaterError
 from mlo_coordinator.schemas.replies import Outcome
 from mlo_coordinator.storage.followers import Outcomes
 
@@ -67,14 +69,25 @@ class _Stored(Collector):
     def collect(self) -> Iterator[Metric]:
         try:
             census = networks.census(self._coordinator)
-            yield from _outcome_metrics(networks.outcomes(self._coordinator))
-        except SQLAlchemyError:
-            census = {}
-        yield GaugeMetricFamily("mlo_database_up", "Whether it answered.", int(bool(census)))
-        by_phase = GaugeMetricFamily("mlo_networks", "Networks stored.", labels=["phase"])
-        for phase, count in census.items():
-            by_phase.add_metric([phase], count)
-        yield by_phase
+        except (SQLAlchemyError, RetryLaterError):
+            census = None
+        yield GaugeMetricFamily("mlo_database_up", "Whether it answered.", int(census is not None))
+        if census:
+            yield from _outcome_metrics(census.outcomes)
+            yield from _round_metrics(census)
+
+
+def _round_metrics(census: networks.Census) -> Iterator[Metric]:
+    by_phase = GaugeMetricFamily("mlo_networks", "Networks stored.", labels=["phase"])
+    for phase in Phase:
+        by_phase.add_metric([phase], census.phases[phase])
+    yield by_phase
+    missing = GaugeMetricFamily("mlo_aps_missing", "APs that miss rounds.", labels=["state"])
+    missing.add_metric(["silent"], census.silent_aps)
+    missing.add_metric(["late"], census.late_aps)
+    yield missing
+    meaning = "Networks whose round is overdue, or in which no AP reports in time."
+    yield GaugeMetricFamily("mlo_networks_stalled", meaning, census.stalled)
 
 
 def _outcome_metrics(outcomes: Outcomes) -> Iterator[Metric]:

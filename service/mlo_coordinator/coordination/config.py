@@ -11,6 +11,12 @@ from mlo_coordinator.search.config import DEFAULT_CONFIG, SearchConfig
 class HealthConfig:
     silent_after_rounds: int = 3
     """An AP is silent when so many in a row have timed out without its report."""
+    grace_share: float = 0.1
+    """Of `round_timeout_s`, and at least `min_grace_s`: what stragglers get beyond twice the time
+    that half of the APs took."""
+    min_grace_s: float = 1.0
+    back_off_timeouts: int = 10
+    """An AP that falls silent again stays out for this many time-outs, doubling each time."""
     gap_filling_rounds: int = 2
     """So many earlier, incomplete rounds of an allocation can fill a round's gaps."""
     unreported_rounds: int = 3
@@ -39,9 +45,19 @@ class HysteresisConfig:
 
 
 @dataclass(frozen=True)
+class NeighbourhoodConfig:
+    sizes: tuple[tuple[int, int], ...] = ((4, 64), (8, 32))
+    """(APs, stations): a neighbourhood stays within one of these, unless it is a single AP."""
+    review_rounds: int = 50
+    nearby_aps: int = 16  # Kept for each AP, for the airtime model to choose from.
+    remembered_roams: int = 8
+
+
+@dataclass(frozen=True)
 class Config:
     health: HealthConfig = field(default_factory=HealthConfig)
     hysteresis: HysteresisConfig = field(default_factory=HysteresisConfig)
+    neighbourhoods: NeighbourhoodConfig = field(default_factory=NeighbourhoodConfig)
     search: SearchConfig = DEFAULT_CONFIG
     follower: FollowerConfig = field(default_factory=FollowerConfig)
     planning: PlanningConfig = field(default_factory=PlanningConfig)

@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from sqlalchemy import Connection
-
 from mlo_coordinator.coordination.config import Config
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
@@ -18,6 +16,7 @@ from mlo_coordinator.storage import networks
 from mlo_coordinator.storage.database import Database
 from mlo_coordinator.storage.migrate import is_current
 from mlo_coordinator.storage.retention import Retention
+from mlo_coordinator.storage.transaction import Transaction
 
 
 @dataclass(frozen=True)
@@ -35,47 +34,57 @@ class Coordinator:
     config: Config = field(default_factory=Config)
 
     @contextmanager
-    def changing(self, name: str, *, create: bool = False) -> Iterator[NetworkState]:
+    def changing(self, name: str) -> Iterator[NetworkState]:
         """The network, locked. Changes are committed on leaving, or not at all."""
-        with self.database.writing() as connection:
-            record = networks.find(connection, name, lock=True)
-            if record is None and create:
-                networks.create_if_absent(connection, name, self.clock())
-                record = networks.find(connection, name, lock=True)
-            state = self.state_of(connection, name, record)
-            if state.overdue:
-                protocol.time_out(state)
-            yield state
-        self._committed(state)
+        has_timed_out = False
+        while True:
+            with self.database.changing(name) as transaction:
+                state = self.state_of(transaction, name)
+                # A round that times out is committed by itself, whatever becomes of the request.
+                has_timed_out = state.overdue and not has_timed_out
+                if has_timed_out:
+                    protocol.time_out(state)
+                else:
+                    yield state
+            self._committed(state)
+            if not has_timed_out:
+                return
 
     @contextmanager
     def reading(self, name: str) -> Iterator[NetworkState]:
-        with self.database.reading() as connection:
-            state = self.state_of(connection, name, networks.find(connection, name))
+        with self.snapshot() as transaction:
+            state = self.state_of(transaction, name)
             if not state.overdue:
                 yield state
                 return
         self._drop_overdue_round(name)
+        with self.snapshot() as transaction:
+            yield self.state_of(transaction, name)
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Transaction]:
+        """Of all networks. Whatever is written to it is dropped."""
         with self.database.reading() as connection:
-            yield self.state_of(connection, name, networks.find(connection, name))
+            yield Transaction(connection)
 
     def is_ready(self) -> bool:
         with self.database.reading() as connection:
             return is_current(connection)
 
-    def state_of(
-        self, connection: Connection, name: str, record: NetworkRecord | None
-    ) -> NetworkState:
-        if record is None:
+    def state_of(self, transaction: Transaction | None, name: str) -> NetworkState:
+        if transaction is None or (record := networks.find(transaction, name)) is None:
             raise NotFoundError(f"there is no network {name!r}; create it with PUT", "network")
-        return NetworkState(connection, record, self.clock(), self.retention, self.config)
+        return self.state_with(transaction, record)
+
+    def state_with(self, transaction: Transaction, record: NetworkRecord) -> NetworkState:
+        return NetworkState(transaction, record, self.clock(), self.retention, self.config)
 
     def _drop_overdue_round(self, name: str) -> None:
         """Whoever has the lock is about to close the round, and a reader need not wait for it."""
-        with self.database.writing() as connection:
-            if (record := networks.try_lock(connection, name)) is None:
+        with self.database.changing(name, wait=False) as transaction:
+            if transaction is None:
                 return
-            state = self.state_of(connection, name, record)
+            state = self.state_of(transaction, name)
             if state.overdue:
                 protocol.time_out(state)
         self._committed(state)

@@ -21,6 +21,7 @@ class EventKind(StrEnum):
     TOKEN_ISSUED = "token-issued"
     TOKEN_REVOKED = "token-revoked"
     AP_SILENT = "ap-silent"
+    AP_LATE = "ap-late"
     AP_RETURNED = "ap-returned"
     STATION_JOINED = "station-joined"
     STATION_LEFT = "station-left"

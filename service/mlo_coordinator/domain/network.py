@@ -1,5 +1,6 @@
 """A network as the service keeps it: its settings, its open round and its APs' announcements."""
 
+import math
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Self
@@ -8,9 +9,8 @@ from mlo_coordinator.domain.daily_window import ALL_DAY
 from mlo_coordinator.domain.health import Health
 from mlo_coordinator.domain.radios import Switch
 from mlo_coordinator.domain.rounds import Assignment, Mode
-from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.search.settings import SearchSettings
-from mlo_coordinator.wifi.network import AccessPoint, LinkSet
+from mlo_coordinator.wifi.network import AccessPoint
 
 # More stations than a network can have.
 NO_CHANGE_CAP = 10_000
@@ -62,9 +62,6 @@ class NetworkRecord:
     mode: Mode = Mode.TRIAL
     ready: list[str] = field(default_factory=list)
     """The APs that have said that they applied the open round's allocation."""
-    paused_on: dict[str, LinkSet] | None = None
-    """The allocation that is held while the search is paused."""
-    rules: dict[str, Rule] = field(default_factory=dict)
     health: Health = field(default_factory=Health)
     event_count: int = 0
     has_default_loss_limit: bool = False
@@ -73,14 +70,22 @@ class NetworkRecord:
     """A channel plan is being applied. Meanwhile no link is steered."""
     switches: tuple[Switch, ...] = ()
     """Those that the APs should make now."""
+    cut_off_s: float | None = None
+    """Set once most APs have reported: the open round then waits less long for the others."""
+    neighbourhood_of: dict[str, int] = field(default_factory=dict)
+    """By AP. One that is not yet placed counts as in number 0."""
+    rounds_measured: int = 0
     assignments_digest: str = ""
     """Of the assignments as they were last read or saved."""
 
     @property
     def due_at(self) -> float | None:
         """When the open round times out."""
-        is_open = self.phase is not Phase.WAITING
-        return self.opened_at + self.settings.round_timeout_s if is_open else None
+        wait_s = min(self.settings.round_timeout_s, self.cut_off_s or math.inf)
+        return None if self.phase is Phase.WAITING else self.opened_at + wait_s
+
+    def neighbourhood(self, ap: str) -> int:
+        return self.neighbourhood_of.get(ap, 0)
 
 
 @dataclass(frozen=True)

@@ -92,10 +92,10 @@ class ClosedRound:
 
 
 def assignments_for(network: Network, allocation: Allocation) -> tuple[Assignment, ...]:
-    return tuple(map(_assignment, network.stations, allocation))
+    return tuple(map(assignment, network.stations, allocation))
 
 
-def _assignment(station: Station, link_ids: LinkSet) -> Assignment:
+def assignment(station: Station, link_ids: LinkSet) -> Assignment:
     links = tuple(
         AssignedLink(link.id, link.channel.band, link.channel.primary)
         for link in map(station.link, link_ids)

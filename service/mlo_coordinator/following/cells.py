@@ -1,27 +1,34 @@
 """The stations that have traffic in one round, as arrays for the airtime model."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.following.traffic import Traffic
-from mlo_coordinator.wifi.channels import Band
-from mlo_coordinator.wifi.network import AccessPoint, Link, LinkSet, MloMode, Network, Station
+from mlo_coordinator.wifi.channels import Band, Channel
+from mlo_coordinator.wifi.network import LinkSet, MloMode, Network, Station
 from mlo_coordinator.wifi.rates import phy_rate_mbps, signals_dbm
 
 _UNLIMITED_MBPS = 1e9
+_BANDS = {band: index for index, band in enumerate(Band)}
 
 
 class Cells:
     """Stations are in the order of their APs, the busiest first. A link is a place in its AP's."""
 
     def __init__(
-        self, network: Network, traffic: Mapping[str, Traffic], max_neighbours: int
+        self,
+        network: Network,
+        traffic: Mapping[str, Traffic],
+        nearby: Mapping[str, Sequence[str]],
+        max_neighbours: int,
     ) -> None:
-        """`traffic` has the stations to include."""
+        """`traffic` has the stations to include, and `nearby` the APs known to be near each."""
         members = [(ap, [s for s in ap.stations if s.id in traffic]) for ap in network.aps]
         self.aps = [ap for ap, own in members if own]
         self.stations = [
@@ -32,10 +39,10 @@ class Cells:
         self.traffic = [traffic[station.id] for station in self.stations]
         counts = np.array([len(own) for _, own in members if own])
         self.starts = np.cumsum(counts) - counts
+        self.members = list(map(range, self.starts.tolist(), np.cumsum(counts).tolist()))
+        """By AP: its stations."""
         self.ap = np.repeat(np.arange(len(counts)), counts)
-        """(stations,), like `rank`, `radios`, `uplink` and `demand_mbps`."""
-        self.rank = np.arange(len(self.ap)) - self.starts[self.ap]
-        """Its place among its AP's stations."""
+        """(stations,), like `radios`, `uplink`, `backlogged` and `demand_mbps`."""
         self.radios = np.array([_radios(station) for station in self.stations])
         self.uplink = np.array([flow.uplink_share for flow in self.traffic])
         self.demand_mbps = np.array([flow.mbps for flow in self.traffic])
@@ -43,71 +50,79 @@ class Cells:
         self.demand_mbps[self.backlogged] = _UNLIMITED_MBPS
 
         shape = len(self.stations), max(len(ap.links) for ap in self.aps)
-        self._places = [{link.id: place for place, link in enumerate(ap.links)} for ap in self.aps]
+        link_ids = [tuple(link.id for link in ap.links) for ap in self.aps]
+        self._link_ids = [link_ids[ap] for ap in self.ap.tolist()]
+        self._bits = 1 << np.arange(shape[1])
         self.log_phy_mbps, self.band = np.zeros(shape), np.ones(shape, dtype=np.intp)
         for index, station in enumerate(self.stations):
             for link, rssi_dbm in zip(station.links, signals_dbm(station), strict=True):
                 where = index, self.place(index, link.id)
                 self.log_phy_mbps[where] = _log_phy_mbps(rssi_dbm, link.channel.width_mhz)
-                self.band[where] = list(Band).index(link.channel.band)
+                self.band[where] = _BANDS[link.channel.band]
         self.set_up = self.links({})
-        self._find_neighbours(shape[1], max_neighbours)
+        self.neighbours = np.array(self._neighbours(shape[1], nearby, max_neighbours))
+        """(APs, links, neighbours): indices into the flattened (APs, links), or -1."""
+        self.has_neighbour = self.neighbours >= 0
 
     def place(self, station: int, link_id: int) -> int:
-        return self._places[int(self.ap[station])][link_id]
+        return self._link_ids[station].index(link_id)
 
-    def row(self, station: int, link_ids: Iterable[int]) -> Bools:
-        row = np.zeros(self.band.shape[1], dtype=bool)
-        row[[self.place(station, link_id) for link_id in link_ids]] = True
-        return row
+    def mask(self, station: int, link_ids: LinkSet) -> int:
+        """With a bit for each place."""
+        return _mask(self._link_ids[station], link_ids)
+
+    def masks(self, given: Mapping[str, LinkSet]) -> list[int]:
+        """By station. One that is not named is unrestricted."""
+        pairs = zip(self._link_ids, self.stations, strict=True)
+        return [_mask(ids, given.get(station.id, station.unrestricted)) for ids, station in pairs]
+
+    def unpacked(self, masks: ArrayLike) -> Bools:
+        """From (..., stations) to (..., stations, links)."""
+        return np.asarray(np.asarray(masks)[..., None] & self._bits > 0)
 
     def links(self, given: Mapping[str, LinkSet]) -> Bools:
-        """(stations, links). A station that is not named is unrestricted."""
-        stations = enumerate(self.stations)
-        return np.array([self.row(i, given.get(s.id, s.unrestricted)) for i, s in stations])
+        return self.unpacked(self.masks(given))
 
     def by_ap(self, values: Floats, axis: int = -1) -> Floats:
         """Sum that axis from stations to APs."""
         return np.add.reduceat(values, self.starts, axis=axis)
 
-    def _find_neighbours(self, places: int, limit: int) -> None:
-        """The radios that share spectrum with each: the nearest, or all if they are few."""
-        on_channel: dict[object, list[tuple[int, AccessPoint, Link]]] = {}
+    def _neighbours(
+        self, places: int, nearby: Mapping[str, Sequence[str]], limit: int
+    ) -> list[list[list[int]]]:
+        """The radios that share spectrum with each: all if they are few, or else the nearest.
+
+        Where nothing says which those are, their load passes for other people's.
+        """
+        on_channel: dict[Channel, dict[int, str]] = defaultdict(dict)
         for number, ap in enumerate(self.aps):
             for place, link in enumerate(ap.links):
-                on_channel.setdefault(link.channel, []).append((number * places + place, ap, link))
-        found: dict[int, list[tuple[int, AccessPoint, Link]]] = {}
-        for radios in on_channel.values():
-            channel = radios[0][2].channel
-            sharing = [
-                r for rs in on_channel.values() if rs[0][2].channel.overlaps(channel) for r in rs
-            ]
-            for index, ap, _ in radios:
-                others = [radio for radio in sharing if radio[0] != index]
-                found[index] = others if len(others) <= limit else _nearest(ap, others)[:limit]
-        most = max(1, *map(len, found.values()))
-        neighbours = np.full((len(self.aps) * places, most), -1)
-        for index, others in found.items():
-            neighbours[index, : len(others)] = [other for other, _, _ in others]
-        self.neighbours = neighbours.reshape(len(self.aps), places, most)
-        """(APs, links, neighbours): indices into the flattened (APs, links), or -1."""
-        self.has_neighbour = self.neighbours >= 0
-
-
-def _nearest(
-    ap: AccessPoint, radios: list[tuple[int, AccessPoint, Link]]
-) -> list[tuple[int, AccessPoint, Link]]:
-    """Without positions there is no telling, and their load passes for other people's."""
-    placed = [
-        (ap.position.distance_m(radio[1].position), radio)
-        for radio in radios
-        if ap.position and radio[1].position
-    ]
-    return [radio for _, radio in sorted(placed, key=lambda pair: pair[0])]
+                on_channel[link.channel][number * places + place] = ap.name
+        numbers = {ap.name: number for number, ap in enumerate(self.aps)}
+        found: list[list[int]] = [[] for _ in range(len(self.aps) * places)]
+        for channel, radios in on_channel.items():
+            overlapping = (own for other, own in on_channel.items() if _overlap(channel, other))
+            sharing = dict.fromkeys(radio for own in overlapping for radio in own)
+            for radio, name in radios.items():
+                near = (numbers[ap] for ap in (name, *nearby.get(name, ())) if ap in numbers)
+                near_radios = (ap * places + place for ap in near for place in range(places))
+                candidates = sharing if len(sharing) <= limit + 1 else near_radios
+                found[radio] = [x for x in candidates if x in sharing and x != radio][:limit]
+        most = max(1, *map(len, found))
+        padded = [others + [-1] * (most - len(others)) for others in found]
+        return [padded[start : start + places] for start in range(0, len(padded), places)]
 
 
 def _radios(station: Station) -> int:
     return 1 if station.mlo_mode is MloMode.EMLSR else station.max_links
+
+
+_overlap = lru_cache(maxsize=4096)(Channel.overlaps)
+
+
+@lru_cache(maxsize=4096)
+def _mask(places: tuple[int, ...], link_ids: LinkSet) -> int:
+    return sum(1 << places.index(link_id) for link_id in link_ids)
 
 
 @lru_cache(maxsize=4096)

@@ -18,6 +18,7 @@ class TrafficConfig:
     steady_rounds_per_change: float = 3.0
     max_steady_rounds: int = 60
     change_memory_rounds: int = 100
+    assumed_changes: float = 4.0  # Of a network that is not saturated in its first round.
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def compare(
     wants_more = is_read & (cells.backlogged | [flow.flagged_rounds > 0 for flow in cells.traffic])
     harmed = set()
     for number, ap in enumerate(cells.aps):
-        own = np.flatnonzero((cells.ap == number) & is_read)
+        own = np.array([i for i in cells.members[number] if is_read[i]], np.intp)
         links_digest = crc32(links[own].tobytes())
         is_free = bool((links[own] == cells.set_up[own]).all())
         spell = spells[ap.name] = _spell(

@@ -53,8 +53,8 @@ class Following:
     spells: dict[str, Spell] = field(default_factory=dict)
     """By AP."""
     ledger: Ledger = field(default_factory=Ledger)
-    rounds_measured: int = 0
-    """Those that no search was told of."""
+    nearby: dict[str, list[str]] = field(default_factory=dict)
+    """By AP: the others that it is known to be near, the nearest first."""
     predicted_mbps: float | None = None
     """The total under the restrictions, if demand stays as it is."""
 
@@ -88,6 +88,11 @@ class Follower:
         self.state.spells.pop(ap, None)
         self.state.demand.ap_habits.pop(ap, None)
         self.state.demand.discerning_aps = [x for x in self.state.demand.discerning_aps if x != ap]
+
+    def release(self, stations: Container[str]) -> None:
+        """Something else steers these."""
+        kept = self.state.restrictions.items()
+        self.state.restrictions = {s: restriction for s, restriction in kept if s not in stations}
 
     def learn(
         self, readings: Mapping[str, StationReading], in_force: Mapping[str, LinkSet]
@@ -221,7 +226,7 @@ class Follower:
 
     def _model(self, traffic: Mapping[str, Traffic]) -> AirtimeModel:
         config = self._config.learning
-        cells = Cells(self.network, traffic, config.max_neighbours)
+        cells = Cells(self.network, traffic, self.state.nearby, config.max_neighbours)
         return AirtimeModel(cells, self.state.learning, self._posteriors, config)
 
     def _rng(self) -> np.random.Generator:

@@ -17,6 +17,10 @@ class Forgone(NamedTuple):
     mbps: float = 0.0
     error_mbps: float = 0.0
 
+    def plus(self, other: "Forgone") -> "Forgone":
+        """Of another part of the network, whose error is independent."""
+        return Forgone(self.mbps + other.mbps, math.hypot(self.error_mbps, other.error_mbps))
+
 
 class Gain(NamedTuple):
     estimate: float

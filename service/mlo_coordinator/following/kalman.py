@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlo_coordinator.arrays import Floats
+from mlo_coordinator.arrays import Floats, Stored
 from mlo_coordinator.following.airtime import Form
 from mlo_coordinator.following.prior import FORM_DEVIATION, FORM_MEAN, Unknown, covariance_of
 
@@ -21,14 +21,18 @@ class FormPosterior:
     covariance: list[list[float]] = field(default_factory=np.diag(FORM_DEVIATION**2).tolist)
 
 
+def _nothing() -> Floats:
+    return np.zeros(0)
+
+
 @dataclass
 class ApPosterior:
     """Its parameters are `offset + loading @ form`, give or take `covariance`. Both are flat."""
 
     names: list[str] = field(default_factory=list)
-    offset: list[float] = field(default_factory=list)
-    loading: list[float] = field(default_factory=list)
-    covariance: list[float] = field(default_factory=list)
+    offset: Stored[Floats] = field(default_factory=_nothing)
+    loading: Stored[Floats] = field(default_factory=_nothing)
+    covariance: Stored[Floats] = field(default_factory=_nothing)
 
 
 class Readings(NamedTuple):
@@ -47,27 +51,32 @@ class ApFilter:
     """One AP's posterior as arrays, with the round's unknowns first."""
 
     def __init__(self, stored: ApPosterior, unknowns: list[Unknown], limit: int) -> None:
-        was = {name: place for place, name in enumerate(stored.names)}
         active = dict.fromkeys(unknown.name for unknown in unknowns)
-        self.count = len(active)
+        self.count, self._prior = len(active), covariance_of(unknowns)
         # Those that have been out of use for longest come last, and are dropped.
-        self.names = [*active, *(x for x in was if x not in active)][: max(limit, self.count)]
-        kept = np.array([place for place, name in enumerate(self.names) if name in was], np.intp)
-        source = np.array([was[self.names[place]] for place in kept], np.intp)
-        size, own = len(self.names), slice(self.count)
-        self._prior = covariance_of(unknowns)
-        self.offset, self.loading = np.zeros(size), np.zeros((size, len(FORM_MEAN)))
-        self.covariance = np.zeros((size, size))
-        self.offset[own], self.covariance[own, own] = [x.mean for x in unknowns], self._prior
-        self.covariance[kept] = self.covariance[:, kept] = 0
-        self.offset[kept] = np.array(stored.offset)[source]
-        self.loading[kept] = np.reshape(stored.loading, (len(was), len(FORM_MEAN)))[source]
-        covariance = np.reshape(stored.covariance, (len(was), len(was)))
-        self.covariance[np.ix_(kept, kept)] = covariance[np.ix_(source, source)]
+        self.names = [*active, *(x for x in stored.names if x not in active)]
+        del self.names[max(limit, self.count) :]
+        size = len(stored.names)
+        self.offset = stored.offset.copy()
+        self.loading = stored.loading.reshape(size, len(FORM_MEAN)).copy()
+        self.covariance = stored.covariance.reshape(size, size).copy()
+        if self.names != stored.names:
+            self._rearrange({name: place for place, name in enumerate(stored.names)}, unknowns)
 
     def stored(self) -> ApPosterior:
         arrays = (self.offset, self.loading, self.covariance)
-        return ApPosterior(self.names, *(array.ravel().tolist() for array in arrays))
+        return ApPosterior(self.names, *(array.ravel() for array in arrays))
+
+    def _rearrange(self, was: dict[str, int], unknowns: list[Unknown]) -> None:
+        """The stored unknowns go to their new places, and the others start from the prior."""
+        size = len(was) + self.count
+        order = [was.get(name, len(was) + place) for place, name in enumerate(self.names)]
+        covariance = np.zeros((size, size))
+        covariance[: len(was), : len(was)] = self.covariance
+        covariance[len(was) :, len(was) :] = self._prior
+        self.covariance = covariance[order][:, order]
+        self.offset = np.concatenate([self.offset, [x.mean for x in unknowns]])[order]
+        self.loading = np.concatenate([self.loading, np.zeros((self.count, len(FORM_MEAN)))])[order]
 
     def mean(self, form: Floats) -> Floats:
         """From (..., form), the round's unknowns: (..., unknowns)."""

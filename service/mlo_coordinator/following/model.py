@@ -130,11 +130,9 @@ class AirtimeModel:
 
         precision, pull, drifted = np.zeros((size, size)), np.zeros(size), []
         for number, (ap, own) in enumerate(zip(cells.aps, self.filters, strict=True)):
-            members = np.flatnonzero((cells.ap == number) & (cells.rank < config.stations_per_ap))
-            seen = {
-                i: readings[s] for i in members.tolist() if (s := cells.stations[i].id) in readings
-            }
-            situation = self._note_situation(ap.name, links[members], members, seen)
+            members = cells.members[number][: config.stations_per_ap]
+            seen = {i: readings[s] for i in members if (s := cells.stations[i].id) in readings}
+            situation = self._note_situation(ap.name, links[members.start :], members, seen)
             rows = [
                 row for i in seen for row in self._rows(i, seen[i], links, mbps, log_phy, situation)
             ]
@@ -211,7 +209,7 @@ class AirtimeModel:
         return rows
 
     def _note_situation(
-        self, ap: str, links: Bools, members: Ints, seen: Mapping[int, StationReading]
+        self, ap: str, links: Bools, members: range, seen: Mapping[int, StationReading]
     ) -> Situation:
         """Rounds of one situation differ by the noise alone."""
         learning, cells = self._learning, self.cells

@@ -86,15 +86,18 @@ class Policy:
         """
         cells = self.model.cells
         moves: list[list[tuple[int, LinkSet]]] = [[] for _ in cells.aps]
-        for index, station in enumerate(cells.stations):
-            may_restrict = station.id not in barred and cells.rank[index] < self.stations_per_ap
-            options = dict.fromkeys([station.default, *(station.link_sets if may_restrict else ())])
-            moves[cells.ap[index]] += [(index, ids) for ids in options if ids != plan[station.id]]
-        links = np.repeat(cells.links(plan)[None], 2 + max(map(len, moves)), axis=0)
-        links[1] = baseline
+        for own, members in zip(moves, cells.members, strict=True):
+            for rank, index in enumerate(members):
+                station = cells.stations[index]
+                may_restrict = station.id not in barred and rank < self.stations_per_ap
+                options = dict.fromkeys([station.default, *station.link_sets * may_restrict])
+                own += [(index, ids) for ids in options if ids != plan[station.id]]
+        masks = np.tile(cells.masks(plan), (2 + max(map(len, moves)), 1))
         for own in moves:
             for variant, (index, link_ids) in enumerate(own, start=2):
-                links[variant, index] = cells.row(index, link_ids)
+                masks[variant, index] = cells.mask(index, link_ids)
+        links = cells.unpacked(masks)
+        links[1] = baseline
         mbps = self.model.predict(links)
         margins = self.config.restrict_margin * cells.by_ap(_is_new(links, baseline) * 1.0)
         utility, kept = self.utility(mbps, mbps[1]), (mbps + _LEAST_MBPS) / (mbps[1] + _LEAST_MBPS)
@@ -105,9 +108,7 @@ class Policy:
         better = dict(plan)
         for ap, variant in enumerate(chosen.tolist()):
             if variant == 1:
-                own_stations = (
-                    s for s, at in zip(cells.stations, cells.ap, strict=True) if at == ap
-                )
+                own_stations = map(cells.stations.__getitem__, cells.members[ap])
                 better |= {station.id: station.default for station in own_stations}
             elif 0 <= variant - 2 < len(moves[ap]):
                 index, link_ids = moves[ap][variant - 2]

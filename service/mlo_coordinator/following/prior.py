@@ -3,6 +3,7 @@
 The form is shared by a network. Every other parameter belongs to one AP, and is known by name.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -64,8 +65,8 @@ class Layout:
         self._client = np.zeros((2, len(cells.stations)), dtype=np.intp)
         for ap in range(len(cells.aps)):
             self._add_radios(ap)
-        for index in np.flatnonzero(cells.rank < stations_per_ap).tolist():
-            self._add_station(index, cells.stations[index])
+            for index in cells.members[ap][:stations_per_ap]:
+                self._add_station(ap, index, cells.stations[index])
         self.width = 1 + max(map(len, self.unknowns))
 
     def parameters(self, form: Floats, local: Floats) -> Parameters:
@@ -81,18 +82,18 @@ class Layout:
         )
 
     def _add_radios(self, ap: int) -> None:
-        cells = self._cells
+        cells, places = self._cells, self._cells.band.shape[1]
         for place, link in enumerate(cells.aps[ap].links):
             band, channel = link.channel.band, f"{link.channel.band}/{link.channel.primary}"
             self._free[ap, place] = self._add(ap, Unknown(f"free {channel}", *_FREE[band]))
             for slot, radio in enumerate(cells.neighbours[ap, place].tolist()):
                 if radio >= 0:
-                    other, its_place = divmod(radio, self._free.shape[1])
+                    other, its_place = divmod(radio, places)
                     name = f"hearing {channel} {its_place} {cells.aps[other].name}"
                     self._hearing[ap, place, slot] = self._add(ap, Unknown(name, *_HEARING[band]))
 
-    def _add_station(self, index: int, station: Station) -> None:
-        ap, flow = int(self._cells.ap[index]), self._cells.traffic[index]
+    def _add_station(self, ap: int, index: int, station: Station) -> None:
+        flow = self._cells.traffic[index]
         has_rssi = any(link.rssi_dbm for link in station.links)
         spread = _PHY_WITH_RSSI if len(station.links) > 1 else _PHY_OF_OLDER_CLIENT
         shared, own = spread if has_rssi else _PHY_WITHOUT_RSSI
@@ -113,6 +114,14 @@ class Layout:
 
 def covariance_of(unknowns: list[Unknown]) -> Floats:
     """(unknowns, unknowns)."""
-    _, _, deviation, shared, stations = map(np.array, zip(*unknowns, strict=True))
-    same_station = stations[:, None] == stations
-    return np.asarray(np.diag(deviation**2) + np.outer(shared, shared) * same_station)
+    _, _, deviations, shared, stations = zip(*unknowns, strict=True)
+    first = tuple(map(stations.index, stations))
+    return _covariance(deviations, shared, first)
+
+
+@lru_cache(maxsize=1024)
+def _covariance(
+    deviations: tuple[float, ...], shared: tuple[float, ...], groups: tuple[int, ...]
+) -> Floats:
+    same_station = np.equal.outer(groups, groups)
+    return np.asarray(np.diag(np.square(deviations)) + np.outer(shared, shared) * same_station)

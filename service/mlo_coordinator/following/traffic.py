@@ -1,4 +1,4 @@
-"""What each station wants, and whether that has been steady for long enough to search."""
+"""What each station wants."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -50,10 +50,6 @@ class Demand:
     stations: dict[str, Traffic] = field(default_factory=dict)
     """The present ones, and the latest to have left."""
     rounds: int = 0
-    is_moving: bool = False
-    steady_rounds: int = 0
-    recent_changes: float = 0.0
-    """The rounds in which some backlog began or ended, fading with age."""
     discerning_aps: list[str] = field(default_factory=list)
     """Those that have reported traffic without a backlog, so that their flags mean something."""
     ap_habits: dict[str, Habit] = field(default_factory=dict)
@@ -71,22 +67,24 @@ class DemandTracker:
         present = ((s.id, known.get(s.id)) for s in self.network.stations)
         return {station: flow for station, flow in present if flow and flow.round >= since}
 
-    def observe(self, readings: Mapping[str, StationReading], *, is_steered: bool) -> bool:
-        """Take in a round. Returns whether a backlog began or ended; a join or leave is neither."""
+    def observe(self, readings: Mapping[str, StationReading], *, is_steered: bool) -> set[str]:
+        """Take in a round. Returns whose backlog began or ended; a join or leave is neither."""
         demand, before = self.demand, {s: flow.backlogged for s, flow in self.current().items()}
         demand.rounds += 1
         flagged = [reading.throughput_mbps for reading in readings.values() if reading.backlogged]
-        typical_mbps, has_changed = fmean(flagged) if flagged else 0.0, False
+        typical_mbps, changed = fmean(flagged) if flagged else 0.0, set()
+        discerning = set(demand.discerning_aps)
         for station in self.network.stations:
             if (reading := readings.get(station.id)) is None:
                 continue
-            flow = demand.stations.setdefault(station.id, Traffic())
+            flow = demand.stations[station.id] = demand.stations.get(station.id) or Traffic()
             flow.flagged_rounds = flow.flagged_rounds + 1 if reading.backlogged else 0
             was_backlogged = before.get(station.id, False)
-            is_discerning = station.ap in demand.discerning_aps
+            is_discerning = station.ap in discerning
             load = self._load(reading, max(flow.usual_mbps, 0 if is_discerning else typical_mbps))
             if load is Load.STREAM and not (reading.backlogged or is_discerning):
                 demand.discerning_aps.append(station.ap)
+                discerning.add(station.ap)
             is_held_up = flow.load is Load.STREAM and load is Load.BACKLOG and is_discerning
             if is_held_up and reading.throughput_mbps <= self.config.stream_growth * flow.mbps:
                 flow.round = demand.rounds
@@ -97,28 +95,11 @@ class DemandTracker:
             is_excused = was_backlogged and is_doubtful and not flow.in_doubt
             flow.in_doubt = load is not Load.BACKLOG and is_excused
             self._update(flow, Load.BACKLOG if flow.in_doubt else load, reading)
-            has_changed |= station.id in before and flow.backlogged != was_backlogged
+            if station.id in before and flow.backlogged != was_backlogged:
+                changed.add(station.id)
         self._note_habits()
         self._forget_the_long_gone()
-        return has_changed
-
-    def judge(self, *, has_changed: bool, is_solved: bool) -> None:
-        """Decide whether demand is moving. `is_solved` says that a search would need no trials."""
-        demand, config, current = self.demand, self.config, self.current()
-        demand.steady_rounds = 0 if has_changed else demand.steady_rounds + 1
-        demand.recent_changes += has_changed - demand.recent_changes / config.change_memory_rounds
-        backlogs = [flow.mbps for flow in current.values() if flow.backlogged]
-        least_mbps = config.idle_share * fmean(backlogs) if backlogs else 0.0
-        streams = sum(f.load is Load.STREAM and f.mbps > least_mbps for f in current.values())
-        if has_changed or not backlogs or streams > config.streams_per_backlog * len(backlogs):
-            demand.is_moving = True
-        elif demand.rounds == 1:
-            steerable = (current.get(s.id) for s in self.network.stations if len(s.link_sets) > 1)
-            demand.is_moving = any(flow and not flow.backlogged for flow in steerable)
-        elif demand.is_moving and (is_solved or len(backlogs) > 1):
-            wait = 0 if is_solved else config.steady_rounds_per_change * demand.recent_changes
-            needed = min(config.steady_rounds + wait, config.max_steady_rounds)
-            demand.is_moving = demand.steady_rounds < needed
+        return changed
 
     def _load(self, reading: StationReading, usual_mbps: float) -> Load:
         """APs that cannot tell say that every station is backlogged, however little it moves."""

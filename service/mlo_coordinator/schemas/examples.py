@@ -65,6 +65,7 @@ SESSION: dict[str, Any] = {
     "converged_layers": 0,
     "waiting_for": ["lobby"],
     "silent_aps": [],
+    "late_aps": [],
     "refusing_stations": [],
     "left_out_stations": [],
     "best": {

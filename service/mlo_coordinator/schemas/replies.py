@@ -9,9 +9,9 @@ from typing import Annotated, Generic, TypeVar
 from pydantic import Field
 
 from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.domain.health import Absence
 from mlo_coordinator.domain.network import NetworkSettings, Phase
 from mlo_coordinator.domain.radios import Switch
+from mlo_coordinator.domain.roster import Absence
 from mlo_coordinator.domain.rounds import Assignment, Ending, Mode
 from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.domain.seeds import SeedSource, SeedState, SeedStation
@@ -136,6 +136,14 @@ class RestrictionView:
 
 
 @dataclass(frozen=True)
+class LateAp:
+    """An AP whose last report came `took_s` into its round, which is after `round_timeout_s`."""
+
+    name: str
+    took_s: float
+
+
+@dataclass(frozen=True)
 class SessionView:
     """`gain` is the best throughput over the baseline's, less one, under steady demand.
 
@@ -161,6 +169,7 @@ class SessionView:
     realised_gain: RealisedGain | None = None
     following_demand: bool = False
     restrictions: tuple[RestrictionView, ...] = ()
+    late_aps: tuple[LateAp, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -240,6 +249,7 @@ class ApView:
     station_count: int
     position: Point | None
     links: list[ApLinkView]
+    neighbourhood: int = 0
 
 
 @dataclass(frozen=True)

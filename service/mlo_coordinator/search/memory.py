@@ -9,6 +9,10 @@ from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from mlo_coordinator.arrays import Floats, Stored
 from mlo_coordinator.search.demand import Demand
 from mlo_coordinator.search.drift import DriftDetector
 from mlo_coordinator.search.ebtc import ArmStats, Tracking
@@ -162,11 +166,11 @@ class Leaf:
 class Posterior:
     """What the surrogate has learned about each effect. It can be rebuilt from the leaves."""
 
-    names: list[int]
-    """Each effect's, from `Prior.names`. Empty in a posterior from Alembic revision 0001."""
-    effects: list[float]
+    names: Stored[NDArray[np.int64]]
+    """Each effect's, from `Prior.names`."""
+    effects: Stored[Floats]
     """The most probable value of each."""
-    information: list[float]
+    information: Stored[Floats]
     """The diagonal of the Fisher information, where the prior's precision is one."""
 
 

@@ -40,7 +40,7 @@ def load(path: Path) -> Network:
     for name, topology in topologies.items():
         for part in topology.ignored:  # Whoever wrote the file can mend it, unlike a driver.
             raise SetupError(f"{path}: {name}.{part.field}: {part.message.partition('; ')[0]}")
-        announcements[name] = ranked(topology.access_point(name), {}, announcements)
+        announcements[name] = ranked(topology.access_point(name), {}, None, announcements.values)
     network = resolve(announcements.values())
     if not network.stations:
         raise SetupError(f"{path} lists no stations")

@@ -3,17 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
-from sqlalchemy import Connection, Table, Text, cast, select
+from sqlalchemy import Text, cast, select
 
 from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.planning.memory import Planning
 from mlo_coordinator.planning.site import Findings
-from mlo_coordinator.storage.rows import RowMap, from_json, from_row, to_row, upsert
+from mlo_coordinator.storage.rows import RowMap, from_json, read_one, to_row, upsert
 from mlo_coordinator.storage.tables import channel_findings, channel_planning, radio_reports
-
-R = TypeVar("R", Planning, Findings)
+from mlo_coordinator.storage.transaction import Transaction
 
 
 @dataclass(frozen=True)
@@ -22,24 +20,22 @@ class ApReports:
 
 
 class StoredChannels:
-    def __init__(self, connection: Connection, network_id: int) -> None:
-        self._connection, self._network_id = connection, network_id
-        self._reports = RowMap(connection, radio_reports, network_id, ApReports)
+    def __init__(self, transaction: Transaction, network_id: int) -> None:
+        self._transaction, self._owner = transaction, {"network_id": network_id}
+        self._reports = RowMap(transaction, radio_reports, ApReports, self._owner)
 
     @cached_property
     def planning(self) -> Planning:
-        return self._one(channel_planning, Planning)
+        return read_one(self._transaction, channel_planning, Planning, self._owner)
 
     def save_planning(self) -> None:
-        upsert(
-            self._connection, channel_planning, to_row(self.planning, network_id=self._network_id)
-        )
+        upsert(self._transaction, channel_planning, to_row(self.planning, **self._owner))
 
     def findings(self) -> Findings:
-        return self._one(channel_findings, Findings)
+        return read_one(self._transaction, channel_findings, Findings, self._owner)
 
     def save_findings(self, findings: Findings) -> None:
-        upsert(self._connection, channel_findings, to_row(findings, network_id=self._network_id))
+        upsert(self._transaction, channel_findings, to_row(findings, **self._owner))
 
     def reports(self, ap: str) -> dict[int, RadioReport]:
         """By link."""
@@ -48,8 +44,8 @@ class StoredChannels:
     def all_reports(self) -> Iterator[tuple[str, dict[int, RadioReport]]]:
         """Parsed straight from their text, one by one: a large site has megabytes of them."""
         query = select(radio_reports.c.key, cast(radio_reports.c.links, Text))
-        own = query.where(radio_reports.c.network_id == self._network_id)
-        for ap, links in self._connection.execute(own):
+        own = query.where(radio_reports.c.network_id == self._owner["network_id"])
+        for ap, links in self._transaction.read(own):
             yield ap, from_json(ApReports, f'{{"links": {links}}}').links
 
     def save_reports(self, ap: str, links: dict[int, RadioReport]) -> None:
@@ -58,8 +54,3 @@ class StoredChannels:
         else:
             del self._reports[ap]
         self._reports.flush()
-
-    def _one(self, table: Table, record_type: type[R]) -> R:
-        query = select(table).where(table.c.network_id == self._network_id)
-        row = self._connection.execute(query).mappings().one_or_none()
-        return record_type() if row is None else from_row(record_type, row)

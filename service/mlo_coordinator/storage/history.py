@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import Column, Connection, bindparam, func, insert, select
+from sqlalchemy import Column, bindparam, func, insert, select
 
 from mlo_coordinator.domain.events import Event
 from mlo_coordinator.domain.rounds import ClosedRound, Report
 from mlo_coordinator.schemas.replies import SeriesPoint
 from mlo_coordinator.storage.rows import R, from_row, to_row
 from mlo_coordinator.storage.tables import events, reports, rounds
+from mlo_coordinator.storage.transaction import Transaction
 
-_ADD_REPORT, _ADD_ROUND = insert(reports), insert(rounds)
+_ADD_REPORT, _ADD_ROUND, _ADD_EVENT = insert(reports), insert(rounds), insert(events)
 _REPORTS = select(reports).where(
     reports.c.network_id == bindparam("network_id"), reports.c.round == bindparam("round")
 )
@@ -31,38 +32,40 @@ class Window:
 class HistoryRows:
     """One network's, inside one transaction."""
 
-    def __init__(self, connection: Connection, network_id: int) -> None:
-        self._connection = connection
+    def __init__(self, transaction: Transaction, network_id: int) -> None:
+        self._transaction = transaction
         self._id = network_id
 
     def reports(self, round_number: int) -> dict[str, Report]:
-        found = self._connection.execute(_REPORTS, {"network_id": self._id, "round": round_number})
+        found = self._transaction.read(_REPORTS, network_id=self._id, round=round_number)
         return {row["ap"]: from_row(Report, row) for row in found.mappings()}
 
     def reporters(self, round_number: int) -> set[str]:
-        keys = {"network_id": self._id, "round": round_number}
-        return set(self._connection.scalars(_REPORTERS, keys))
+        found = self._transaction.read(_REPORTERS, network_id=self._id, round=round_number)
+        return set(found.scalars().all())
 
     def report(self, round_number: int, ap: str) -> Report | None:
-        keys = {"network_id": self._id, "round": round_number, "ap": ap}
-        row = self._connection.execute(_REPORT, keys).mappings().one_or_none()
+        found = self._transaction.read(_REPORT, network_id=self._id, round=round_number, ap=ap)
+        row = found.mappings().one_or_none()
         return None if row is None else from_row(Report, row)
 
     def add_report(self, report: Report, now: float) -> None:
-        row = to_row(report, network_id=self._id, received_at=now)
-        self._connection.execute(_ADD_REPORT, row)
+        self._transaction.write(_ADD_REPORT, to_row(report, network_id=self._id, received_at=now))
 
     def add_round(self, closed: ClosedRound) -> None:
-        self._connection.execute(_ADD_ROUND, to_row(closed, network_id=self._id))
+        self._transaction.write(_ADD_ROUND, to_row(closed, network_id=self._id))
 
     def rounds(self, window: Window) -> list[ClosedRound]:
         return self._history(ClosedRound, rounds.c.round, window)
 
+    def opened_at(self, round_number: int) -> float | None:
+        """Of a closed round, if it is still stored."""
+        query = select(rounds.c.opened_at).filter_by(network_id=self._id, round=round_number)
+        return self._transaction.read(query).scalar()
+
     def add_events(self, happened: Sequence[Event]) -> None:
-        if happened:
-            self._connection.execute(
-                insert(events), [to_row(event, network_id=self._id) for event in happened]
-            )
+        if rows := [to_row(event, network_id=self._id) for event in happened]:
+            self._transaction.write(_ADD_EVENT, *rows)
 
     def events(self, window: Window) -> list[Event]:
         return self._history(Event, events.c.id, window)
@@ -71,7 +74,7 @@ class HistoryRows:
         """From the oldest closed round that is still stored to the newest."""
         # SQLite reads an extreme from the index only when it is the query's one aggregate.
         first, last = (
-            self._connection.scalar(select(extreme).where(rounds.c.network_id == self._id))
+            self._transaction.read(select(extreme).where(rounds.c.network_id == self._id)).scalar()
             for extreme in (func.min(rounds.c.round), func.max(rounds.c.round))
         )
         return range(0) if first is None or last is None else range(first, last + 1)
@@ -86,7 +89,7 @@ class HistoryRows:
             .group_by(number // width)
             .order_by(func.min(number))
         )
-        return [SeriesPoint(*row) for row in self._connection.execute(query)]
+        return [SeriesPoint(*row) for row in self._transaction.read(query)]
 
     def _history(self, record_type: type[R], number: Column[int], window: Window) -> list[R]:
         """One more than the window's limit, which shows whether a page follows."""
@@ -94,5 +97,5 @@ class HistoryRows:
         if (after := window.after) is not None:
             query = query.where(number < after if window.newest_first else number > after)
         query = query.order_by(number.desc() if window.newest_first else number)
-        found = self._connection.execute(query.limit(window.limit + 1))
+        found = self._transaction.read(query.limit(window.limit + 1))
         return [from_row(record_type, row) for row in found.mappings()]

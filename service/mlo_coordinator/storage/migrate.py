@@ -12,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.urls import without_secrets
 
 VERSION_TABLE = "mlo_coordinator_version"
 _MIGRATION_LOCK = int.from_bytes(b"mlo")
@@ -26,7 +27,7 @@ def migrate(database: Database) -> None:
             command.upgrade(_config(connection), "head")
             connection.commit()
     except DBAPIError as error:
-        where = database.url.set(query={}).render_as_string(hide_password=True)
+        where = without_secrets(database.url)
         raise SetupError(f"cannot use the database {where}: {error.orig}") from error
     finally:
         # That connection has SQLite's foreign keys off and must not serve requests.

@@ -12,13 +12,14 @@ from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
 from cachetools import LRUCache
-from sqlalchemy import Connection, Text, bindparam, cast, select
+from sqlalchemy import Text, bindparam, cast, select
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.domain.network import Announcement
 from mlo_coordinator.domain.rounds import Assignment
 from mlo_coordinator.storage.rows import from_json
-from mlo_coordinator.storage.tables import access_points, networks
+from mlo_coordinator.storage.tables import access_points, assignments
+from mlo_coordinator.storage.transaction import Transaction
 
 V = TypeVar("V")
 
@@ -52,17 +53,14 @@ _ANNOUNCEMENT = _ANNOUNCEMENTS.where(access_points.c.name == bindparam("ap"))
 _announcements = ParseCache[Announcement](16 * 2**20)
 
 
-def load_announcements(connection: Connection, network_id: int) -> dict[str, Announcement]:
-    found = (
-        _announcement(row) for row in connection.execute(_ANNOUNCEMENTS, {"network_id": network_id})
-    )
+def load_announcements(transaction: Transaction, network_id: int) -> dict[str, Announcement]:
+    found = map(_announcement, transaction.read(_ANNOUNCEMENTS, network_id=network_id).all())
     return {announcement.topology.name: announcement for announcement in found}
 
 
-def load_announcement(connection: Connection, network_id: int, ap: str) -> Announcement:
-    return _announcement(
-        connection.execute(_ANNOUNCEMENT, {"network_id": network_id, "ap": ap}).one()
-    )
+def load_announcement(transaction: Transaction, network_id: int, ap: str) -> Announcement | None:
+    row = transaction.read(_ANNOUNCEMENT, network_id=network_id, ap=ap).one_or_none()
+    return None if row is None else _announcement(row)
 
 
 def _announcement(row: Sequence[Any]) -> Announcement:
@@ -76,7 +74,9 @@ def _announcement(row: Sequence[Any]) -> Announcement:
 
 Assignments = tuple[Assignment, ...]
 
-_ASSIGNMENTS = select(cast(networks.c.assignments, Text)).where(networks.c.id == bindparam("id"))
+_ASSIGNMENTS = select(cast(assignments.c.stations, Text)).where(
+    assignments.c.network_id == bindparam("network_id")
+)
 _assignments = ParseCache[Assignments](8 * 2**20)
 
 
@@ -84,17 +84,17 @@ def known_assignments(digest: str) -> Assignments | None:
     return _assignments.get(digest)
 
 
-def load_assignments(connection: Connection, network_id: int, digest: str) -> Assignments:
+def load_assignments(transaction: Transaction, network_id: int, digest: str) -> Assignments:
     """`digest` must come from the same snapshot, or from under the network's lock."""
-    if (assignments := known_assignments(digest)) is not None:
-        return assignments
-    text = connection.execute(_ASSIGNMENTS, {"id": network_id}).scalar_one()
+    if (known := known_assignments(digest)) is not None:
+        return known
+    text = transaction.read(_ASSIGNMENTS, network_id=network_id).scalar() or "[]"
     return _assignments.keep(digest, from_json(Assignments, text), len(text))
 
 
-def encode_assignments(assignments: Assignments) -> tuple[bytes, str]:
+def encode_assignments(stations: Assignments) -> tuple[bytes, str]:
     """Their JSON, and its digest."""
-    content = adapter(Assignments).dump_json(assignments)
+    content = adapter(Assignments).dump_json(stations)
     digest = digest_of(content)
-    _assignments.keep(digest, assignments, len(content))
+    _assignments.keep(digest, stations, len(content))
     return content, digest

@@ -13,6 +13,7 @@ from sqlalchemy import ClauseElement, Select, bindparam, exists, select
 from sqlalchemy.exc import DBAPIError
 
 from mlo_coordinator.errors import RetryLaterError
+from mlo_coordinator.storage import postgres
 from mlo_coordinator.storage.database import Database
 from mlo_coordinator.storage.tables import access_points, ap_tokens, networks
 
@@ -83,8 +84,12 @@ class PollReader:
                 # It fails if the server has restarted. Repeating is cheaper than pinging first.
                 with suppress(psycopg.OperationalError):
                     return await self._fetch(self._idle.pop(), sql, values)
-            options = self._database.postgres_options()
-            fresh = await psycopg.AsyncConnection.connect(autocommit=True, **options)
+            # Its cursor binds the values itself, so that the set-up can go in the same message.
+            fresh = await psycopg.AsyncConnection.connect(
+                autocommit=True,
+                cursor_factory=psycopg.AsyncClientCursor,
+                **postgres.connect_arguments(self._database.url),
+            )
             return await self._fetch(fresh, sql, values)
         except psycopg.Error as error:
             raise DBAPIError.instance(sql, None, error, psycopg.Error) from error
@@ -92,7 +97,10 @@ class PollReader:
     async def _fetch(self, over: "AsyncConnection", sql: str, values: Mapping[str, str]) -> Row:
         """Only a connection that has answered is used again."""
         try:
-            row = await (await over.execute(sql, values)).fetchone()
+            cursor = await over.execute(sql, values)
+            while cursor.nextset():
+                pass
+            row = await cursor.fetchone()
         except BaseException:
             await over.close()
             raise
@@ -100,7 +108,7 @@ class PollReader:
         return row
 
     def _compile(self, query: ClauseElement) -> str:
-        return str(query.compile(self._database.engine))
+        return f"{postgres.set_up(self._database.timeout_s)}{query.compile(self._database.engine)}"
 
 
 async def poll_state(reader: PollReader, network: str, ap: str) -> PollState | None:

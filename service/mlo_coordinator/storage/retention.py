@@ -3,9 +3,11 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from sqlalchemy import Column, Connection, delete, select
+from sqlalchemy import Column, delete, select
 
+from mlo_coordinator.storage.rows import Owner
 from mlo_coordinator.storage.tables import events, reports, rounds, tree_leaves
+from mlo_coordinator.storage.transaction import Transaction
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,8 @@ class Retention:
 class Pruner:
     """Each method is told how far its counter has come, and acts when that fills a batch."""
 
-    def __init__(self, connection: Connection, network_id: int, keep: Retention) -> None:
-        self._connection = connection
+    def __init__(self, transaction: Transaction, network_id: int, keep: Retention) -> None:
+        self._transaction = transaction
         self._id = network_id
         self._keep = keep
 
@@ -37,18 +39,22 @@ class Pruner:
         if count % self._keep.batch < added:
             self._delete_below(events.c.id, count + 1 - self._keep.events)
 
-    def leaves(self, rounds_measured: int, needed_keys: Callable[[], Collection[str]]) -> None:
-        """Those that were measured longest ago go first."""
+    def leaves(
+        self, owner: Owner, rounds_measured: int, needed_keys: Callable[[], Collection[str]]
+    ) -> None:
+        """Of one search. Those that were measured longest ago go first."""
         if rounds_measured % self._keep.batch:
             return
-        own, age = tree_leaves.c.network_id == self._id, tree_leaves.c.last_round
-        newest_first = select(age).where(own).order_by(age.desc())
-        last = self._connection.scalar(newest_first.offset(self._keep.leaves).limit(1))
+        age = tree_leaves.c.last_round
+        newest_first = select(age).filter_by(**owner).order_by(age.desc())
+        last = self._transaction.read(newest_first.offset(self._keep.leaves).limit(1)).scalar()
         if last is not None:
             spare = tree_leaves.c.key.not_in(needed_keys())
-            self._connection.execute(delete(tree_leaves).where(own, age <= last, spare))
+            self._transaction.write(
+                delete(tree_leaves).filter_by(**owner).where(age <= last, spare)
+            )
 
     def _delete_below(self, number: Column[int], first_kept: int) -> None:
         if first_kept > 0:
             own = number.table.c.network_id == self._id
-            self._connection.execute(delete(number.table).where(own, number < first_kept))
+            self._transaction.write(delete(number.table).where(own, number < first_kept))

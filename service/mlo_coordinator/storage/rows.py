@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Mapping, MutableMapping, ValuesView
 from contextlib import contextmanager
+from enum import Enum
 from functools import cache
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
-from sqlalchemy import Connection, Executable, Table, bindparam, delete, select
+from sqlalchemy import Delete, Executable, Select, Table, bindparam, delete, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.errors import StoredDataError
+from mlo_coordinator.storage.transaction import Transaction
 
 R = TypeVar("R")
+Owner = Mapping[str, int]
+"""The leading columns of a primary key: the network's id, and perhaps a neighbourhood."""
 
 
 def from_row(record_type: type[R], row: Mapping[Any, Any]) -> R:
@@ -30,7 +34,8 @@ def from_json(record_type: type[R], text: str | bytes) -> R:
 
 
 def to_row(record: object, **keys: object) -> dict[str, Any]:
-    return {**adapter(type(record)).dump_python(record, mode="json"), **keys}
+    values = adapter(type(record)).dump_python(record)
+    return {k: v.value if isinstance(v, Enum) else v for k, v in values.items()} | keys
 
 
 def dialect_insert(dialect: str, table: Table) -> sqlite.Insert | postgresql.Insert:
@@ -38,33 +43,50 @@ def dialect_insert(dialect: str, table: Table) -> sqlite.Insert | postgresql.Ins
     return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
 
 
-def upsert(connection: Connection, table: Table, *rows: dict[str, Any]) -> None:
+def read_one(transaction: Transaction, table: Table, record_type: type[R], owner: Owner) -> R:
+    """Its one row of that table, or a record with the defaults."""
+    row = transaction.read(_selection(table, *owner), **owner).mappings().one_or_none()
+    return record_type() if row is None else from_row(record_type, row)
+
+
+def upsert(transaction: Transaction, table: Table, *rows: dict[str, Any]) -> None:
     if rows:
-        connection.execute(_upsert(connection.dialect.name, table), rows)
+        transaction.write(_upsert(transaction.dialect, table), *rows)
+
+
+def delete_owned(transaction: Transaction, owner: Owner, *tables: Table) -> None:
+    for table in tables:
+        transaction.write(_deletion(table, *owner), owner)
 
 
 class RowMap(MutableMapping[str, R], Generic[R]):
-    """One network's rows of a table with a `key` column.
+    """One owner's rows of a table with a `key` column.
 
     A row is read when it is first asked for, and written by `flush` only if it was assigned.
     """
 
     def __init__(
-        self, connection: Connection, table: Table, network_id: int, record_type: type[R]
+        self,
+        transaction: Transaction,
+        table: Table,
+        record_type: type[R],
+        owner: Owner,
+        *,
+        is_empty: bool = False,
     ) -> None:
-        self._connection = connection
-        self._table = table
-        self._network_id = network_id
+        """`is_empty` says that the transaction has deleted them."""
+        self._transaction, self._table, self._owner = transaction, table, owner
         self._record_type = record_type
         self._known: dict[str, R | None] = {}
+        self._knows_all = is_empty
         self._changed: set[str] = set()
 
     def __getitem__(self, key: str) -> R:
-        if key not in self._known:
-            found = self._connection.execute(_by_key(self._table), self._address(key))
-            row = found.mappings().one_or_none()
+        if not (key in self._known or self._knows_all):
+            query = _selection(self._table, *self._owner, "key")
+            row = self._transaction.read(query, **self._owner, key=key).mappings().one_or_none()
             self._known[key] = None if row is None else from_row(self._record_type, row)
-        if (record := self._known[key]) is None:
+        if (record := self._known.get(key)) is None:
             raise KeyError(key)
         return record
 
@@ -77,8 +99,10 @@ class RowMap(MutableMapping[str, R], Generic[R]):
         self._changed.add(key)
 
     def __iter__(self) -> Iterator[str]:
-        query = select(self._table.c.key).where(self._table.c.network_id == self._network_id)
-        keys = {*self._connection.scalars(query), *self._known}
+        keys = set(self._known)
+        if not self._knows_all:
+            query = _selection(self._table, *self._owner).with_only_columns(self._table.c.key)
+            keys.update(self._transaction.read(query, **self._owner).scalars())
         return iter(sorted(keys - {key for key, known in self._known.items() if known is None}))
 
     def __len__(self) -> int:
@@ -86,24 +110,21 @@ class RowMap(MutableMapping[str, R], Generic[R]):
 
     def values(self) -> ValuesView[R]:
         """Every record, in one query."""
-        query = select(self._table).where(self._table.c.network_id == self._network_id)
-        for row in self._connection.execute(query).mappings():
-            if row["key"] not in self._known:
-                self._known[row["key"]] = from_row(self._record_type, row)
-        return {
-            key: allocation for key, allocation in self._known.items() if allocation is not None
-        }.values()
+        if not self._knows_all:
+            query = _selection(self._table, *self._owner)
+            for row in self._transaction.read(query, **self._owner).mappings():
+                if row["key"] not in self._known:
+                    self._known[row["key"]] = from_row(self._record_type, row)
+            self._knows_all = True
+        return {key: record for key, record in self._known.items() if record is not None}.values()
 
     def flush(self) -> None:
         changed = {key: self._known[key] for key in sorted(self._changed)}
-        kept = [to_row(r, **self._address(key)) for key, r in changed.items() if r is not None]
-        upsert(self._connection, self._table, *kept)
-        if gone := [self._address(key) for key, record in changed.items() if record is None]:
-            self._connection.execute(delete(self._table).where(*_addressed(self._table)), gone)
+        kept = [to_row(r, **self._owner, key=key) for key, r in changed.items() if r is not None]
+        upsert(self._transaction, self._table, *kept)
+        if gone := [{**self._owner, "key": key} for key, r in changed.items() if r is None]:
+            self._transaction.write(_deletion(self._table, *self._owner, "key"), *gone)
         self._changed.clear()
-
-    def _address(self, key: str) -> dict[str, object]:
-        return {"network_id": self._network_id, "key": key}
 
 
 @contextmanager
@@ -124,9 +145,11 @@ def _upsert(dialect: str, table: Table) -> Executable:
 
 
 @cache
-def _by_key(table: Table) -> Executable:
-    return select(table).where(*_addressed(table))
+def _selection(table: Table, *by: str) -> Select[*tuple[Any, ...]]:
+    """Built once: on the path of every report, building a statement costs more than running it."""
+    return select(table).where(*(table.c[name] == bindparam(name) for name in by))
 
 
-def _addressed(table: Table) -> list[Any]:
-    return [column == bindparam(column.name) for column in table.primary_key]
+@cache
+def _deletion(table: Table, *by: str) -> Delete:
+    return delete(table).where(*(table.c[name] == bindparam(name) for name in by))

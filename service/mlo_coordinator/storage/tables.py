@@ -3,7 +3,10 @@
 Columns carry the names of the fields of the record that a row stores. Times are Unix seconds.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import (
     JSON,
     BigInteger,
@@ -22,8 +25,8 @@ from sqlalchemy import (
 )
 
 
-class PackedNumbers(TypeDecorator[list[float]]):
-    """A list as a NumPy array's bytes: JSON is slow for thousands of numbers in every round."""
+class PackedNumbers(TypeDecorator[NDArray[Any]]):
+    """A flat NumPy array as its bytes: JSON is slow for thousands of numbers in every round."""
 
     impl = LargeBinary
     cache_ok = True
@@ -32,15 +35,14 @@ class PackedNumbers(TypeDecorator[list[float]]):
         super().__init__()
         self.dtype = dtype
 
-    def process_bind_param(self, value: list[float] | None, dialect: Dialect) -> bytes | None:
-        return None if value is None else np.array(value, self.dtype).tobytes()
+    def process_bind_param(self, value: NDArray[Any] | None, dialect: Dialect) -> bytes | None:
+        return None if value is None else np.asarray(value, self.dtype).tobytes()
 
-    def process_result_value(self, value: bytes | None, dialect: Dialect) -> list[float]:
-        numbers: list[float] = np.frombuffer(value or b"", self.dtype).tolist()
-        return numbers
+    def process_result_value(self, value: bytes | None, dialect: Dialect) -> NDArray[Any]:
+        return np.frombuffer(value or b"", self.dtype)
 
 
-JSON_VERSION = 2
+JSON_VERSION = 3
 """Raise it, with a migration, whenever a key of stored JSON is renamed or changes its meaning."""
 
 metadata = MetaData(
@@ -58,31 +60,54 @@ def _network_id() -> Column[int]:
     return Column("network_id", Integer, owner, primary_key=True)
 
 
+def _neighbourhood() -> Column[int]:
+    return Column("neighbourhood", Integer, primary_key=True, server_default="0")
+
+
+# Every request reads this row, so whatever grows with the stations is kept elsewhere.
 networks = Table(
     "networks",
     metadata,
     Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False, unique=True),
     Column("settings", JSON, nullable=False),
-    # The open round is kept here in full, so that an allocation poll reads one row.
     Column("round", BigInteger, nullable=False),
     Column("opened_at", Double, nullable=False),
     Column("phase", Text, nullable=False),
-    Column("assignments", JSON, nullable=False),
     # These two follow from the rest. With them a poll parses no JSON.
     Column("assignments_digest", Text, nullable=False),
     Column("due_at", Double),
     Column("mode", Text, nullable=False),
     Column("ready", JSON, nullable=False),
-    Column("paused_on", JSON, nullable=False),
-    Column("rules", JSON, nullable=False),
     Column("health", JSON, nullable=False),
     Column("event_count", BigInteger, nullable=False),
     Column("has_default_loss_limit", Boolean, nullable=False, server_default=false()),
     Column("is_switching", Boolean, nullable=False, server_default=false()),
     Column("switches", JSON, nullable=False, server_default="[]"),
+    Column("cut_off_s", Double),
+    Column("neighbourhood_of", JSON, nullable=False, server_default="{}"),
+    Column("rounds_measured", BigInteger, nullable=False, server_default="0"),
     # Of the JSON in this row and in all the network's others.
     Column("json_version", Integer, nullable=False, server_default="1"),
+)
+
+assignments = Table(
+    "assignments",
+    metadata,
+    _network_id(),
+    Column("stations", JSON, nullable=False),
+)
+
+rosters = Table(
+    "rosters",
+    metadata,
+    _network_id(),
+    Column("rules", JSON, nullable=False),
+    Column("paused_on", JSON, nullable=False),
+    Column("activity", JSON, nullable=False),
+    Column("refusals", JSON, nullable=False),
+    Column("neighbourhoods", JSON, nullable=False),
+    Column("roams", JSON, nullable=False),
 )
 
 access_points = Table(
@@ -144,6 +169,7 @@ searches = Table(
     "searches",
     metadata,
     _network_id(),
+    _neighbourhood(),
     Column("rounds", BigInteger, nullable=False),
     Column("trial", JSON, nullable=False),
     Column("trial_path", JSON, nullable=False),
@@ -168,6 +194,7 @@ tree_nodes = Table(
     "tree_nodes",
     metadata,
     _network_id(),
+    _neighbourhood(),
     Column("key", Text, primary_key=True),
     Column("children", JSON, nullable=False),
     Column("rollout", JSON, nullable=False),
@@ -178,6 +205,7 @@ tree_leaves = Table(
     "tree_leaves",
     metadata,
     _network_id(),
+    _neighbourhood(),
     Column("key", Text, primary_key=True),
     Column("allocation", JSON, nullable=False),
     Column("utility", JSON, nullable=False),
@@ -191,8 +219,9 @@ posteriors = Table(
     "posteriors",
     metadata,
     _network_id(),
+    _neighbourhood(),
     Column("key", Text, primary_key=True),
-    Column("names", PackedNumbers("<i8")),
+    Column("names", PackedNumbers("<i8"), nullable=False),
     Column("effects", PackedNumbers("<f8"), nullable=False),
     Column("information", PackedNumbers("<f8"), nullable=False),
 )
@@ -207,7 +236,7 @@ followers = Table(
     Column("back_offs", JSON, nullable=False),
     Column("spells", JSON, nullable=False),
     Column("ledger", JSON, nullable=False),
-    Column("rounds_measured", BigInteger, nullable=False),
+    Column("nearby", JSON, nullable=False),
     Column("predicted_mbps", Double),
     # These follow from the rest. They are all that the metrics read.
     Column("gain", Double),

@@ -147,6 +147,11 @@ class AccessPoint:
     stations: tuple[Station, ...]
     position: Position | None = None
 
+    def with_stations(self, stations: Iterable[Station]) -> "AccessPoint":
+        """Itself, if they are the same, which keeps later comparisons quick."""
+        own = tuple(stations)
+        return self if own == self.stations else replace(self, stations=own)
+
 
 @dataclass(frozen=True)
 class Transmitter:
@@ -220,18 +225,11 @@ class Network:
 
     def without(self, ids: Container[str]) -> "Network":
         return Network(
-            tuple(
-                replace(
-                    ap, stations=tuple(station for station in ap.stations if station.id not in ids)
-                )
-                for ap in self.aps
-            )
+            tuple(ap.with_stations(s for s in ap.stations if s.id not in ids) for ap in self.aps)
         )
 
     def with_stations(self, change: Callable[[Station], Station]) -> "Network":
-        return Network(
-            tuple(replace(ap, stations=tuple(map(change, ap.stations))) for ap in self.aps)
-        )
+        return Network(tuple(ap.with_stations(map(change, ap.stations)) for ap in self.aps))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Keeping one network's requests out of the way of the others'.
 
-The database's lock is what makes changes correct. These queues only see to it that requests
+The network's lock is what makes changes correct. These queues only see to it that requests
 which would wait for that lock hold no thread and no connection meanwhile.
 """
 
@@ -20,8 +20,7 @@ class WriteQueue:
 
     @asynccontextmanager
     async def turn(self, network: str) -> AsyncIterator[None]:
-        """SQLite has one write lock, so there all networks share a queue."""
-        queue = self._queues.setdefault("" if self._database.is_sqlite else network, asyncio.Lock())
+        queue = self._queues.setdefault(network, asyncio.Lock())
         try:
             async with asyncio.timeout(self._database.timeout_s):
                 await queue.acquire()

@@ -80,14 +80,18 @@ class Site:
     def copy_search(self, original: "Site") -> None:
         """Go on from where another network with the same stations is, under a seed of our own."""
         with self.coordinator.reading(original.name) as state:
-            source, settings = state.record.id, state.record.settings
+            source, settings, roster = state.record.id, state.record.settings, state.roster
         with self.coordinator.changing(self.name) as state:
             for table in _COPIED:
                 own, *rest = table.columns
                 rows = select(literal(state.record.id), *rest).where(own == source)
-                state.connection.execute(table.delete().where(own == state.record.id))
-                state.connection.execute(insert(table).from_select([own, *rest], rows))
+                state.transaction.write(table.delete().where(own == state.record.id))
+                state.transaction.write(insert(table).from_select([own, *rest], rows))
+            state.roster = roster
+            state.record.neighbourhood_of = {ap.name: 0 for ap in self.network.aps}
             state.record.settings = replace(settings, seed=state.record.id)
+            state.save()
+        with self.coordinator.changing(self.name) as state:
             protocol.supersede(state)
 
     def _reports(self, asked: AllocationView) -> Iterator[tuple[str, Report]]:

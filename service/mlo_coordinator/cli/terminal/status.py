@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mlo_coordinator.cli.terminal import outcome
 from mlo_coordinator.cli.terminal.assessment import Concern, activity, counted, losses, phase
 from mlo_coordinator.cli.terminal.tables import table, visible
-from mlo_coordinator.domain.health import Absence
+from mlo_coordinator.domain.roster import Absence
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.schemas.replies import (
     ApView,

@@ -14,7 +14,7 @@ def may_start(state: NetworkState) -> bool:
     record, settings = state.record, state.record.settings
     if settings.channel_planning is not ChannelPlanning.AUTO or record.is_switching:
         return False
-    is_held_back = settings.observe_only or record.paused_on is not None
+    is_held_back = settings.observe_only or state.roster.paused_on is not None
     return not is_held_back and state.now in DailyWindow.parse(settings.channel_window)
 
 

@@ -72,7 +72,7 @@ def _radio(
         "an operator has pinned it": any(rule.pinned for rule in rules),
         "it reports no allowed_channels": not report.allowed_channels,
         _UNSWITCHABLE: not report.switchable,
-        "its AP is silent": ap.name in state.silent_aps.names(),
+        "its AP is silent": ap.name in state.attendance.silent(),
         f"it ignored a switch, and is left alone until round {setbacks.ignored.until_round}": (
             now < setbacks.ignored.until_round
         ),

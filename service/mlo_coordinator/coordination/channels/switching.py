@@ -19,7 +19,7 @@ from mlo_coordinator.wifi.network import AccessPoint
 
 def start(state: NetworkState, plan: Plan, by: str) -> None:
     state.channels.planning.plan = plan
-    plan.watched = _unrestricted_rounds(state)
+    plan.watched = _unrestricted_rounds(state, plan)
     gain = f"a predicted gain of {plan.predicted_gain:.1%}"
     message = f"{by} started a plan for {gain}. Radios to move: {len(plan.moves)}."
     state.log.add(EventKind.PLAN_STARTED, message)
@@ -106,14 +106,16 @@ def _publish(state: NetworkState, rollout: Rollout) -> None:
     """The caller saves the record."""
     state.record.is_switching, state.record.switches = rollout.plan.is_active, rollout.switches()
     # Our neighbours' channels change too, so no earlier round is a control for a later one.
-    state.stored_following.state.spells.clear()
+    for ap in rollout.plan.affected_aps:
+        state.stored_following.state.spells.pop(ap, None)
     state.channels.save_planning()
 
 
-def _unrestricted_rounds(state: NetworkState) -> list[Snapshot]:
+def _unrestricted_rounds(state: NetworkState, plan: Plan) -> list[Snapshot]:
     """The latest closed rounds, as far back as they ran what the plan's rounds will run."""
     count, history = state.config.planning.rollout.watched_rounds, state.rows.history
-    baseline = state.scope.constrained.by_id(state.scope.constrained.baseline)
+    affected = {state.record.neighbourhood(ap) for ap in plan.affected_aps}
+    baseline = {s.id: s.default for number in affected for s in state.scope.stations_in(number)}
     found: list[Snapshot] = []
     for closed in history.rounds(Window(limit=count - 1, newest_first=True)):
         is_steered = any(baseline.get(s, links) != links for s, links in closed.link_ids.items())

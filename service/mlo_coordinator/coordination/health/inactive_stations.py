@@ -8,30 +8,30 @@ from dataclasses import dataclass
 
 from mlo_coordinator.coordination.config import HealthConfig
 from mlo_coordinator.domain.events import EventKind, EventLog
-from mlo_coordinator.domain.health import Absence, Health, StationActivity
+from mlo_coordinator.domain.roster import Absence, Roster, StationActivity
 from mlo_coordinator.domain.rounds import Ending, StationReading
 
 
 @dataclass(frozen=True)
 class InactiveStations:
-    health: Health
+    roster: Roster
     log: EventLog
     config: HealthConfig
 
     def await_traffic(self, station: str) -> None:
         """A newcomer takes no part in the search until it has shown a backlog."""
-        self.health.activity[station] = StationActivity(left_out=Absence.IDLE, is_new=True)
+        self.roster.activity[station] = StationActivity(left_out=Absence.IDLE, is_new=True)
 
     def admit(self, station: str, *, at_once: bool) -> None:
         """Take back an idle station. Unless it is new or `at_once`, it must stay busy first."""
-        streaks = self.health.activity.get(station)
+        streaks = self.roster.activity.get(station)
         if streaks and streaks.left_out is Absence.IDLE and (at_once or streaks.is_new):
-            del self.health.activity[station]
+            del self.roster.activity[station]
             if not streaks.is_new:
                 self.log.add(EventKind.STATION_RETURNED, "It has traffic again.", station)
 
     def leave_out_idle(self, station: str) -> None:
-        streaks = self.health.activity.setdefault(station, StationActivity())
+        streaks = self.roster.activity.setdefault(station, StationActivity())
         if not streaks.left_out:
             streaks.left_out = Absence.IDLE
             self.log.add(EventKind.STATION_LEFT_OUT, "It has no backlog.", station)
@@ -40,7 +40,7 @@ class InactiveStations:
         self, station: str, reading: StationReading | None, ending: Ending, busy_share: float
     ) -> None:
         """Its AP has reported. `busy_share` is of the station's recent rounds."""
-        streaks = self.health.activity.pop(station, None) or StationActivity()
+        streaks = self.roster.activity.pop(station, None) or StationActivity()
         is_busy, config = reading is not None and reading.backlogged, self.config
         if streaks.left_out:
             streaks.busy = streaks.busy + 1 if is_busy else 0
@@ -58,4 +58,4 @@ class InactiveStations:
                 streaks.left_out = Absence.IDLE
                 self.log.add(EventKind.STATION_LEFT_OUT, "It has had next to no traffic.", station)
         if streaks != StationActivity():
-            self.health.activity[station] = streaks
+            self.roster.activity[station] = streaks

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 from mlo_coordinator.coordination.config import HealthConfig
 from mlo_coordinator.domain.events import EventKind, EventLog
-from mlo_coordinator.domain.health import Refusal
 from mlo_coordinator.domain.network import NetworkRecord
+from mlo_coordinator.domain.roster import Refusal
 from mlo_coordinator.domain.rounds import StationReading
 
 
 @dataclass(frozen=True)
 class Refusals:
     record: NetworkRecord
+    refusals: dict[str, Refusal]
     log: EventLog
     config: HealthConfig
 
@@ -23,11 +24,11 @@ class Refusals:
 
     def backed_off(self) -> set[str]:
         """The stations that are left unrestricted in the open round."""
-        refusals, now = self.record.health.refusals, self.record.round
+        refusals, now = self.refusals, self.record.round
         return {station for station, refusal in refusals.items() if now <= refusal.until_round}
 
     def count_round(self, readings: Mapping[str, StationReading]) -> None:
-        refused, refusals = self.among(readings), self.record.health.refusals
+        refused, refusals = self.among(readings), self.refusals
         for station in self.record.assignments:
             refusal = refusals.get(station.id)
             if station.id in refused:

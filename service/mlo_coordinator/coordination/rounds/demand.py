@@ -4,114 +4,131 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.rounds import StationReading
 from mlo_coordinator.following.gain import Forgone
-from mlo_coordinator.search.settings import Strategy
+from mlo_coordinator.following.pace import PaceJudge
+from mlo_coordinator.following.traffic import Traffic
 from mlo_coordinator.wifi.network import LinkSet
 
 Readings = Mapping[str, StationReading]
 
 # Of the baseline's total, until its noise has been measured.
 _ASSUMED_NOISE = 0.1
+_HAND_OVERS = {
+    True: (EventKind.DEMAND_MOVING, "Demand is moving or light, so the allocation follows it."),
+    False: (EventKind.DEMAND_STEADY, "The same stations stay busy, so the search takes over."),
+}
 
 
 def track(state: NetworkState, readings: Readings) -> dict[str, StationReading]:
-    """Note who has traffic, and so whether the search or the follower steers.
+    """Note who has traffic, and so whether the search or the follower steers each neighbourhood.
 
     Under the default strategy, the readings come back with their flags corrected.
     """
-    tracker, was_following = state.follower.tracker, state.is_following
-    is_steered = any(station.restricted for station in state.record.assignments)
-    has_changed = tracker.observe(readings, is_steered=is_steered)
+    tracker, inactive, record = state.follower.tracker, state.inactive_stations, state.record
+    is_steered = any(station.restricted for station in record.assignments)
+    changed = tracker.observe(readings, is_steered=is_steered)
     current = tracker.current()
     backlogged = {station for station, flow in current.items() if flow.backlogged}
-    is_solved = state.search.converged and backlogged == {
-        s.id for s in state.scope.searched.stations
-    }
-    if current:
-        tracker.judge(has_changed=has_changed, is_solved=is_solved)
-    if state.is_following != was_following:
-        _hand_over(state)
-
-    inactive = InactiveStations(state.record.health, state.log, state.config.health)
-    is_guided = state.record.settings.strategy is Strategy.GUIDED_BAI_MCTS
-    for station in readings:
-        if station in backlogged:
-            inactive.admit(station, at_once=is_guided and not state.is_following)
-        elif is_guided and not state.is_following:
-            inactive.leave_out_idle(station)
-    if not is_guided:
+    steerable = (s.id for s in state.scope.constrained.stations if len(s.link_sets) > 1)
+    judge = PaceJudge(
+        state.config.follower.traffic,
+        recent_changes=sum(x.pace.recent_changes for x in state.roster.neighbourhoods.values()),
+        is_saturated=backlogged >= current.keys() & steerable,
+    )
+    for number in state.scope.neighbourhoods:
+        ids = [station.id for station in state.scope.stations_in(number)]
+        if flows := {station: current[station] for station in ids if station in current}:
+            _decide_who_steers(state, number, judge, flows, has_changed=not changed.isdisjoint(ids))
+        is_searched = state.is_guided and not state.follows(number)
+        for station in filter(readings.__contains__, ids):
+            if station in backlogged:
+                inactive.admit(station, at_once=is_searched)
+            elif is_searched:
+                inactive.leave_out_idle(station)
+    if not state.is_guided:
         return dict(readings)
     return {
-        id_: replace(reading, backlogged=id_ in backlogged) for id_, reading in readings.items()
+        id_: x if x.backlogged == (id_ in backlogged) else replace(x, backlogged=not x.backlogged)
+        for id_, x in readings.items()
     }
 
 
 def update_follower(state: NetworkState, readings: Readings) -> None:
-    """Learn, enter the round in the ledger and, if the follower steers, plan the next."""
-    follower, stored = state.follower, state.stored_following.state
+    """Learn, enter the round in the ledger and, where the follower steers, plan the next."""
+    follower, scope = state.follower, state.scope
     in_force = {
         station.id: station.link_ids
         for station in state.record.assignments
         if station.restricted and (station.id not in readings or readings[station.id].applied)
     }
-    forgone = _forgone_by_the_search(state, readings) if in_force else Forgone()
+    forgone, compared = Forgone(), set[str]()
+    for number in state.searching:
+        ids = {station.id for station in scope.stations_in(number)}
+        is_free = ids.isdisjoint(in_force)
+        if own := Forgone() if is_free else _forgone_by_the_search(state, number, readings):
+            forgone, compared = forgone.plus(own), compared | ids
+    compared |= {station.id for n in state.switching for station in scope.stations_in(n)}
     model, harmed_aps = None, set[str]()
-    if state.record.is_switching:
-        follower.account(readings, forgone or Forgone())
-        stored.restrictions = {}
-        return
-    if state.is_following or forgone is None:
+    if len(compared) < len(scope.constrained.stations):
         model, drifted = follower.learn(readings, in_force)
-        for ap in drifted if state.is_following else ():
+        for ap in (ap for ap in drifted if state.follows(state.record.neighbourhood(ap))):
             state.log.add(EventKind.DRIFT, "Its stations' throughput has changed for good.", ap)
-        if model:
-            forgone, harmed_aps = follower.compare(model, readings, in_force)
-    follower.account(readings, forgone or Forgone())
-    if state.is_following:
-        is_heard = not state.record.settings.observe_only and state.record.paused_on is None
-        barred = state.refusals.backed_off() | state.refusals.among(readings)
-        for station, (is_restricted, reason) in follower.steer(model, barred, harmed_aps).items():
+    if model:
+        others = {id_: reading for id_, reading in readings.items() if id_ not in compared}
+        modelled, harmed_aps = follower.compare(model, others, in_force)
+        forgone = forgone.plus(modelled)
+    follower.account(readings, forgone)
+
+    resting = {s.id for n in (*state.searching, *state.switching) for s in scope.stations_in(n)}
+    follower.release(resting)
+    barred = resting | state.refusals.backed_off() | state.refusals.among(readings)
+    steers = len(resting) < len(scope.constrained.stations)
+    changes = follower.steer(model if steers else None, barred, harmed_aps)
+    if not state.record.settings.observe_only and state.roster.paused_on is None:
+        for station, (is_restricted, reason) in changes.items():
             kind = EventKind.STATION_RESTRICTED if is_restricted else EventKind.STATION_UNRESTRICTED
-            if is_heard:
-                state.log.add(kind, reason, station)
-    else:
-        stored.restrictions = {}
+            state.log.add(kind, reason, station)
 
 
 def followed(state: NetworkState) -> dict[str, LinkSet]:
-    """The follower's restrictions, and the held stations of a seed that the operator insists on."""
-    search, hold = state.search, state.search.progress.hold
-    held = hold.link_ids if hold and not hold.auto_release else {}
-    insisted = {search.network.stations[index].id: links for index, links in held.items()}
-    planned = state.follower.allocation()
-    silent = state.silent_aps.names()
-    unheard = {station.id for station in state.scope.announced.stations if station.ap in silent}
-    return {s: links for s, links in planned.items() if s not in unheard} | insisted
+    """Where the follower steers: its restrictions, and a seed's that the operator insists on."""
+    silent, planned = state.attendance.silent(), state.follower.allocation()
+    found: dict[str, LinkSet] = {}
+    for number in filter(state.follows, state.scope.neighbourhoods):
+        heard = (s.id for s in state.scope.stations_in(number) if s.ap not in silent)
+        found |= {station: planned[station] for station in heard if station in planned}
+        if state.rows.seed and not state.rows.seed.auto_release:
+            search = state.searches[number]
+            found |= {search.network.stations[i].id: x for i, x in search.space.held.items()}
+    return found
 
 
-def _hand_over(state: NetworkState) -> None:
-    if state.is_following:
-        kind, what = (
-            EventKind.DEMAND_MOVING,
-            "Demand is moving or light, so the allocation follows it.",
-        )
-    else:
-        kind, what = (
-            EventKind.DEMAND_STEADY,
-            "The same stations stay busy, so the search takes over.",
-        )
-    state.log.add(kind, what)
+def _decide_who_steers(
+    state: NetworkState,
+    number: int,
+    judge: PaceJudge,
+    flows: Mapping[str, Traffic],
+    *,
+    has_changed: bool,
+) -> None:
+    searched = {s.id for s in state.scope.stations_in(number) if s.id not in state.scope.left_out}
+    is_alike = searched == {station for station, flow in flows.items() if flow.backlogged}
+    is_solved = is_alike and state.searches[number].converged
+    pace, was_following = state.roster.neighbourhood(number).pace, state.follows(number)
+    judge.count_round(pace, [*flows.values()], has_changed=has_changed, is_solved=is_solved)
+    if state.follows(number) != was_following:
+        state.log.add(*_HAND_OVERS[state.follows(number)], state.scope.named_after(number))
 
 
-def _forgone_by_the_search(state: NetworkState, readings: Readings) -> Forgone | None:
+def _forgone_by_the_search(state: NetworkState, number: int, readings: Readings) -> Forgone | None:
     """Under steady demand, the search's own unrestricted rounds are like for like."""
-    if state.stored_following.state.demand.is_moving:
+    if state.roster.neighbourhood(number).pace.is_moving:
         return None
-    observations, searched = state.search.observations, state.scope.searched.stations
+    search = state.searches[number]
+    observations, searched = search.observations, search.network.stations
     leaf = observations.leaf(tuple(station.unrestricted for station in searched))
     if not (leaf.saturated and leaf.utility.mean > 0):
         return None
@@ -122,7 +139,7 @@ def _forgone_by_the_search(state: NetworkState, readings: Readings) -> Forgone |
         if s.id in readings and not s.relay
     ]
     total = sum(mean for mean, _ in pairs)
-    is_known = state.search.progress.repeats > 1
+    is_known = search.progress.repeats > 1
     noise = observations.noise / leaf.utility.mean if is_known else _ASSUMED_NOISE
     return Forgone(
         total - sum(mbps for _, mbps in pairs), total * noise / math.sqrt(leaf.utility.count)

@@ -4,37 +4,49 @@ from collections import Counter
 from collections.abc import Iterable
 
 from mlo_coordinator.coordination.channels import switching
-from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
-from mlo_coordinator.coordination.rounds import allocation, demand, restrictions, scoring
+from mlo_coordinator.coordination.rounds import (
+    allocation,
+    demand,
+    regrouping,
+    restrictions,
+    scoring,
+)
 from mlo_coordinator.coordination.state import NetworkState
-from mlo_coordinator.coordination.topology.changes import bears_on_search
 from mlo_coordinator.coordination.topology.scope import Scope
 from mlo_coordinator.domain.network import Phase
-from mlo_coordinator.domain.rounds import ClosedRound, Ending, Mode, Report, assignments_for
+from mlo_coordinator.domain.rounds import ClosedRound, Ending, Mode, Report
 from mlo_coordinator.errors import ConflictError
 from mlo_coordinator.schemas.replies import Outcome
 from mlo_coordinator.wifi.network import Allocation, Network
 
 
-def advance(state: NetworkState, report: Report | None) -> Outcome:
+def advance(state: NetworkState, report: Report | None, *, is_overdue: bool = False) -> Outcome:
     """Take an AP's report. The last one that a round waits for closes it and opens the next."""
     # Accept.
     outcome = _accept(state, report) if report else Outcome.RECORDED
-    if outcome is not Outcome.RECORDED or state.waiting_for:
+    if outcome is not Outcome.RECORDED:
+        return outcome
+    if not is_overdue and (waiting := state.waiting_for):
+        if state.attendance.cut_off(waiting):
+            state.save()
         return outcome
 
-    # Score: who had traffic, and did the round measure the allocation that it asked for?
+    # Score: who had traffic, and in which neighbourhoods did the round measure what it asked for?
+    regrouping.review(state)
     readings = demand.track(state, scoring.readings(state))
-    _rescope(state, state.scope.announced)
-    ending = scoring.ending(state, readings)
-    closed = scoring.summary(state, ending)
+    state.rescope()
+    verdicts = scoring.verdicts(state, readings)
+    ending = scoring.ending(state, readings, verdicts)
+    closed = scoring.summary(state, Ending.TIMED_OUT if is_overdue else ending)
 
-    # Update the search or the follower, then who takes part, and a channel plan under way.
+    # Update the searches and the follower, then who takes part, and a channel plan under way.
     if ending is Ending.MEASURED:
-        scoring.tell_search(state, readings)
+        scoring.tell_searches(state, readings, verdicts)
     demand.update_follower(state, readings)
-    scoring.update_health(state, readings, ending)
-    _rescope(state, state.scope.announced)
+    scoring.update_health(state, readings, ending, verdicts)
+    if is_overdue:
+        state.attendance.count_missed(state.waiting_for)
+    state.rescope()
     switching.count_round(state)
 
     # Choose the next allocation, and open its round.
@@ -44,44 +56,49 @@ def advance(state: NetworkState, report: Report | None) -> Outcome:
 
 
 def time_out(state: NetworkState) -> None:
-    """Drop the overdue round, and count it against the APs that it was waiting for."""
-    announced = state.scope.announced
-    state.silent_aps.count_round(state.reporters, late=state.waiting_for)
-    _rescope(state, announced)
+    """End the overdue round, and count it against the APs that it was waiting for."""
+    regrouping.review(state)
+    if state.attendance.holds_up_others(state.waiting_for):
+        advance(state, None, is_overdue=True)
+        return
+    state.attendance.count_reported(state.reporters)
+    state.attendance.count_missed(state.waiting_for)
+    state.rescope()
     switching.count_round(state)
     supersede(state, Ending.TIMED_OUT)
 
 
-def hear_from(state: NetworkState, ap: str) -> None:
-    """Any call from a silent AP brings it back."""
-    if ap in state.silent_aps.names():
+def hear_from(state: NetworkState, ap: str, *, has_reported: bool = False) -> None:
+    if state.attendance.may_return(ap, has_reported=has_reported):
         before = state.scope
-        state.silent_aps.readmit(ap)
+        state.attendance.readmit(ap)
         follow_change(state, before)
 
 
 def admit(state: NetworkState, stations: Iterable[str]) -> None:
     """Search these stations, though they have shown no backlog."""
-    announced = state.scope.announced
-    inactive = InactiveStations(state.record.health, state.log, state.config.health)
+    regrouping.review(state)
     for station in stations:
-        inactive.admit(station, at_once=True)
-    _rescope(state, announced)
+        state.inactive_stations.admit(station, at_once=True)
+    state.rescope()
 
 
 def follow_change(state: NetworkState, before: Scope, announced: Network | None = None) -> None:
-    """Announcements, rules or health have changed. The round ends only if that bears on it."""
-    restarts_search = _rescope(state, announced or before.announced)
-    record, network = state.record, state.scope.constrained
-    links = allocation.amended(record.assignments, before.constrained, network)
-    is_first = record.phase is Phase.WAITING or not network.stations
-    if is_first or links is None or (restarts_search and not state.search_rests):
+    """Announcements, rules or health have changed since the scope was `before`.
+
+    The round goes on, unless that bears on it in every neighbourhood.
+    """
+    restarted, record, scope = state.rescope(announced), state.record, state.scope
+    assignments, reset = allocation.amended(record.assignments, before, scope)
+    disturbed = restarted.intersection(state.searching) | set(map(record.neighbourhood, reset))
+    for number in disturbed:
+        state.roster.neighbourhood(number).is_disturbed = True
+    is_void = all(state.roster.neighbourhood(n).is_disturbed for n in scope.neighbourhoods)
+    if is_void or record.phase is Phase.WAITING or not assignments:
         supersede(state)
         return
-    record.assignments = assignments_for(network, links)
-    if restarts_search:
-        state.stored_search.save()
-    _save_following(state)
+    record.assignments = assignments
+    state.searches.save()
     state.save()
     if state.reporters:
         # The last AP that the round was waiting for may have just lost its last station.
@@ -91,6 +108,7 @@ def follow_change(state: NetworkState, before: Scope, announced: Network | None 
 def supersede(state: NetworkState, ending: Ending = Ending.SUPERSEDED) -> None:
     """Replace the open round, because what it should run has changed."""
     if state.record.phase is Phase.WAITING and not state.scope.announced.stations:
+        state.searches.save()
         state.save()
     else:
         _close(state, scoring.summary(state, ending))
@@ -102,29 +120,30 @@ def require_begun(state: NetworkState, round_number: int) -> None:
         raise ConflictError(f"round {round_number} does not exist yet; it is {open_round}", "round")
 
 
+def save_following(state: NetworkState) -> None:
+    causes = Counter(cause.value for cause, _ in restrictions.explained(state).values())
+    state.stored_following.flush(state.follower.realised_gain(), causes)
+
+
 def _accept(state: NetworkState, report: Report) -> Outcome:
     """Store the report if it is the AP's first of the open round."""
     require_begun(state, report.round)
-    is_open = report.round == state.record.round and state.record.phase is not Phase.WAITING
+    record, history = state.record, state.rows.history
+    is_open = report.round == record.round and record.phase is not Phase.WAITING
     may_be_stored = not is_open or report.ap in state.reporters
-    if may_be_stored and (stored := state.rows.history.report(report.round, report.ap)):
+    if may_be_stored and (stored := history.report(report.round, report.ap)):
         if not report.repeats(stored):
             raise ConflictError(f"this AP reported other numbers for round {report.round}", "round")
         return Outcome.DUPLICATE
     if is_open:
         state.add_report(report)
-    hear_from(state, report.ap)
+    opened_at = record.opened_at if is_open else history.opened_at(report.round)
+    if opened_at and state.attendance.time_report(
+        report.ap, state.now - opened_at, is_stale=not is_open
+    ):
+        state.save()
+    hear_from(state, report.ap, has_reported=True)
     return Outcome.RECORDED if is_open else Outcome.STALE
-
-
-def _rescope(state: NetworkState, announced: Network) -> bool:
-    """Work out the scope anew. True if the search had to be carried over to it."""
-    stored = state.stored_search
-    state.scope = state.current_scope(announced)
-    has_changed = bears_on_search(stored.search.network, state.scope.searched)
-    if has_changed:
-        stored.follow(state.scope.searched)
-    return has_changed
 
 
 def _close(state: NetworkState, closed: ClosedRound) -> None:
@@ -132,34 +151,33 @@ def _close(state: NetworkState, closed: ClosedRound) -> None:
         state.rows.history.add_round(closed)
         state.endings.append(closed.ending)
     state.record.round += 1
-    state.reports, state.reporters = {}, set()
+    state.record.rounds_measured += closed.ending is Ending.MEASURED
+    state.clear_reports()
 
 
 def _open(state: NetworkState, mode: Mode, links: Allocation) -> None:
-    record, stored = state.record, state.stored_search
-    assignments = assignments_for(state.scope.constrained, links)
-    if assignments != record.assignments:
-        record.health.incomplete_since = None
+    record, roster = state.record, state.roster
+    assignments, changed_aps = allocation.assigned(record.assignments, state.scope, links)
+    for number in map(record.neighbourhood, changed_aps):
+        roster.neighbourhood(number).incomplete_since = None
+    for neighbourhood in roster.neighbourhoods.values():
+        neighbourhood.is_disturbed = False
     record.assignments, record.mode, record.phase = assignments, mode, _phase(state)
-    record.opened_at, record.ready = state.now, []
-    stored.log_milestones()
-    stored.save()
-    _save_following(state)
+    record.opened_at, record.ready, record.cut_off_s = state.now, [], None
+    state.searches.log_milestones()
+    state.searches.save()
+    save_following(state)
     state.pruner.rounds(record.round)
-    if state.endings[-1:] == [Ending.MEASURED]:
-        state.pruner.leaves(state.search.progress.rounds, stored.needed_leaves)
     state.save()
-
-
-def _save_following(state: NetworkState) -> None:
-    causes = Counter(cause.value for cause, _ in restrictions.explained(state).values())
-    state.stored_following.flush(state.follower.realised_gain(), causes)
 
 
 def _phase(state: NetworkState) -> Phase:
     if not state.scope.announced.stations:
         return Phase.WAITING
-    if state.record.paused_on is not None:
+    if state.roster.paused_on is not None:
         return Phase.PAUSED
-    is_over = state.search.converged and state.scope.searched.stations and not state.search_rests
+    if state.record.is_switching or state.is_following:
+        return Phase.SEARCHING
+    searches = [state.searches[number] for number in state.searching]
+    is_over = all(s.converged for s in searches) and any(s.network.stations for s in searches)
     return Phase.CONVERGED if is_over else Phase.SEARCHING

@@ -5,8 +5,7 @@ when the AP lists a new association: below those that are known to be younger, a
 Ages are compared only then, so that their growth never moves a station.
 """
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Collection
 
 from mlo_coordinator.domain.network import Announcement, AssociationAge
 from mlo_coordinator.wifi.network import AccessPoint, Network
@@ -16,21 +15,22 @@ _AGE_TOLERANCE_S = 2.0
 
 
 def ranked(
-    topology: AccessPoint, ages: dict[str, AssociationAge], earlier: Mapping[str, Announcement]
+    topology: AccessPoint,
+    ages: dict[str, AssociationAge],
+    stored: Announcement | None,
+    everyones: Callable[[], Collection[Announcement]],
 ) -> Announcement:
-    """The announcement, with a rank for each association that is new."""
-    stored = earlier.get(topology.name, Announcement(topology))
-    others = [other for name, other in earlier.items() if name != topology.name]
-    highest = max(
-        (n for announcement in earlier.values() for n in announcement.arrivals.values()), default=0
-    )
-    ranks = {}
-    for station in (station.id for station in topology.stations):
-        age = ages.get(station)
-        if station in stored.arrivals and not _has_reassociated(age, stored.ages.get(station)):
-            ranks[station] = stored.arrivals[station]
-        else:
-            ranks[station] = _rank(station, age, others, highest)
+    """The announcement, with a rank for each association that is new. Only those need the rest."""
+    stored = stored or Announcement(topology)
+    ranks = {
+        s.id: stored.arrivals[s.id]
+        for s in topology.stations
+        if s.id in stored.arrivals and not _has_reassociated(ages.get(s.id), stored.ages.get(s.id))
+    }
+    if new := [station.id for station in topology.stations if station.id not in ranks]:
+        highest = max((max(x.arrivals.values(), default=0) for x in everyones()), default=0)
+        others = [other for other in everyones() if other.topology.name != topology.name]
+        ranks |= {station: _rank(station, ages.get(station), others, highest) for station in new}
     return Announcement(topology, ranks, ages)
 
 
@@ -43,10 +43,7 @@ def resolve(announcements: Collection[Announcement]) -> Network:
     owner = {station: ap for _, ap, station in claims}
     aps = sorted((announcement.topology for announcement in announcements), key=lambda ap: ap.name)
     return Network(
-        tuple(
-            replace(ap, stations=tuple(s for s in ap.stations if owner[s.id] == ap.name))
-            for ap in aps
-        )
+        tuple(ap.with_stations(s for s in ap.stations if owner[s.id] == ap.name) for ap in aps)
     )
 
 

@@ -61,7 +61,7 @@ def differences(old: Network, new: Network) -> Iterator[tuple[Station, EventKind
             yield station, EventKind.STATION_JOINED, f"It joined {station.ap}."
         elif was.ap != station.ap:
             yield station, EventKind.STATION_ROAMED, f"It roamed from {was.ap} to {station.ap}."
-        elif change := _change(was, station):
+        elif was is not station and (change := _change(was, station)):
             yield station, EventKind.STATION_CHANGED, change
     for station in earlier.values():
         yield station, EventKind.STATION_LEFT, f"It left {station.ap}."

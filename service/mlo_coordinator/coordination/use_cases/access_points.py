@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from mlo_coordinator.coordination.channels import auto, switching
-from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.topology import capacity
@@ -17,7 +16,7 @@ from mlo_coordinator.domain.network import Announcement, AssociationAge
 from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.domain.rounds import Report
 from mlo_coordinator.schemas.replies import AllocationView, Ignored, Outcome, Readiness, Receipt
-from mlo_coordinator.wifi.network import AccessPoint
+from mlo_coordinator.wifi.network import AccessPoint, Station
 
 
 def announce(
@@ -28,29 +27,30 @@ def announce(
     radios: Mapping[int, RadioReport],
 ) -> AllocationView:
     with coordinator.changing(name) as state:
-        stored = state.announcements.get(topology.name)
+        stored = state.rows.announcement(topology.name)
         if stored is None:
             state.log.add(EventKind.AP_ADDED, "It posted its first topology.", topology.name)
         else:
             known = stored.topology.stations
             if any(station.id not in stored.arrivals for station in topology.stations):
                 # It may be back from a short absence.
-                known = state.search.progress.departed + known
+                search = state.searches[state.record.neighbourhood(topology.name)]
+                known = search.progress.departed + known
             topology = with_hysteresis(topology, known, state.config.hysteresis)
         protocol.hear_from(state, topology.name)
         switching.take_reports(state, topology.name, radios)
         if stored:
             switching.note_channels(state, stored.topology, topology)
         ages = {station: AssociationAge(age_s, state.now) for station, age_s in connected_s.items()}
-        announcement = ranked(topology, ages, state.announcements)
+        announcement = ranked(topology, ages, stored, lambda: state.announcements.values())
         if stored is None or announcement != replace(stored, ages=ages):
             after = state.announcements | {topology.name: announcement}
             capacity.require_room([announced.topology for announced in after.values()])
             _change_topology(state, after)
         if announcement != stored:
             state.rows.save_announcement(announcement)
-        if state.record.is_switching or state.log.events:
-            switching.recheck(state)
+        switching.recheck(state)
+        if state.record.is_switching or state.has_unsaved_events:
             state.save()
         return state.allocation(topology.name)
 
@@ -60,18 +60,22 @@ def remove(coordinator: Coordinator, name: str, ap: str) -> None:
         state.require_ap(ap)
         state.log.add(EventKind.AP_REMOVED, "The operator removed it.", ap)
         state.follower.forget_ap(ap)
+        state.roster.roams.pop(ap, None)
         state.channels.save_reports(ap, {})
         state.channels.planning.forget_ap(ap)
         state.channels.save_planning()
         _change_topology(state, {k: v for k, v in state.announcements.items() if k != ap})
+        state.record.neighbourhood_of.pop(ap, None)
         state.rows.delete_announcement(ap)
+        protocol.save_following(state)
+        state.save()
 
 
 def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: int) -> Readiness:
     """An AP has applied a round's allocation, and asks who has not. Repeats only read."""
     with coordinator.reading(name) as state:
         if round_number == state.record.round and ap in state.record.ready:
-            return _readiness(state)
+            return _readiness(state, ap)
     with coordinator.changing(name) as state:
         state.require_ap(ap)
         protocol.require_begun(state, round_number)
@@ -79,7 +83,7 @@ def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: in
         if round_number == state.record.round and ap not in state.record.ready:
             state.record.ready.append(ap)
             state.save()
-        return _readiness(state)
+        return _readiness(state, ap)
 
 
 def submit_report(
@@ -101,28 +105,32 @@ def _change_topology(state: NetworkState, announcements: dict[str, Announcement]
     before, after = state.scope, resolve(announcements.values())
     state.announcements = announcements
     switching.recheck(state)
-    inactive = InactiveStations(state.record.health, state.log, state.config.health)
-    has_begun = state.rounds_measured > 0
+    roster, was = state.roster, before.announced.by_id(before.announced.stations)
     for station, kind, message in differences(before.announced, after):
         state.log.add(kind, message, station.id)
-        if kind is EventKind.STATION_JOINED and has_begun and not _left_busy(state, station.id):
-            inactive.await_traffic(station.id)
-        rule = state.record.rules.get(station.id) if kind is not EventKind.STATION_LEFT else None
+        if kind is EventKind.STATION_JOINED and _must_show_traffic(state, station):
+            state.inactive_stations.await_traffic(station.id)
+        if kind is EventKind.STATION_ROAMED:
+            origins = dict.fromkeys([was[station.id].ap, *roster.roams.get(station.ap, ())])
+            roster.roams[station.ap] = [*origins][: state.config.neighbourhoods.remembered_roams]
+        rule = roster.rules.get(station.id) if kind is not EventKind.STATION_LEFT else None
         if rule and (obstacle := rules.obstacle(rule, station)):
             state.log.add(EventKind.RULE_SUSPENDED, f"Its rule waits: {obstacle}.", station.id)
-    ids, aps = {s.id for s in after.stations}, {s.ap for s in after.stations}
-    state.record.health.keep(ids, aps, absent=state.config.health.remembered_stations)
+    state.record.health.keep({station.ap for station in after.stations})
+    roster.keep({s.id for s in after.stations}, absent=state.config.health.remembered_stations)
     protocol.follow_change(state, before, after)
 
 
-def _left_busy(state: NetworkState, station: str) -> bool:
-    traffic = state.stored_following.state.demand.stations.get(station)
-    return traffic is not None and traffic.backlogged
+def _must_show_traffic(state: NetworkState, station: Station) -> bool:
+    """Before it is searched. One that left with a backlog need not."""
+    if not state.record.rounds_measured or state.follows(state.record.neighbourhood(station.ap)):
+        return state.record.rounds_measured > 0
+    traffic = state.stored_following.state.demand.stations.get(station.id)
+    return not (traffic and traffic.backlogged)
 
 
-def _readiness(state: NetworkState) -> Readiness:
-    unready = state.silent_aps.awaited().difference(state.record.ready)
-    return Readiness(state.record.round, sorted(unready and unready - state.reporters))
+def _readiness(state: NetworkState, ap: str) -> Readiness:
+    return Readiness(state.record.round, state.attendance.unready(ap, state.reporters))
 
 
 def _unusable_readings(state: NetworkState, report: Report) -> Iterator[Ignored]:
@@ -131,8 +139,8 @@ def _unusable_readings(state: NetworkState, report: Report) -> Iterator[Ignored]
         return
     own = {station.id for station in state.record.assignments if station.ap == report.ap}
     has_splits = any(station.link_mbps for station in report.stations)
-    links = state.rows.announcement(report.ap).topology.links if has_splits else ()
-    known = [link.id for link in links]
+    announcement = state.rows.announcement(report.ap) if has_splits else None
+    known = [link.id for link in announcement.topology.links] if announcement else []
     for station in report.stations:
         if station.id not in own:
             yield Ignored("stations", f"{station.id!r} is not one of this AP's stations")

@@ -17,7 +17,6 @@ from mlo_coordinator.schemas.replies import (
     SeriesView,
     paged,
 )
-from mlo_coordinator.storage import networks
 from mlo_coordinator.storage.history import Window
 
 _EXPORTED_ROUNDS = 200
@@ -55,11 +54,8 @@ def events(coordinator: Coordinator, name: str, window: Window) -> Page[EventVie
 
 def series(coordinator: Coordinator, name: str, max_points: int, last: int | None) -> SeriesView:
     """Total throughput by round, cut down to as many points as a chart can show."""
-    # `coordinator.reading` may take the write lock, which a long scan must not hold.
-    with coordinator.database.reading() as connection:
-        history = coordinator.state_of(
-            connection, name, networks.find(connection, name)
-        ).rows.history
+    with coordinator.reading(name) as state:
+        history = state.rows.history
         stored = history.stored_rounds()
         shown = stored if last is None else stored[-last:]
         width = _width(shown, max_points)

@@ -11,7 +11,7 @@ from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import session
 from mlo_coordinator.domain import rules
 from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.domain.network import NetworkRecord
+from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.errors import InvalidInputError, NotFoundError
 from mlo_coordinator.limits import MAX_RULES
@@ -50,7 +50,7 @@ def list_rules(
     coordinator: Coordinator, name: str, after: str | None, limit: int
 ) -> Page[RuleView]:
     with coordinator.reading(name) as state:
-        views = (RuleView(*entry) for entry in state.record.rules.items())
+        views = (RuleView(*entry) for entry in state.roster.rules.items())
         return page_after(views, after, limit, lambda view: view.station)
 
 
@@ -63,7 +63,7 @@ def _ap_views(state: NetworkState) -> Iterator[ApView]:
     states = {
         **dict.fromkeys(state.waiting_for, ApState.AWAITED),
         **dict.fromkeys(state.reporters, ApState.REPORTED),
-        **dict.fromkeys(state.silent_aps.names(), ApState.SILENT),
+        **dict.fromkeys(state.attendance.silent(), ApState.SILENT),
     }
     for ap in state.scope.announced.aps:
         yield ApView(
@@ -76,11 +76,12 @@ def _ap_views(state: NetworkState) -> Iterator[ApView]:
                 ApLinkView(x.id, x.channel.band, x.channel.primary, x.channel.width_mhz)
                 for x in ap.links
             ],
+            neighbourhood=state.record.neighbourhood(ap.name),
         )
 
 
 def _station_views(state: NetworkState) -> Iterator[StationView]:
-    record, search, searched = state.record, state.search, state.scope.searched
+    record, roster = state.record, state.roster
     best, explained = session.best_links(state), restrictions.explained(state)
     best_mbps, baseline_mbps = (session.measured_mbps(state, links) for links in (best, {}))
     latest = state.rows.history.rounds(Window(limit=_ROUNDS_LOOKED_BACK, newest_first=True))
@@ -88,12 +89,12 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
     last_mbps = last.station_mbps if last else {}
     readings = state.readings(state.rows.history.reports(last.round)) if last else {}
     absent = state.scope.left_out
-    held = {searched.stations[index].id for index in search.space.held}
+    held = state.searches.held()
     best_links = state.scope.constrained.projected(best)
     for station, now, links in zip(
         state.scope.announced.stations, record.assignments, best_links, strict=True
     ):
-        rule, refusal = record.rules.get(station.id), record.health.refusals.get(station.id)
+        rule, refusal = roster.rules.get(station.id), roster.refusals.get(station.id)
         until = refusal.until_round if refusal and refusal.until_round >= record.round else None
         age, reading = (
             state.announcements[station.ap].ages.get(station.id),
@@ -115,7 +116,7 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
                 for x in station.links
             ],
             link_sets=station.link_sets,
-            steering=Steering.HELD if station.id in held else _steering(station, record),
+            steering=Steering.HELD if station.id in held else _steering(station, roster),
             left_out=absent.get(station.id),
             unrestricted_until_round=until,
             rule=rule,
@@ -135,8 +136,8 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
         )
 
 
-def _steering(station: Station, record: NetworkRecord) -> Steering:
-    rule, refusal = record.rules.get(station.id, Rule()), record.health.refusals.get(station.id)
+def _steering(station: Station, roster: Roster) -> Steering:
+    rule, refusal = roster.rules.get(station.id, Rule()), roster.refusals.get(station.id)
     if rule.excluded:
         return Steering.EXCLUDED
     if refusal and refusal.unsteerable:
@@ -156,10 +157,10 @@ def set_rule(coordinator: Coordinator, name: str, station_id: str, rule: Rule) -
         if (station := before.announced.by_id(before.announced.stations).get(station_id)) is None:
             raise NotFoundError(f"no AP of this network has announced {station_id!r}", "station")
         rule = _checked(rule, station)
-        ruled = {station_id, *state.record.rules}
+        ruled = {station_id, *state.roster.rules}
         capacity.require_at_most(MAX_RULES, len(ruled), "rules", "station")
-        if rule != state.record.rules.get(station_id):
-            state.record.rules[station_id] = rule
+        if rule != state.roster.rules.get(station_id):
+            state.roster.rules[station_id] = rule
             state.log.add(EventKind.RULE_SET, _described(rule), station_id)
             protocol.follow_change(state, before)
         return _station_view(state, station_id)
@@ -167,10 +168,10 @@ def set_rule(coordinator: Coordinator, name: str, station_id: str, rule: Rule) -
 
 def remove_rule(coordinator: Coordinator, name: str, station_id: str) -> None:
     with coordinator.changing(name) as state:
-        if station_id not in state.record.rules:
+        if station_id not in state.roster.rules:
             raise NotFoundError(f"there is no rule for {station_id!r}", "station")
         before = state.scope
-        del state.record.rules[station_id]
+        del state.roster.rules[station_id]
         state.log.add(EventKind.RULE_REMOVED, "The operator removed its rule.", station_id)
         protocol.follow_change(state, before)
 

@@ -1,21 +1,38 @@
 """Creating, reading and deleting networks."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.domain.network import Phase
+from mlo_coordinator.domain.network import NetworkRecord, NetworkSettings, Phase
+from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.schemas.replies import NetworkView, Page, paged
 from mlo_coordinator.storage import followers, networks
 
 
+@dataclass
+class Census:
+    """Over all networks."""
+
+    outcomes: followers.Outcomes
+    phases: Counter[Phase] = field(default_factory=Counter)
+    silent_aps: int = 0
+    late_aps: int = 0
+    stalled: int = 0
+
+
 def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -> NetworkView:
     """Settings that are not named keep their values, so that no search is lost by omission."""
-    with coordinator.changing(name, create=True) as state:
+    with coordinator.database.writing() as connection:
+        settings = NetworkSettings().with_default_loss_limit()
+        new = NetworkRecord(0, name, settings, 0, coordinator.clock(), Phase.WAITING, ())
+        networks.create_if_absent(connection, replace(new, has_default_loss_limit=True))
+    with coordinator.changing(name) as state:
         before = state.record.settings
         after = replace(before, **changes)
         state.record.has_default_loss_limit &= "max_station_loss" not in changes
@@ -27,10 +44,11 @@ def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -
             listed = ", ".join(f"{key} = {str(new).lower()}" for key, new in changed.items())
             state.log.add(EventKind.SETTINGS_CHANGED, f"The operator set {listed}.")
         if not after.continues(before):
-            state.erase_search()
+            state.forget()
             protocol.supersede(state)
         elif after.max_station_loss != before.max_station_loss:
-            state.search.start_from(state.search.network.baseline)
+            for search in state.searches:
+                search.start_from(search.network.baseline)
             state.stored_following.state.restrictions = {}
             protocol.supersede(state)
         elif changed.keys() & {"observe_only", "round_budget"}:
@@ -46,20 +64,23 @@ def describe(coordinator: Coordinator, name: str) -> NetworkView:
 
 
 def listing(coordinator: Coordinator, after: str | None, limit: int) -> Page[NetworkView]:
-    with coordinator.database.reading() as connection:
-        records = networks.page(connection, after, limit + 1)
-        views = [_view(coordinator.state_of(connection, record.name, record)) for record in records]
+    with coordinator.snapshot() as transaction:
+        records = networks.page(transaction, after, limit + 1)
+        views = [_view(coordinator.state_with(transaction, record)) for record in records]
     return paged(views, limit, lambda view: view.name)
 
 
-def census(coordinator: Coordinator) -> dict[Phase, int]:
-    with coordinator.database.reading() as connection:
-        return networks.count_by_phase(connection)
-
-
-def outcomes(coordinator: Coordinator) -> followers.Outcomes:
-    with coordinator.database.reading() as connection:
-        return followers.outcomes(connection)
+def census(coordinator: Coordinator) -> Census:
+    with coordinator.snapshot() as transaction:
+        found = Census(followers.outcomes(transaction))
+        for record in networks.all_without_assignments(transaction):
+            state = coordinator.state_with(transaction, record)
+            late = state.attendance.late()
+            found.phases[record.phase] += 1
+            found.silent_aps += len(state.attendance.silent() - late.keys())
+            found.late_aps += len(late)
+            found.stalled += state.overdue or record.mode is Mode.SILENT
+    return found
 
 
 def remove(coordinator: Coordinator, name: str) -> None:

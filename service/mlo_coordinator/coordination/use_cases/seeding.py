@@ -5,7 +5,7 @@ Seeding from an LLM is two short transactions, and a long wait between them that
 
 import asyncio
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,7 +23,7 @@ from mlo_coordinator.llm.prompt import Prompt, build_prompt
 from mlo_coordinator.schemas.replies import SessionView
 from mlo_coordinator.search.settings import Objective, Strategy
 from mlo_coordinator.search.space import Space
-from mlo_coordinator.wifi.network import Allocation, LinkSet, Network
+from mlo_coordinator.wifi.network import Network
 
 _LAYERS_LEFT_BY_DEFAULT = 8
 logger = logging.getLogger(__name__)
@@ -56,17 +56,18 @@ def seed_manually(
     with coordinator.changing(name) as state:
         protocol.admit(state, [station.id for station in stations])
         _check_legal(state, stations)
-        state.rows.save_seed(_apply_seed(state, SeedSource.MANUAL, stations, options))
+        _apply_seed(state, SeedSource.MANUAL, stations, options)
         return session.view(state)
 
 
 def release(coordinator: Coordinator, name: str) -> SessionView:
     with coordinator.changing(name) as state:
-        if state.rows.seed() is None:
+        if state.rows.seed is None:
             raise NotFoundError("this network's search has no seed")
-        if state.search.progress.hold is not None:
-            state.search.release()
-            state.stored_search.log_milestones(SeedState.RELEASED_BY_OPERATOR)
+        if holding := set(state.searches.held().values()):
+            for search in holding:
+                search.release()
+            state.searches.log_milestones(SeedState.RELEASED_BY_OPERATOR)
             protocol.supersede(state)
         return session.view(state)
 
@@ -74,29 +75,32 @@ def release(coordinator: Coordinator, name: str) -> SessionView:
 def _apply_seed(
     state: NetworkState, source: SeedSource, stations: Sequence[SeedStation], options: SeedOptions
 ) -> Seed:
-    """Seed the search and open its first round. Returns the seed, for the caller to store."""
-    network = state.scope.searched
-    index = {station.id: place for place, station in enumerate(network.stations)}
+    """Seed the searches that it concerns, and open the first round."""
+    network, named = state.scope.searched, {s.id: s.link_ids for s in stations}
     ranked = sorted(stations, key=lambda station: -station.confidence)
-    layers = set(Space(network).layers)
+    layers = {network.stations[index].id for index in Space(network).layers}
     count = options.held_count(network, state.record.settings.strategy)
-    held = [index[s.id] for s in ranked if index[s.id] in layers][:count]
-    suggestion = _completed(state, {index[s.id]: s.link_ids for s in stations})
-    state.search.seed(suggestion, held, auto_release=options.auto_release)
-    state.stored_search.skip_milestones()
+    held = {*[station.id for station in ranked if station.id in layers][:count]}
+    for search in state.searches:
+        best = search.network.by_id(search.recommendation())
+        if named.keys() & best.keys():
+            # The stations that are not named follow the recommendation.
+            suggestion = tuple(named.get(station, links) for station, links in best.items())
+            own = [index for index, station in enumerate(best) if station in held]
+            search.seed(suggestion, own, auto_release=options.auto_release)
+        else:
+            search.release()
+    state.searches.skip_milestones()
     giver = "An LLM" if source is SeedSource.LLM else "The operator"
     state.log.add(
         EventKind.SEEDED, f"{giver} seeded {len(stations)} stations, of which {len(held)} are held."
     )
-    protocol.supersede(state)
     outcome = SeedState.HELD if held else SeedState.NOTHING_HELD
-    marked = tuple(replace(station, held=index[station.id] in held) for station in ranked)
-    return Seed(source, outcome, state.record.round, options.auto_release, marked)
-
-
-def _completed(state: NetworkState, named: Mapping[int, LinkSet]) -> Allocation:
-    """The stations that are not named follow the recommendation."""
-    return tuple(named.get(index, ids) for index, ids in enumerate(state.search.recommendation()))
+    marked = tuple(replace(station, held=station.id in held) for station in ranked)
+    seed = Seed(source, outcome, state.record.round + 1, options.auto_release, marked)
+    state.rows.save_seed(seed)
+    protocol.supersede(state)
+    return seed
 
 
 def _check_legal(state: NetworkState, stations: Sequence[SeedStation]) -> None:
@@ -142,7 +146,7 @@ def _pose(coordinator: Coordinator, name: str, options: SeedOptions) -> _Questio
             raise ConflictError("no station of this network has a choice of links")
         # Refuse a bad count before the call is paid for.
         options.held_count(network, state.record.settings.strategy)
-        measured = state.stored_search.measured_leaves()
+        measured = state.searches.measured_leaves()
     return _Question(build_prompt(network, measured, objective), objective)
 
 
@@ -159,6 +163,7 @@ def _take_advice(
             SeedStation(stations[index].id, advice.allocation[index], sure, alias=alias(index))
             for index, sure in advice.confidence.items()
         ]
+        protocol.admit(state, ())
         applied = _apply_seed(state, SeedSource.LLM, named, options)
         state.rows.save_seed(
             replace(

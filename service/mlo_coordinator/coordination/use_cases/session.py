@@ -1,6 +1,7 @@
 """An operator reads, pauses or resets a network's search."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
 
 from mlo_coordinator.coordination.rounds import demand, protocol, restrictions
 from mlo_coordinator.coordination.state import NetworkState
@@ -10,14 +11,19 @@ from mlo_coordinator.domain.rounds import assignments_for
 from mlo_coordinator.domain.seeds import Seed
 from mlo_coordinator.schemas.replies import (
     Best,
+    LateAp,
     Measured,
     RealisedGain,
     RestrictionView,
     SeedView,
     SessionView,
 )
+from mlo_coordinator.search.base import Search
 from mlo_coordinator.search.objectives import jain_index
+from mlo_coordinator.search.space import Space
 from mlo_coordinator.wifi.network import LinkSet
+
+T = TypeVar("T")
 
 
 def status(coordinator: Coordinator, name: str) -> SessionView:
@@ -28,7 +34,7 @@ def status(coordinator: Coordinator, name: str) -> SessionView:
 def reset(coordinator: Coordinator, name: str) -> SessionView:
     with coordinator.changing(name) as state:
         state.log.add(EventKind.RESET, "The operator started the search afresh.")
-        state.erase_search()
+        state.forget()
         protocol.supersede(state)
         return view(state)
 
@@ -36,10 +42,9 @@ def reset(coordinator: Coordinator, name: str) -> SessionView:
 def pause(coordinator: Coordinator, name: str) -> SessionView:
     """The best allocation is held, since the open trial may be worse than the baseline."""
     with coordinator.changing(name) as state:
-        if state.record.paused_on is None:
-            best = state.scope.searched.by_id(state.search.recommendation())
+        if state.roster.paused_on is None:
             # The follower's restrictions would outlast the demand that they are for.
-            state.record.paused_on = {} if state.is_following else best
+            state.roster.paused_on = _of_searches(state, Search.recommendation)
             held = "the baseline" if state.is_following else "the search's best allocation"
             state.log.add(EventKind.PAUSED, f"The operator paused steering on {held}.")
             protocol.supersede(state)
@@ -48,8 +53,8 @@ def pause(coordinator: Coordinator, name: str) -> SessionView:
 
 def resume(coordinator: Coordinator, name: str) -> SessionView:
     with coordinator.changing(name) as state:
-        if state.record.paused_on is not None:
-            state.record.paused_on = None
+        if state.roster.paused_on is not None:
+            state.roster.paused_on = None
             state.log.add(EventKind.RESUMED, "The operator resumed steering.")
             protocol.supersede(state)
         return view(state)
@@ -57,22 +62,20 @@ def resume(coordinator: Coordinator, name: str) -> SessionView:
 
 def best_links(state: NetworkState) -> dict[str, LinkSet]:
     """By station. With no trials to go by, a prediction is better than nothing."""
-    if state.is_following:
-        return demand.followed(state) if state.record.paused_on is None else state.record.paused_on
-    search = state.search
-    best = search.proposal() if state.record.settings.observe_only else search.recommendation()
-    return search.network.by_id(best)
+    if state.roster.paused_on is not None and state.is_following:
+        return state.roster.paused_on
+    is_observing = state.record.settings.observe_only
+    best = _of_searches(state, lambda s: s.proposal() if is_observing else s.recommendation())
+    return demand.followed(state) | best
 
 
 def measured_mbps(state: NetworkState, links: Mapping[str, LinkSet]) -> dict[str, float]:
-    """The searched stations' means under these links. They hold only while demand is steady."""
-    searched = state.scope.searched
-    mbps = None if state.is_following else state.search.measured_mbps(searched.projected(links))
-    return searched.by_id(mbps) if mbps else {}
+    """The means under these links of the stations whose searches have measured them."""
+    return _of_searches(state, lambda search: search.measured_mbps(search.network.projected(links)))
 
 
 def view(state: NetworkState) -> SessionView:
-    record, search, seed = state.record, state.search, state.rows.seed()
+    record, seed = state.record, state.rows.seed
     best, baseline, gain = _best(state), _measured(state, {}), state.follower.realised_gain()
     explained = restrictions.explained(state)
     return SessionView(
@@ -81,12 +84,12 @@ def view(state: NetworkState) -> SessionView:
         strategy=record.settings.strategy,
         objective=record.settings.objective,
         round=record.round,
-        rounds_measured=state.rounds_measured,
-        layers=len(search.space.layers),
-        converged_layers=0 if state.is_following else search.converged_layers,
+        rounds_measured=record.rounds_measured,
+        layers=len(Space(state.scope.searched).layers) - len(state.searches.held()),
+        converged_layers=sum(search.converged_layers for search in _steady(state)),
         waiting_for=state.waiting_for,
-        silent_aps=sorted(state.silent_aps.names()),
-        refusing_stations=sorted(record.health.unsteerable & {s.id for s in record.assignments}),
+        silent_aps=sorted(state.attendance.silent()),
+        refusing_stations=sorted(state.roster.unsteerable & {s.id for s in record.assignments}),
         left_out_stations=sorted(state.scope.left_out),
         best=best,
         baseline=baseline,
@@ -99,15 +102,32 @@ def view(state: NetworkState) -> SessionView:
             for s in record.assignments
             if s.restricted
         ),
+        late_aps=tuple(LateAp(*late) for late in sorted(state.attendance.late().items())),
     )
 
 
+def _steady(state: NetworkState) -> list[Search]:
+    """What a search has measured holds only while demand is steady."""
+    return [state.searches[n] for n in state.scope.neighbourhoods if not state.follows(n)]
+
+
+def _of_searches(
+    state: NetworkState, values: Callable[[Search], Sequence[T] | None]
+) -> dict[str, T]:
+    """By station."""
+    found: dict[str, T] = {}
+    for search in _steady(state):
+        if own := values(search):
+            found |= search.network.by_id(own)
+    return found
+
+
 def _best(state: NetworkState) -> Best:
-    links, searched, network = best_links(state), state.scope.searched, state.scope.constrained
+    links, network = best_links(state), state.scope.constrained
     predicted_mbps = state.stored_following.state.predicted_mbps
     if not state.is_following:
-        each = state.search.predicted_mbps(searched.projected(links))
-        predicted_mbps = sum(_without_relays(state, searched.by_id(each))) if each else None
+        each = _of_searches(state, lambda s: s.predicted_mbps(s.network.projected(links)))
+        predicted_mbps = sum(counted) if (counted := _counted(state, each)) else None
     return Best(
         **vars(_measured(state, links)),
         predicted_throughput_mbps=predicted_mbps,
@@ -116,13 +136,15 @@ def _best(state: NetworkState) -> Best:
 
 
 def _measured(state: NetworkState, links: Mapping[str, LinkSet]) -> Measured:
-    if not (station_mbps := _without_relays(state, measured_mbps(state, links))):
+    if state.is_following or not (mbps := _counted(state, measured_mbps(state, links))):
         return Measured(None, None, None)
-    return Measured(sum(station_mbps), min(station_mbps), jain_index(station_mbps))
+    return Measured(sum(mbps), min(mbps), jain_index(mbps))
 
 
-def _without_relays(state: NetworkState, mbps: Mapping[str, float]) -> list[float]:
-    return [mbps[s.id] for s in state.scope.searched.stations if s.id in mbps and not s.relay]
+def _counted(state: NetworkState, mbps: Mapping[str, float]) -> list[float]:
+    """Without the relays', and none unless every search has its figures."""
+    stations = [s for search in _steady(state) for s in search.network.stations if not s.relay]
+    return [mbps[s.id] for s in stations] if all(s.id in mbps for s in stations) else []
 
 
 def _gain(best_mbps: float | None, baseline_mbps: float | None) -> float | None:

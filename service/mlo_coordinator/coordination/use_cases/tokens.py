@@ -35,8 +35,9 @@ def issue(coordinator: Coordinator, name: str, ap: str) -> IssuedToken:
 
 def revoke(coordinator: Coordinator, name: str, ap: str) -> None:
     with coordinator.changing(name) as state:
-        if not state.rows.tokens.delete(ap):
+        if ap not in state.rows.tokens.issue_times():
             raise NotFoundError(f"AP {ap!r} has no token", "ap")
+        state.rows.tokens.delete(ap)
         state.log.add(EventKind.TOKEN_REVOKED, "The operator revoked its token.", ap)
         state.save()
 

@@ -98,7 +98,7 @@ class Likelihood:
     def update(self, posterior: Posterior, rng: np.random.Generator) -> Posterior:
         """A bounded number of L-BFGS steps, and a new estimate of the Fisher information."""
         config = self._config
-        start = np.array(posterior.effects)
+        start = posterior.effects
         prediction, expected = self.predict(start)
         precision = self.precision(expected)
         # The mean square of these gradients is the diagonal of the Fisher information.
@@ -108,9 +108,7 @@ class Likelihood:
         seen = np.mean(
             [self.gradient(prediction, expected, probe) ** 2 for probe in probes], axis=0
         )
-        information = (1 - config.probe_weight) * np.array(
-            posterior.information
-        ) + config.probe_weight * seen
+        information = posterior.information + config.probe_weight * (seen - posterior.information)
         # In these units every effect is about as stiff as any other, so few steps are needed.
         unit = 1 / np.sqrt(1 + np.maximum(information, seen))
 
@@ -133,4 +131,4 @@ class Likelihood:
         if not np.isfinite(best.fun + information.sum()):
             return posterior
         effects = start + unit * best.x
-        return replace(posterior, effects=effects.tolist(), information=information.tolist())
+        return replace(posterior, effects=effects, information=information)

@@ -90,14 +90,12 @@ class Surrogate:
         """The stored one if it is this model's, and otherwise one that is fitted anew."""
         if self._posterior:
             return self._posterior
-        stored, names = self._memory.posteriors.get(FORM), self._structure.prior.names.tolist()
-        if stored and (
-            stored.names == names if stored.names else len(stored.effects) == len(names)
-        ):
-            self._posterior = replace(stored, names=names)
-            return self._posterior
+        stored, names = self._memory.posteriors.get(FORM), self._structure.prior.names
+        if stored and np.array_equal(stored.names, names):
+            self._posterior = stored
+            return stored
         clear(self._memory.posteriors)
-        posterior = self.adopt(stored if stored and stored.names else None)
+        posterior = self.adopt(stored)
         if likelihood := self._likelihood(self._observations.oldest_first()):
             for step in range(self._config.refit_rounds):
                 posterior = likelihood.update(posterior, np.random.default_rng(step))
@@ -110,19 +108,19 @@ class Surrogate:
         if other:
             _, source, target = np.intersect1d(other.names, names, return_indices=True)
             carried[:, target] = np.array([other.effects, other.information])[:, source]
-        return self._store(Posterior(names.tolist(), *carried.tolist()))
+        return self._store(Posterior(names, *carried))
 
     def map_estimate(self) -> ModelSample:
         """The most probable model."""
         effects = self.posterior().effects
-        self._most_probable = self._most_probable or self._at(np.array(effects))
+        self._most_probable = self._most_probable or self._at(effects)
         return self._most_probable
 
     def sample(self, rng: np.random.Generator, scale: float) -> ModelSample:
         """A draw from the posterior, with its standard deviations times `scale`."""
         posterior, config = self.posterior(), self._config
         discount = max(config.min_information_discount, self._structure.partition.members.shape[1])
-        information = np.array(posterior.information) / discount
+        information = posterior.information / discount
         effects = rng.normal(posterior.effects, scale / np.sqrt(1 + information))
         return self._at(effects, 1 + config.max_sharpening * scale * rng.random())
 
@@ -157,7 +155,7 @@ class Surrogate:
         assumptions = [self._in_use.assuming(index, ids) for ids in options]
         rows = [assumed.leaf(leaf) for assumed in assumptions for leaf in telling]
         likelihood = Likelihood(self._structure, rows, self._unit_mbps, config)
-        misfits = likelihood.misfits(np.array(self.posterior().effects))
+        misfits = likelihood.misfits(self.posterior().effects)
         misfits = misfits.reshape(len(options), -1).sum(axis=1)
         if misfits.min() < misfits[0] - config.in_use_evidence:
             self._believe(index, options[misfits.argmin()])

@@ -22,6 +22,7 @@ def upgrade() -> None:
         sa.Column("restrictions", sa.JSON(), nullable=False),
         sa.Column("back_offs", sa.JSON(), nullable=False),
         sa.Column("spells", sa.JSON(), nullable=False),
+        sa.Column("lull", sa.JSON(), nullable=False),
         sa.Column("ledger", sa.JSON(), nullable=False),
         sa.Column("nearby", sa.JSON(), nullable=False),
         sa.Column("predicted_mbps", sa.Double()),

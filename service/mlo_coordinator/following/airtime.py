@@ -91,7 +91,7 @@ def link_mbps(
     the same for all, the APs are independent, and a variant can try something else at each.
     """
     # With the variants last, sums over links and stations add whole rows, which is much faster.
-    form, ap = Form(*map(_last, parameters.form)), cells.ap
+    form, ap = Form(*np.array(parameters.form, np.float32)), cells.ap
     on, rate = _last(links), _last(solo_mbps(cells, parameters))
     free = np.exp(np.minimum(_last(parameters.free), 0.5))
     speed = np.log(rate / _TYPICAL_MBPS)
@@ -112,45 +112,58 @@ def link_mbps(
     slack, collision = _logistic(form.slack), np.exp(form.collision)
     downlink, uplink = 1 - uplink, uplink * np.exp(form.uplink)
 
-    split = _split(preference * log_worth, on, radios)
+    aggregation, listens = -form.aggregation, np.asarray(listening > 0, np.float32)
+    met = cells.neighbours[..., None] * len(beside) + beside
+    rounds, by_ap = min(int(cells.radios.max()), on.shape[1]) - 1, cells.over_stations
+
+    split = _split(preference * log_worth, on, radios, rounds)
     boost = np.ones_like(count)
     activity = np.minimum(1, demand_mbps / ((split * rate).sum(axis=1, keepdims=True) + _TINY))
     for step in range(iterations):
         presence = activity * np.minimum(split * boost, 1) + _TINY
-        queued = np.maximum(cells.by_ap(presence * downlink, axis=0), 1)
-        access = presence * (downlink * (queued**-form.aggregation)[ap] + uplink)
-        own = cells.by_ap(access, axis=0)
-        heard = own.reshape(-1, len(beside))[:, beside][cells.neighbours]
-        contenders = own + (hearing * heard).sum(axis=2)
-        held = free * own / (contenders + slack * np.maximum(1 - contenders, 0))
-        held *= np.exp(-collision * np.maximum(contenders - 1, 0))
+        queued = np.maximum(by_ap(presence * downlink), 1)
+        access = presence * (downlink * (queued**aggregation).take(ap, axis=0) + uplink)
+        own = by_ap(access)
+        contenders = own + np.einsum("alnv,alnv->alv", hearing, own.take(met))
+        crowd = np.maximum(contenders, 1)
+        held = free * own * np.exp(collision * (1 - crowd))
+        held /= contenders + slack * (crowd - contenders)
         weight = access * turn
-        all_weights = cells.by_ap(weight, axis=0)
-        airtime = weight * (held / all_weights)[ap]
+        all_weights = by_ap(weight)
+        airtime = weight * (held / all_weights).take(ap, axis=0)
         mbps = airtime * rate
+        if step == iterations - 1:
+            break
 
-        wanted = demand_mbps / (mbps.sum(axis=1, keepdims=True) + _TINY)
+        wanted = demand_mbps / (_over_links(mbps) + _TINY)
         activity = np.minimum(activity * np.minimum(wanted, _MAX_STEP), 1)
         # One radio is taken up by its time on the air and, unless it listens, by its waiting.
-        occupied = (presence + listening * (airtime - presence)).sum(axis=1, keepdims=True)
-        boost = np.where(listening > 0, np.minimum(boost / occupied, _MAX_BOOST), 1)
+        occupied = _over_links(presence + listening * (airtime - presence))
+        boost = np.minimum(boost / occupied, _MAX_BOOST) * listens + (1 - listens)
         if step < iterations // 2:
             # Clients move towards the links on which they would get more: fictitious play.
-            others = np.maximum((all_weights * contenders / own)[ap] - weight, 0)
+            others = np.maximum((all_weights * contenders / own).take(ap, axis=0) - weight, 0)
             log_appeal = log_worth + form.load_awareness * np.log(turn / (turn + others))
-            split += (_split(preference * log_appeal, on, radios) - split) / (step + 2)
-    return np.asarray(np.moveaxis(mbps, -1, 0), float)
+            split += (_split(preference * log_appeal, on, radios, rounds) - split) / (step + 2)
+    return np.asarray(mbps.transpose(2, 0, 1), float)
 
 
-def _split(log_weights: Floats, on: Floats, radios: Floats) -> Floats:
+def _over_links(values: Floats) -> Floats:
+    """(stations, links, variants) to (stations, 1, variants), faster than `sum` for so few."""
+    total = values[:, :1]
+    for link in range(1, values.shape[1]):
+        total = total + values[:, link : link + 1]
+    return total
+
+
+def _split(log_weights: Floats, on: Floats, radios: Floats, rounds: int) -> Floats:
     """A client's radios spread over its links by weight, with at most one on each."""
-    weights = np.exp(np.clip(log_weights, -25, 25)) * on
-    split = weights * radios / weights.sum(axis=1, keepdims=True)
-    for _ in range(min(int(radios.max()), on.shape[1]) - 1):
-        full = (split >= 1).astype(np.float32)
+    weights = np.exp(np.minimum(np.maximum(log_weights, -25), 25)) * on
+    split = weights * (radios / _over_links(weights))
+    for _ in range(rounds):
+        full = np.floor(np.minimum(split, 1))
         rest = weights * (1 - full)
-        spare = radios - full.sum(axis=1, keepdims=True)
-        split = full + rest * spare / (rest.sum(axis=1, keepdims=True) + 1e-20)
+        split = full + rest * ((radios - _over_links(full)) / (_over_links(rest) + 1e-20))
     return np.asarray(np.minimum(split, 1))
 
 

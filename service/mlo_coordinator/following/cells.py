@@ -3,10 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.following.traffic import Traffic
@@ -15,6 +16,7 @@ from mlo_coordinator.wifi.network import LinkSet, MloMode, Network, Station
 from mlo_coordinator.wifi.rates import phy_rate_mbps, signals_dbm
 
 _UNLIMITED_MBPS = 1e9
+_MAX_DENSE_APS = 16
 _BANDS = {band: index for index, band in enumerate(Band)}
 
 
@@ -83,9 +85,22 @@ class Cells:
     def links(self, given: Mapping[str, LinkSet]) -> Bools:
         return self.unpacked(self.masks(given))
 
-    def by_ap(self, values: Floats, axis: int = -1) -> Floats:
-        """Sum that axis from stations to APs."""
-        return np.add.reduceat(values, self.starts, axis=axis)
+    def by_ap(self, values: Floats) -> Floats:
+        """Sum the last axis from stations to APs."""
+        return np.add.reduceat(values, self.starts, axis=-1)
+
+    def over_stations(self, values: Floats) -> Floats:
+        """The same for the first axis, in single precision, as a product of matrices."""
+        summed = self._membership @ values.reshape(len(values), -1)
+        return np.asarray(summed.reshape(-1, *values.shape[1:]))
+
+    @cached_property
+    def _membership(self) -> Floats | sparse.csr_array:
+        """(APs, stations)."""
+        ones, stations = np.ones(len(self.ap), np.float32), np.arange(len(self.ap))
+        if len(self.aps) > _MAX_DENSE_APS:
+            return sparse.csr_array((ones, (self.ap, stations)))
+        return np.asarray(np.equal.outer(np.arange(len(self.aps)), self.ap), np.float32)
 
     def _neighbours(
         self, places: int, nearby: Mapping[str, Sequence[str]], limit: int

@@ -7,10 +7,14 @@ from dataclasses import dataclass
 class TrafficConfig:
     idle_mbps: float = 0.3  # Less than this, without a queue, is background chatter.
     idle_share: float = 0.02  # And less than this share of the usual is no backlog.
+    starved: float = 1 / 3
+    """Of the typical backlog. A station that is always flagged, and stays below this, has not
+    changed its demand, whatever it is taken for."""
     dip_share: float = 0.6  # One unflagged round above this share of its usual is still a backlog.
     stream_growth: float = 1.2  # A stream that is flagged and has grown less is only held up.
     missing_rounds: int = 3  # A station that is unreported for longer counts as idle.
     remembered_stations: int = 256  # Absent ones, the latest first.
+    saturated_share: float = 0.85  # Of the steerable stations, for a search from the first round.
     streams_per_backlog: float = 0.25  # With more than this, a network is not saturated.
     steady_rounds: int = 3
     """How long the same stations must be backlogged before the search takes over. Each recent
@@ -38,6 +42,10 @@ class LearningConfig:
     """Where flags are not known to tell streams from backlogs, a station that gets less than this
     share of its due is taken for a stream."""
     limited_share_if_flagged: float = 0.1  # A stream that is barely held up is flagged too.
+    fresh_rounds: int = 1
+    """So many rounds with the same backlogs and restrictions are modelled, and then only one in
+    `lull_rounds`."""
+    lull_rounds: int = 4
     drift_deviations: float = 4.0
     drift_shift: float = 0.2
     drift_rounds: int = 3

@@ -10,6 +10,7 @@ from statistics import fmean
 
 import numpy as np
 
+from mlo_coordinator.arrays import Floats
 from mlo_coordinator.domain.rounds import StationReading
 from mlo_coordinator.following import reasons
 from mlo_coordinator.following.airtime import Form
@@ -18,6 +19,7 @@ from mlo_coordinator.following.config import FollowerConfig
 from mlo_coordinator.following.counterfactual import Comparison, Spell, compare
 from mlo_coordinator.following.gain import Forgone, Gain, Ledger
 from mlo_coordinator.following.kalman import ApPosterior
+from mlo_coordinator.following.lull import Lull
 from mlo_coordinator.following.model import AirtimeModel, Learning
 from mlo_coordinator.following.policy import Policy
 from mlo_coordinator.following.traffic import Demand, DemandTracker, Load, Traffic
@@ -52,6 +54,7 @@ class Following:
     back_offs: dict[str, BackOff] = field(default_factory=dict)
     spells: dict[str, Spell] = field(default_factory=dict)
     """By AP."""
+    lull: Lull = field(default_factory=Lull)
     ledger: Ledger = field(default_factory=Ledger)
     nearby: dict[str, list[str]] = field(default_factory=dict)
     """By AP: the others that it is known to be near, the nearest first."""
@@ -93,6 +96,13 @@ class Follower:
         """Something else steers these."""
         kept = self.state.restrictions.items()
         self.state.restrictions = {s: restriction for s, restriction in kept if s not in stations}
+
+    def can_rest(self, in_force: Mapping[str, LinkSet]) -> bool:
+        """Count a round. Whether it repeats the last, and nothing about that was in doubt."""
+        state, restrictions = self.state, (in_force, self.allocation())
+        current, config = self.tracker.current(), self._config.learning
+        is_lull = state.lull.count_round(self.network, current, restrictions, config)
+        return is_lull and not any(x.surprises for x in state.learning.situations.values())
 
     def learn(
         self, readings: Mapping[str, StationReading], in_force: Mapping[str, LinkSet]
@@ -156,8 +166,8 @@ class Follower:
             unsatisfied = self._unsatisfied_streams(model.cells)
             resting |= unsatisfied
             start = {s: links for s, links in before.items() if s not in harmed | unsatisfied}
-            planned = policy.improve(start, resting, self._rng())
-            self._adopt(model, planned, kept)
+            planned, mbps = policy.improve(start, resting, self._rng())
+            self._adopt(model.cells, planned, mbps, kept)
             lifts |= {station: reasons.NO_GAIN for station in before if station in planned}
             lifts |= dict.fromkeys(unsatisfied.intersection(before), reasons.UNSATISFIED)
             lifts |= dict.fromkeys(harmed, reasons.HARM)
@@ -169,11 +179,14 @@ class Follower:
         return changes
 
     def _adopt(
-        self, model: AirtimeModel, planned: Mapping[str, LinkSet], kept: Mapping[str, Restriction]
+        self,
+        cells: Cells,
+        planned: Mapping[str, LinkSet],
+        mbps: Floats,
+        kept: Mapping[str, Restriction],
     ) -> None:
-        cells, state = model.cells, self.state
-        baseline = cells.links({station.id: station.default for station in cells.stations})
-        mbps = model.predict(np.array([cells.links(planned), baseline]))[::-1]
+        """`mbps` is (2, stations): predicted without restrictions, and with these."""
+        state = self.state
         state.predicted_mbps = float(mbps[1] @ [not station.relay for station in cells.stations])
         for index, station in enumerate(cells.stations):
             link_ids, earlier = planned[station.id], kept.get(station.id)
@@ -207,9 +220,7 @@ class Follower:
         """A restriction could hide that one of these has become a transfer, and starve it."""
         patience = self._config.policy.held_up_rounds
         flows = zip(cells.stations, cells.traffic, strict=True)
-        return {
-            s.id for s, flow in flows if flow.flagged_rounds >= patience and not flow.backlogged
-        }
+        return {station.id for station, flow in flows if flow.held_up_rounds >= patience}
 
     def _mistaken_backlogs(self, model: AirtimeModel) -> dict[str, Traffic]:
         """The stations that are too far below their share to be anything but streams."""

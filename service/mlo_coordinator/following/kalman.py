@@ -94,13 +94,13 @@ class ApFilter:
         self.covariance *= np.outer(scale, scale)
         self.covariance[: self.count, : self.count] += share * self._prior
 
-    def deviations(self, readings: Readings, form_covariance: Floats) -> Floats:
-        """(readings,): the standard deviation that each error should have."""
+    def variances(self, readings: Readings, form_covariance: Floats) -> Floats:
+        """(readings,): of each prediction, which is before the noise."""
         own, local = slice(self.count), readings.by_local
         by_form = readings.by_form + local @ self.loading[own]
         variance = ((local @ self.covariance[own, own]) * local).sum(axis=1)
         variance += ((by_form @ form_covariance) * by_form).sum(axis=1)
-        return np.asarray(np.sqrt(np.maximum(variance, 0) + readings.variance))
+        return np.asarray(np.maximum(variance, 0))
 
     def update(self, readings: Readings, form: Floats) -> tuple[Floats, Floats]:
         """Returns what the readings say about the form: a precision, and its pull."""

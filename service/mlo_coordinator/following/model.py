@@ -1,7 +1,9 @@
 """The airtime model in one round: learning from its reports, and predicting other allocations."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from zlib import crc32
 
 import numpy as np
@@ -71,22 +73,18 @@ class AirtimeModel:
         """The standard deviation of a backlogged station's log throughput."""
         learning, assumed = self._learning, 4
         squares = learning.noise_variance * learning.noise_readings
-        return float(
-            np.sqrt(
-                (squares + assumed * self._config.prior_noise**2)
-                / (learning.noise_readings + assumed)
-            )
-        )
+        squares += assumed * self._config.prior_noise**2
+        return math.sqrt(squares / (learning.noise_readings + assumed))
 
     def solo_mbps(self) -> Floats:
         """(stations, links): with no station of ours in the way."""
-        parameters = self._layout.parameters(*self._mean())
+        parameters = self._layout.parameters(*self._mean)
         free = np.exp(parameters.free[0, self.cells.ap])
         return np.asarray(airtime.solo_mbps(self.cells, parameters)[0] * free)
 
     def phy_offsets(self) -> Floats:
         """(stations,): the log of a client's PHY rates over what its RSSI suggests."""
-        offsets, set_up = self._layout.parameters(*self._mean()).phy[0], self.cells.set_up
+        offsets, set_up = self._layout.parameters(*self._mean).phy[0], self.cells.set_up
         return np.asarray((offsets * set_up).sum(axis=1) / set_up.sum(axis=1))
 
     def predict(self, links: Bools) -> Floats:
@@ -94,7 +92,7 @@ class AirtimeModel:
 
         Each AP's stations meet the other APs as they are under the first allocation.
         """
-        form, local = (np.repeat(mean, len(links), axis=0) for mean in self._mean())
+        form, local = (np.repeat(mean, len(links), axis=0) for mean in self._mean)
         mbps = self._link_mbps(form, local, links, np.zeros(len(links), np.intp))
         return np.asarray(mbps.sum(axis=-1))
 
@@ -116,7 +114,7 @@ class AirtimeModel:
     def learn(self, links: Bools, readings: Mapping[str, StationReading]) -> list[str]:
         """One step of the filter. Returns the APs at which something has changed for good."""
         cells, config, posterior = self.cells, self._config, self._learning.form
-        form, local = self._mean()
+        form, local = self._mean
         size, width = form.shape[1], self._layout.width
         # Variant 0 is the mean. Each other moves one parameter of the form, or one of every AP.
         steps = _STEP * np.eye(size + width)[:, 1:]
@@ -128,6 +126,7 @@ class AirtimeModel:
         )
         log_phy = airtime.log_phy_mbps(cells, self._layout.parameters(*parameters))
 
+        covariance = np.array(posterior.covariance)
         precision, pull, drifted = np.zeros((size, size)), np.zeros(size), []
         for number, (ap, own) in enumerate(zip(cells.aps, self.filters, strict=True)):
             members = cells.members[number][: config.stations_per_ap]
@@ -146,19 +145,19 @@ class AirtimeModel:
                 slopes[:, size : size + own.count],
             )
             found = Readings(measured - predicted[:, 0], variance, by_form, by_local)
-            covariance = np.array(posterior.covariance)
-            if self._has_drifted(
-                situation, found, own.deviations(found._replace(variance=0 * variance), covariance)
-            ):
+            doubt = own.variances(found, covariance)
+            if self._has_drifted(situation, found, np.sqrt(doubt)):
                 drifted.append(ap.name)
                 own.forget(0.5)
+                doubt = own.variances(found, covariance)
             # Beyond the threshold, the further out a reading is, the less it moves anything.
-            expected = own.deviations(found, covariance)
+            expected = np.sqrt(doubt + variance)
             excess = np.maximum(np.abs(found.error) / expected / config.outlier_deviations, 1)
             robust = found._replace(variance=variance + expected**2 * (excess**3 - 1))
             own_precision, own_pull = own.update(robust, form[0])
             precision, pull = precision + own_precision, pull + own_pull
         update_form(posterior, precision, pull, config.form_forgetting)
+        del self._mean
         return drifted
 
     def _rows(
@@ -219,7 +218,7 @@ class AirtimeModel:
         ]
         digest = crc32(repr(busy).encode() + links[: len(busy)].tobytes())
         latest = {
-            r.id: float(np.log(r.throughput_mbps + _LEAST_MBPS))
+            r.id: math.log(r.throughput_mbps + _LEAST_MBPS)
             for i, r in seen.items()
             if cells.backlogged[i]
         }
@@ -247,6 +246,7 @@ class AirtimeModel:
         situation.surprises = situation.repeats = 0
         return True
 
+    @cached_property
     def _mean(self) -> tuple[Floats, Floats]:
         form = np.array([self._learning.form.mean])
         return form, self._padded([own.mean(form) for own in self.filters])

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Self
 
 from mlo_coordinator.domain.roster import Pace
 from mlo_coordinator.following.config import TrafficConfig
@@ -17,7 +18,12 @@ class PaceJudge:
     recent_changes: float
     """Summed over the network's neighbourhoods."""
     is_saturated: bool
-    """Every station that could be steered has a backlog."""
+
+    @classmethod
+    def of(cls, paces: Sequence[Pace], steerable: Sequence[Traffic], config: TrafficConfig) -> Self:
+        backlogs = sum(flow.backlogged for flow in steerable)
+        is_saturated = backlogs >= config.saturated_share * len(steerable)
+        return cls(config, sum(pace.recent_changes for pace in paces), is_saturated)
 
     def count_round(
         self, pace: Pace, flows: Sequence[Traffic], *, has_changed: bool, is_solved: bool

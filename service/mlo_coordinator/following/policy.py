@@ -6,6 +6,7 @@ side by side, each against the others as they are.
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,12 @@ _LEAST_MBPS = 1e-3
 _LOSS_PENALTY = 15.0
 
 
+class Choice(NamedTuple):
+    links: dict[str, LinkSet]
+    mbps: Floats
+    """(2, stations): predicted for the baseline, and for these links."""
+
+
 @dataclass(frozen=True)
 class Policy:
     model: AirtimeModel
@@ -29,20 +36,22 @@ class Policy:
 
     def improve(
         self, plan: Mapping[str, LinkSet], barred: Container[str], rng: np.random.Generator
-    ) -> dict[str, LinkSet]:
+    ) -> Choice:
         """The links of every station that has traffic. Those `barred` get no new restriction."""
         cells = self.model.cells
         defaults = {station.id: station.default for station in cells.stations}
         start = best = {station: plan.get(station, links) for station, links in defaults.items()}
-        baseline = cells.links(defaults)
+        baseline, predictions = cells.links(defaults), []
         for steps_left in reversed(range(self.config.steps)):
-            if (better := self._step(best, baseline, barred, may_borrow=steps_left > 0)) == best:
+            better, mbps = self._step(best, baseline, barred, may_borrow=steps_left > 0)
+            predictions.append(mbps)
+            if better == best:
                 break
             best = better
         links = np.array([cells.links(start), baseline, cells.links(best)])
         restricts = cells.by_ap(_is_new(links, baseline)[2] * 1.0) > 0
         if not restricts.any():
-            return best
+            return Choice(best, predictions[-1][1:])
         # What looks best at the posterior's mean must also gain on average over the posterior.
         samples = self.model.sample(links, [0, 0, 0], self.config.samples, rng)
         utility = self.utility(samples.swapaxes(0, 1), samples[:, 1])
@@ -52,7 +61,9 @@ class Policy:
         cost, gains = self._cost(kept, links, baseline), utility[2] - utility[0]
         gain = gains.mean(axis=0) - self.config.caution * gains.std(axis=0) - cost[2] + cost[0]
         accepted = (~restricts | (gain > self.config.restrict_margin / 2))[cells.ap]
-        return {s: best[s] if ok else start[s] for s, ok in zip(start, accepted, strict=True)}
+        chosen = {s: best[s] if ok else start[s] for s, ok in zip(start, accepted, strict=True)}
+        mbps = np.where(accepted, predictions[-1][2], predictions[0][0])
+        return Choice(chosen, np.array([predictions[-1][1], mbps]))
 
     def utility(self, mbps: Floats, baseline_mbps: Floats) -> Floats:
         """From (..., stations), the log of each AP's utility over its baseline's: (..., APs).
@@ -78,11 +89,12 @@ class Policy:
 
     def _step(
         self, plan: dict[str, LinkSet], baseline: Bools, barred: Container[str], may_borrow: bool
-    ) -> dict[str, LinkSet]:
+    ) -> tuple[dict[str, LinkSet], Floats]:
         """The best change of one station at each AP, or the lifting of all its restrictions.
 
         Where none is good, one that breaks the loss limit may be borrowed, for the next step to
-        make good. That is how two stations come to have a link each.
+        make good. That is how two stations come to have a link each. The array is (3, stations):
+        the predictions for the plan, the baseline and the better plan.
         """
         cells = self.model.cells
         moves: list[list[tuple[int, LinkSet]]] = [[] for _ in cells.aps]
@@ -113,7 +125,7 @@ class Policy:
             elif 0 <= variant - 2 < len(moves[ap]):
                 index, link_ids = moves[ap][variant - 2]
                 better[cells.stations[index].id] = link_ids
-        return better
+        return better, np.array([*mbps[:2], mbps[chosen[cells.ap], np.arange(len(cells.ap))]])
 
     def _cost(self, kept: Floats, links: Bools, baseline: Bools) -> Floats:
         """(allocations, APs), from the share of its baseline that each station keeps."""

@@ -44,6 +44,10 @@ class Traffic:
     def backlogged(self) -> bool:
         return self.load is Load.BACKLOG
 
+    @property
+    def held_up_rounds(self) -> int:
+        return 0 if self.backlogged else self.flagged_rounds
+
 
 @dataclass
 class Demand:
@@ -73,7 +77,7 @@ class DemandTracker:
         demand.rounds += 1
         flagged = [reading.throughput_mbps for reading in readings.values() if reading.backlogged]
         typical_mbps, changed = fmean(flagged) if flagged else 0.0, set()
-        discerning = set(demand.discerning_aps)
+        discerning, starved_mbps = set(demand.discerning_aps), self.config.starved * typical_mbps
         for station in self.network.stations:
             if (reading := readings.get(station.id)) is None:
                 continue
@@ -81,7 +85,9 @@ class DemandTracker:
             flow.flagged_rounds = flow.flagged_rounds + 1 if reading.backlogged else 0
             was_backlogged = before.get(station.id, False)
             is_discerning = station.ap in discerning
-            load = self._load(reading, max(flow.usual_mbps, 0 if is_discerning else typical_mbps))
+            # Starved stations hover about any threshold, so leaving a backlog takes more.
+            others_mbps = 0 if is_discerning else typical_mbps / (1 + 9 * was_backlogged)
+            load = self._load(reading, max(flow.usual_mbps, others_mbps))
             if load is Load.STREAM and not (reading.backlogged or is_discerning):
                 demand.discerning_aps.append(station.ap)
                 discerning.add(station.ap)
@@ -94,8 +100,10 @@ class DemandTracker:
             is_doubtful = is_steered if reading.backlogged else has_dipped
             is_excused = was_backlogged and is_doubtful and not flow.in_doubt
             flow.in_doubt = load is not Load.BACKLOG and is_excused
+            most_mbps = max(flow.mbps, flow.usual_mbps * was_backlogged, reading.throughput_mbps)
+            is_starved = flow.flagged_rounds > 1 and most_mbps < starved_mbps * (not is_discerning)
             self._update(flow, Load.BACKLOG if flow.in_doubt else load, reading)
-            if station.id in before and flow.backlogged != was_backlogged:
+            if station.id in before and flow.backlogged != was_backlogged and not is_starved:
                 changed.add(station.id)
         self._note_habits()
         self._forget_the_long_gone()

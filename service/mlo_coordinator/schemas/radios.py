@@ -1,6 +1,7 @@
 """What a topology's link may say for channel planning. None of it is ever refused."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from heapq import nlargest
 from typing import Annotated
 
@@ -123,12 +124,17 @@ def announced(report: radios.RadioReport) -> dict[str, object]:
 
 
 def _on_real_channel(band: Band, heard: Neighbour) -> radios.Neighbour:
-    """Other people's APs announce all sorts of widths and centres."""
-    width_mhz = widest_within(band, heard.channel, heard.width_mhz)
-    try:
-        center = Channel(band, heard.channel, width_mhz, heard.center_channel).center
-    except ChannelError:
-        center = Channel(band, heard.channel, width_mhz).center
+    on = _nearest_real(band, heard.channel, heard.width_mhz, heard.center_channel)
     return radios.Neighbour(
-        heard.bssid, heard.channel, width_mhz, center, heard.rssi_dbm, heard.ssid
+        heard.bssid, on.primary, on.width_mhz, on.center, heard.rssi_dbm, heard.ssid
     )
+
+
+@lru_cache(maxsize=1024)
+def _nearest_real(band: Band, primary: int, width_mhz: int, center: int | None) -> Channel:
+    """Other people's APs announce all sorts of widths and centres."""
+    width_mhz = widest_within(band, primary, width_mhz)
+    try:
+        return Channel(band, primary, width_mhz, center)
+    except ChannelError:
+        return Channel(band, primary, width_mhz)

@@ -235,6 +235,7 @@ followers = Table(
     Column("restrictions", JSON, nullable=False),
     Column("back_offs", JSON, nullable=False),
     Column("spells", JSON, nullable=False),
+    Column("lull", JSON, nullable=False),
     Column("ledger", JSON, nullable=False),
     Column("nearby", JSON, nullable=False),
     Column("predicted_mbps", Double),

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Literal
 
 
@@ -125,12 +125,14 @@ def primaries(band: Band) -> tuple[int, ...]:
     return _CENTERS[band][20]
 
 
+@lru_cache(maxsize=1024)
 def channel_number(band: Band, number_or_mhz: int) -> int:
     """Some drivers give a 20 MHz channel's frequency in place of its number."""
     numbers = (n for n in _CENTERS[band][20] if _frequency_mhz(band, n) == number_or_mhz)
     return next(numbers, number_or_mhz)
 
 
+@lru_cache(maxsize=1024)
 def widest_within(band: Band, primary: int, width_mhz: int) -> int:
     """The widest standard width at that primary channel that does not exceed `width_mhz`."""
     for width in sorted(_CENTERS[band], reverse=True):

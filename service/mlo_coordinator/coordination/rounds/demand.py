@@ -1,7 +1,7 @@
 """Each round's part in following demand: who has traffic, who steers, and what users got."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from mlo_coordinator.coordination.state import NetworkState
@@ -32,11 +32,14 @@ def track(state: NetworkState, readings: Readings) -> dict[str, StationReading]:
     changed = tracker.observe(readings, is_steered=is_steered)
     current = tracker.current()
     backlogged = {station for station, flow in current.items() if flow.backlogged}
-    steerable = (s.id for s in state.scope.constrained.stations if len(s.link_sets) > 1)
-    judge = PaceJudge(
-        state.config.follower.traffic,
-        recent_changes=sum(x.pace.recent_changes for x in state.roster.neighbourhoods.values()),
-        is_saturated=backlogged >= current.keys() & steerable,
+    judge = PaceJudge.of(
+        [neighbourhood.pace for neighbourhood in state.roster.neighbourhoods.values()],
+        [
+            current[s.id]
+            for s in tracker.network.stations
+            if s.id in current and len(s.link_sets) > 1
+        ],
+        tracker.config,
     )
     for number in state.scope.neighbourhoods:
         ids = [station.id for station in state.scope.stations_in(number)]
@@ -71,26 +74,42 @@ def update_follower(state: NetworkState, readings: Readings) -> None:
         if own := Forgone() if is_free else _forgone_by_the_search(state, number, readings):
             forgone, compared = forgone.plus(own), compared | ids
     compared |= {station.id for n in state.switching for station in scope.stations_in(n)}
-    model, harmed_aps = None, set[str]()
-    if len(compared) < len(scope.constrained.stations):
-        model, drifted = follower.learn(readings, in_force)
-        for ap in (ap for ap in drifted if state.follows(state.record.neighbourhood(ap))):
-            state.log.add(EventKind.DRIFT, "Its stations' throughput has changed for good.", ap)
-    if model:
-        others = {id_: reading for id_, reading in readings.items() if id_ not in compared}
-        modelled, harmed_aps = follower.compare(model, others, in_force)
-        forgone = forgone.plus(modelled)
-    follower.account(readings, forgone)
-
     resting = {s.id for n in (*state.searching, *state.switching) for s in scope.stations_in(n)}
     follower.release(resting)
-    barred = resting | state.refusals.backed_off() | state.refusals.among(readings)
-    steers = len(resting) < len(scope.constrained.stations)
+    if len(compared) < len(scope.constrained.stations):
+        forgone = forgone.plus(_follow(state, readings, in_force, compared, resting))
+    follower.account(readings, forgone)
+
+
+def _follow(
+    state: NetworkState,
+    readings: Readings,
+    in_force: Mapping[str, LinkSet],
+    compared: Container[str],
+    resting: set[str],
+) -> Forgone:
+    """Returns what the stations have forgone that are not `compared` already."""
+    follower, lull = state.follower, state.stored_following.state.lull
+    others = {id_: reading for id_, reading in readings.items() if id_ not in compared}
+    delivered_mbps, refused = (
+        sum(x.throughput_mbps for x in others.values()),
+        state.refusals.among(readings),
+    )
+    if follower.can_rest(in_force) and not refused:
+        return lull.forgone(delivered_mbps)
+    model, drifted = follower.learn(readings, in_force)
+    for ap in (ap for ap in drifted if state.follows(state.record.neighbourhood(ap))):
+        state.log.add(EventKind.DRIFT, "Its stations' throughput has changed for good.", ap)
+    forgone, harmed_aps = follower.compare(model, others, in_force) if model else (Forgone(), set())
+    lull.note(forgone, delivered_mbps)
+    steers = len(resting) < len(state.scope.constrained.stations)
+    barred = resting | refused | state.refusals.backed_off()
     changes = follower.steer(model if steers else None, barred, harmed_aps)
     if not state.record.settings.observe_only and state.roster.paused_on is None:
         for station, (is_restricted, reason) in changes.items():
             kind = EventKind.STATION_RESTRICTED if is_restricted else EventKind.STATION_UNRESTRICTED
             state.log.add(kind, reason, station)
+    return forgone
 
 
 def followed(state: NetworkState) -> dict[str, LinkSet]:

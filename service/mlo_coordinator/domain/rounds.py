@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 
 from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station, StationThroughput
@@ -96,8 +97,13 @@ def assignments_for(network: Network, allocation: Allocation) -> tuple[Assignmen
 
 
 def assignment(station: Station, link_ids: LinkSet) -> Assignment:
-    links = tuple(
-        AssignedLink(link.id, link.channel.band, link.channel.primary)
-        for link in map(station.link, link_ids)
-    )
-    return Assignment(station.id, station.ap, link_ids != station.unrestricted, link_ids, links)
+    return _assignment(station.id, station.ap, station.tunings, link_ids)
+
+
+@lru_cache(maxsize=16_384)
+def _assignment(
+    station: str, ap: str, tunings: tuple[tuple[int, Band, int], ...], link_ids: LinkSet
+) -> Assignment:
+    """Few change from round to round, and the same object is quick to compare."""
+    links = tuple(AssignedLink(*tuning) for tuning in tunings if tuning[0] in link_ids)
+    return Assignment(station, ap, len(links) < len(tunings), link_ids, links)

@@ -27,7 +27,7 @@ class TrafficConfig:
 
 @dataclass(frozen=True)
 class LearningConfig:
-    iterations: int = 9  # Of the airtime model's fixed point.
+    iterations: int = 6  # Of the airtime model's fixed point.
     stations_per_ap: int = 12  # The busiest are learned and steered in a round.
     remembered_parameters: int = 140  # For each AP: about 24 stations'.
     max_neighbours: int = 6  # Radios whose contention with one radio is learned.

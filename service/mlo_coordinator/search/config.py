@@ -86,6 +86,8 @@ class DemandConfig:
 class SurrogateConfig:
     max_leaves: int = 128
     """Each round fits the model to all the leaves that are kept, so this bounds its cost."""
+    leaves_per_skipped_fit: int = 24
+    max_fit_period: int = 3  # In rounds.
     leaf_steps: int = 300  # Optimiser steps times leaves in a round, within the next two.
     min_steps: int = 5
     max_steps: int = 12
@@ -112,7 +114,7 @@ class SurrogateConfig:
 class AcquisitionConfig:
     sample_starts: int = 4  # Local searches on a sampled model.
     map_starts: int = 2  # And on the most probable one.
-    max_local_steps: int = 14
+    max_local_steps: int = 10
     local_step_share: float = 0.25
     """A step moves up to this share of the stations, so that steps do not grow with the network."""
     min_sampled_improvement: float = 1 / 2

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from pydantic_core import to_json
 
-from mlo_coordinator.wifi.channels import Channel
+from mlo_coordinator.wifi.channels import Band, Channel
 
 T = TypeVar("T")
 
@@ -77,6 +77,11 @@ class Station:
     @cached_property
     def unrestricted(self) -> LinkSet:
         return tuple(sorted(link.id for link in self.links))
+
+    @cached_property
+    def tunings(self) -> tuple[tuple[int, Band, int], ...]:
+        """Each link's id, band and primary channel, by id."""
+        return tuple(sorted((x.id, x.channel.band, x.channel.primary) for x in self.links))
 
     @cached_property
     def default(self) -> LinkSet:
@@ -199,13 +204,14 @@ class Network:
     @cached_property
     def isolated(self) -> frozenset[int]:
         """The indices of the stations that share spectrum with no other."""
-        users: dict[Channel, set[int]] = defaultdict(set)
+        users: dict[tuple[int, int], set[int]] = defaultdict(set)
         for index, station in enumerate(self.stations):
             for link in station.links:
-                users[link.channel].add(index)
+                users[link.channel.range_mhz].add(index)
         sharing: set[int] = set()
-        for channel, own in users.items():
-            if len(own) > 1 or any(users[x] != own and channel.overlaps(x) for x in users):
+        for (low, high), own in users.items():
+            overlapping = (users[x] for x in users if x[0] < high and low < x[1])
+            if len(own) > 1 or any(others != own for others in overlapping):
                 sharing |= own
         return frozenset(range(len(self.stations))) - sharing
 

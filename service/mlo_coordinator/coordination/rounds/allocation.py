@@ -47,10 +47,10 @@ def assigned(
     in_force: Assignments, scope: Scope, links: Allocation
 ) -> tuple[Assignments, set[str]]:
     """The allocation as assignments, and the APs at which those differ from the ones in force."""
-    earlier, found, changed_aps = {was.id: was for was in in_force}, [], set()
+    earlier, found, changed_aps = {x.id: x for x in in_force}, [], set()
     for station, link_ids in zip(scope.constrained.stations, links, strict=True):
         found.append(new := assignment(station, link_ids))
-        if new != earlier.pop(station.id, None):
+        if (was := earlier.pop(station.id, None)) is not new and was != new:
             changed_aps.add(station.ap)
     changed_aps |= {gone.ap for gone in earlier.values()}
     return tuple(found) if changed_aps else in_force, changed_aps

@@ -107,7 +107,9 @@ class GuidedSearch(Search):
         needed = [*progress.race.candidates, *self.safeguards.fallbacks, self.network.baseline]
         limit = self.config.surrogate.max_leaves
         leaves = self.observations.prune(limit, [*needed, progress.warm_start, reviewed])
-        self.surrogate.fit(leaves, self._rng(_FIT))
+        is_fitted = self.surrogate.is_due(len(leaves)) or self.age <= 1
+        if is_fitted:
+            self.surrogate.fit(leaves, self._rng(_FIT))
         if not self.surrogate.is_ready:
             return
         if progress.race.lifted:
@@ -115,10 +117,13 @@ class GuidedSearch(Search):
             return
         scoring = self.acquisition.most_probable()
         values = self.candidates.rank(leaves, scoring)
-        self.acquisition.update_predicted_best(allocation, values, self._rng(_GREEDY))
+        if is_fitted:
+            self.acquisition.update_predicted_best(allocation, values, self._rng(_GREEDY))
+        elif progress.race.predicted_best in values:
+            progress.race.predicted_best = None
         test = stopping.glr_test(self.candidates, self.settings, self.config)
         progress.race.agreed_layers = test.agreed_layers
-        if test.winner:
+        if test.winner and is_fitted:
             self._conclude(test.winner, self.lifting.lifted(test.winner, scoring))
 
     def _conclude(self, winner: Allocation, lifted: Allocation) -> None:

@@ -74,6 +74,12 @@ class Surrogate:
         """False until some traffic has been measured, which sets the model's scale."""
         return self._progress.unit_mbps is not None
 
+    def is_due(self, leaves: int) -> bool:
+        """For a fit. The more has been measured, the less one round can change."""
+        config = self._config
+        period = min(1 + leaves // config.leaves_per_skipped_fit, config.max_fit_period)
+        return not self.is_ready or self._progress.rounds % period == 0
+
     def fit(self, leaves: Sequence[Leaf], rng: np.random.Generator) -> None:
         """Take one round's steps from the last posterior towards the best fit."""
         if not self.is_ready:

@@ -13,6 +13,7 @@ from mlo_coordinator.api import errors
 from mlo_coordinator.api.auth import SECURITY_SCHEMES, Access
 from mlo_coordinator.api.metrics import Metrics
 from mlo_coordinator.api.middleware.local_only import LocalOnlyMiddleware
+from mlo_coordinator.api.middleware.relative_redirects import RelativeRedirectsMiddleware
 from mlo_coordinator.api.middleware.request_log import RequestLogMiddleware
 from mlo_coordinator.api.middleware.write_queue import WriteQueue
 from mlo_coordinator.api.routes import (
@@ -60,6 +61,8 @@ def create_app(
         title="mlo-coordinator",
         summary="Learns which WiFi 7 links each station should use from what APs measure.",
         version=version("mlo-coordinator"),
+        # Relative to the spec's own URL, so that calls keep a proxy's path prefix.
+        servers=[{"url": ".", "description": "The coordinator that serves this spec"}],
         lifespan=lifespan,
         docs_url=None,
         redoc_url=None,
@@ -75,6 +78,7 @@ def create_app(
     for routes in _ROUTES:
         app.include_router(routes.router)
     dashboard.install(app)
+    app.add_middleware(RelativeRedirectsMiddleware)
     if settings.operator_token is None:
         app.add_middleware(LocalOnlyMiddleware)
     errors.install(app)

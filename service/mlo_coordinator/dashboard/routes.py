@@ -1,6 +1,8 @@
 """Serving the dashboard, the API reference and their files."""
 
 import mimetypes
+from base64 import b64encode
+from hashlib import sha256
 from pathlib import Path
 
 from fastapi import APIRouter, FastAPI, Response
@@ -9,9 +11,12 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 _HERE = Path(__file__).parent
+_INDEX = _HERE / "pages/index.html"
+_INLINE_SCRIPT = _INDEX.read_text("utf-8").partition("<script>")[2].partition("</script>")[0]
+_INLINE_DIGEST = b64encode(sha256(_INLINE_SCRIPT.encode()).digest()).decode()
 _POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    f"default-src 'none'; script-src 'self' 'sha256-{_INLINE_DIGEST}'; style-src 'self'; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 # Trusted Types make the browser refuse to parse any string as HTML, whatever a script does.
 _DASHBOARD_POLICY = f"{_POLICY}; img-src 'self'; require-trusted-types-for 'script'"
@@ -31,7 +36,7 @@ def install(app: FastAPI) -> None:
 
 @_router.api_route("/", methods=["GET", "HEAD"])
 async def dashboard() -> Response:
-    return FileResponse(_HERE / "pages/index.html", headers=_headers(_DASHBOARD_POLICY))
+    return FileResponse(_INDEX, headers=_headers(_DASHBOARD_POLICY))
 
 
 @_router.api_route("/docs", methods=["GET", "HEAD"])

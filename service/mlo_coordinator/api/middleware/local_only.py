@@ -26,15 +26,24 @@ def _refusal(scope: Scope) -> ForbiddenError | None:
     headers = Headers(scope=scope)
     host, origin = headers.get("host", ""), headers.get("origin")
     # A site can point its own name at 127.0.0.1, and its pages are then of the same origin.
-    if not ((named := _HOST.fullmatch(host)) and is_loopback(named[1] or named[2] or "")):
+    if not _is_local(host):
         return ForbiddenError("use localhost or 127.0.0.1, or set MLO_OPERATOR_TOKEN", "Host")
     # Another ASGI server may have been told to listen anywhere. A Unix socket has no port.
     address, port = scope.get("server") or ("", None)
     if port is not None and not is_loopback(address):
         return ForbiddenError("serving beyond loopback needs MLO_OPERATOR_TOKEN")
-    if origin is not None and origin.partition("://")[2] != host:
-        return ForbiddenError("requests from another site need MLO_OPERATOR_TOKEN", "Origin")
-    is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site")
-    if is_foreign and scope["method"] not in _SAFE_METHODS:
+    site, is_read = headers.get("sec-fetch-site"), scope["method"] in _SAFE_METHODS
+    if origin is not None and (page_host := origin.partition("://")[2]) != host:
+        # A proxy may have replaced Host. The browser then still knows the service's own pages.
+        if site != "same-origin":
+            return ForbiddenError("requests from another site need MLO_OPERATOR_TOKEN", "Origin")
+        if not (is_read or _is_local(page_host)):
+            return ForbiddenError("writes through a proxy need MLO_OPERATOR_TOKEN", "Origin")
+    if site in ("cross-site", "same-site") and not is_read:
         return ForbiddenError("writes from another site need MLO_OPERATOR_TOKEN", "Sec-Fetch-Site")
     return None
+
+
+def _is_local(host: str) -> bool:
+    named = _HOST.fullmatch(host)
+    return named is not None and is_loopback(named[1] or named[2] or "")

@@ -11,12 +11,14 @@ from mlo_coordinator.errors import RetryLaterError
 router = APIRouter(tags=["health"])
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def liveness() -> dict[str, str]:
     """The process answers."""
     return {"status": "ok"}
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses={503: {"model": Problem, "description": "Not ready"}})
 def readiness(coordinator: TheCoordinator) -> dict[str, str]:
     """The database answers and has the schema that this version needs."""
@@ -25,6 +27,7 @@ def readiness(coordinator: TheCoordinator) -> dict[str, str]:
     return {"status": "ok"}
 
 
+@router.head("/metrics", include_in_schema=False)
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(request: Request, coordinator: TheCoordinator) -> PlainTextResponse:
     """For Prometheus: the sum over this server's workers. It names no network, AP or station."""

@@ -1,6 +1,10 @@
 // Calls to the public API. Addresses are relative, so a proxy may serve it under any path.
 
-const TOKEN_KEY = "mlo-coordinator.token";
+/** The coordinator's URL, with any prefix and without a trailing slash. */
+export const SERVICE = new URL("..", import.meta.url).href.replace(/\/$/, "");
+
+// Storage belongs to the origin, which several coordinators may share.
+const TOKEN_KEY = `mlo-coordinator.token ${SERVICE}`;
 const READ_TIMEOUT_MS = 20_000;
 const PAGE_SIZE = 1000;
 
@@ -38,17 +42,22 @@ export async function getAll(steps) {
 }
 
 async function call(steps, query, options) {
-  const address = `${["v1/networks", ...steps.map(escaped)].join("/")}?${new URLSearchParams(query)}`;
+  const path = [SERVICE, "v1/networks", ...steps.map(escaped)].join("/");
+  const address = `${path}?${new URLSearchParams(query)}`;
   const headers = {
     ...(options.body && { "Content-Type": "application/json" }),
     ...(token.get() && { Authorization: `Bearer ${token.get()}` }),
   };
   let reply, text;
   try {
-    reply = await fetch(address, { ...options, headers, cache: "no-store" });
+    // A redirect within the origin would take the token along.
+    reply = await fetch(address, { ...options, headers, cache: "no-store", redirect: "manual" });
     text = await reply.text();
   } catch {
     throw new ApiError("The coordinator cannot be reached.");
+  }
+  if (reply.type === "opaqueredirect") {
+    throw new ApiError("A proxy answered with a redirect, which is not followed. Reload the page.");
   }
   const body = parsed(text);
   if (reply.ok && (body || reply.status === 204)) return body;
@@ -56,9 +65,9 @@ async function call(steps, query, options) {
   throw new ApiError(detail, reply.status, 1000 * Number(reply.headers.get("Retry-After")) || 0);
 }
 
-/** Browsers resolve "." and ".." however they are escaped, which would lead to another route. */
+/** Escaped or not, browsers resolve dots and proxies slashes, which would lead the token elsewhere. */
 function escaped(step) {
-  if (/^\.\.?$/.test(step)) throw new ApiError(`A browser cannot address the name “${step}”.`, 404);
+  if (/^\.\.?$|\//.test(step)) throw new ApiError(`A browser cannot address the name “${step}”.`, 404);
   return encodeURIComponent(step);
 }
 

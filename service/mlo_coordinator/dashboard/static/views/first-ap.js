@@ -1,6 +1,6 @@
 // What to do while there is nothing to show.
 
-import { token } from "../api.js";
+import { SERVICE, token } from "../api.js";
 import { h } from "../dom.js";
 
 const TOPOLOGY = `{
@@ -10,11 +10,10 @@ const TOPOLOGY = `{
 
 /** For the network `name`, or for a service that has none yet. */
 export function firstAp(name) {
-  const service = new URL(".", location.href).href.replace(/\/$/, "");
-  const network = `${service}/v1/networks/${encodeURIComponent(name ?? "office")}`;
+  const network = `${SERVICE}/v1/networks/${encodeURIComponent(name ?? "office")}`;
   const curl = token.get() ? 'curl -H "Authorization: Bearer $MLO_OPERATOR_TOKEN"' : "curl";
   const agent = [
-    `mlo-coordinator agent --coordinator=${quoted(service)} --network=${quoted(name ?? "office")}`,
+    `mlo-coordinator agent --coordinator=${quoted(SERVICE)} --network=${quoted(name ?? "office")}`,
     `--ap=lobby --ctrl=/var/run/hostapd/ap-mld0${token.get() ? " --token-file=/etc/mlo-agent.token" : ""}`,
   ].join(" \\\n  ");
   const reference = h("a", { href: "docs" }, "API reference");
@@ -40,7 +39,7 @@ export function firstAp(name) {
     ),
     h("h3", {}, "No access point at hand?"),
     h("p", {}, "Play a simulated network against this coordinator, and find it in the list of networks."),
-    command(`mlo-coordinator simulate --url ${quoted(service)} --pace 0.4`),
+    command(`mlo-coordinator simulate --url ${quoted(SERVICE)} --pace 0.4`),
   );
 }
 

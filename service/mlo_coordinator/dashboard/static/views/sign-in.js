@@ -1,6 +1,6 @@
 // Asking for the operator's token.
 
-import { token } from "../api.js";
+import { SERVICE, token } from "../api.js";
 import { h, render } from "../dom.js";
 
 export function signInView(proceed, refusal) {
@@ -27,6 +27,8 @@ export function signInView(proceed, refusal) {
     h("h1", {}, "Sign in"),
     h("p", { class: "muted" }, "Enter this coordinator's ", h("code", {}, "MLO_OPERATOR_TOKEN"), ". ",
       "It is kept until you sign out or close the tab."),
+    // So that a password manager can tell apart the coordinators of one origin.
+    h("input", { autocomplete: "username", value: SERVICE, hidden: true }),
     h("label", { class: "field" }, "Operator token", input),
     fault,
     h("button", { class: "primary" }, "Sign in"),

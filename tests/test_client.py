@@ -1,3 +1,5 @@
+import os
+import sys
 from contextlib import contextmanager
 from types import SimpleNamespace
 
@@ -88,6 +90,45 @@ def test_a_proxy_is_not_used_for_loopback(service_url, monkeypatch):
         monkeypatch.setenv("no_proxy", "")
         with Client(service_url, "office") as client:
             assert client.configure().name == "office"
+
+
+@pytest.fixture
+def as_if_remote(monkeypatch):
+    """The client takes loopback for another machine, and has no SOCKS library or proxy."""
+    monkeypatch.setattr("mlo_coordinator.client.is_loopback", lambda _: False)
+    monkeypatch.setitem(sys.modules, "socksio", None)
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.mark.parametrize(
+    ("variable", "proxy", "cause"),
+    [
+        ("ALL_PROXY", "socks5://u:hush@127.0.0.1:{}", r"SOCKS proxy in ALL_PROXY .*httpx\[socks"),
+        ("https_proxy", "socks4://u:hush@127.0.0.1:{}", "proxy in https_proxy is not an http://"),
+        ("HTTP_PROXY", "http://u:hush@127.0.0.1:x{}", "proxy in HTTP_PROXY is not an http://"),
+    ],
+)
+@pytest.mark.usefixtures("as_if_remote")
+def test_an_unusable_proxy_is_named_unless_the_host_is_exempt(
+    service_url, monkeypatch, variable, proxy, cause
+):
+    with refusing_port() as port:
+        monkeypatch.setenv(variable, proxy.format(port))
+        with pytest.raises(ApiError, match=cause) as refused:
+            Client(service_url)
+        assert "hush" not in str(refused.value)
+        monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+        with Client(service_url) as client:
+            assert client.networks() == []
+
+
+@pytest.mark.usefixtures("as_if_remote")
+def test_a_proxy_is_used_for_another_machine(service_url, monkeypatch):
+    with refusing_port() as port:
+        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{port}")
+        with Client(service_url) as client, pytest.raises(ApiError, match="cannot reach"):
+            client.networks()
 
 
 def test_a_coordinator_that_is_not_there_has_no_status():

@@ -1,12 +1,17 @@
 """A small typed client for the HTTP API."""
 
+import os
+import re
+import ssl
 import time
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
+from pathlib import Path
 from types import NoneType
 from typing import Self, TypeVar
 from urllib.parse import quote
+from urllib.request import proxy_bypass
 
 import httpx
 from pydantic import BaseModel
@@ -32,6 +37,14 @@ from mlo_coordinator.schemas.topology import Topology
 Reply = TypeVar("Reply")
 
 _PAGE_SIZE = 1000
+_UNKNOWN_AUTHORITY = re.compile("CERTIFICATE_VERIFY_FAILED.*(issuer|self.signed)")
+_PROXY_VARIABLES = ("all_proxy", "http_proxy", "https_proxy")
+_PROXY_ADVICE = {
+    404: "check the URL, and its path prefix",
+    413: "raise the proxy's limit on the size of a body",
+    502: "the proxy cannot reach it",
+    504: "the proxy gave up waiting for it",
+}
 
 
 class ApiError(Exception):
@@ -52,11 +65,13 @@ class Client:
         self.network = network
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         try:
-            # A proxy from the environment would reach its own loopback, not ours.
-            proxied = not is_loopback(httpx.URL(self.url).host)
+            address = httpx.URL(self.url)
         except httpx.InvalidURL as error:
             raise ApiError(f"{url!r} is not a URL: {error}") from error
-        self._http = httpx.Client(headers=headers, timeout=timeout_s, trust_env=proxied)
+        if "?" in self.url or "#" in self.url:
+            raise ApiError(f"{url!r} is not a coordinator's URL: leave out the query or fragment")
+        self._has_prefix = bool(address.path.strip("/"))
+        self._http = _connect(address, headers, timeout_s)
 
     def __enter__(self) -> Self:
         return self
@@ -160,6 +175,8 @@ class Client:
         body: BaseModel | None = None,
         query: Mapping[str, str | int] | None = None,
     ) -> Reply:
+        if self._has_prefix and {".", ".."} & set(path):
+            raise ApiError("'.' and '..' cannot be names under a path prefix: proxies resolve them")
         route = "/".join(("v1/networks", *map(_segment, path)))
         content = body.model_dump(mode="json", exclude_none=True) if body else None
         try:
@@ -168,14 +185,17 @@ class Client:
                 self._http.build_request(method, url, params=query, json=content)
             )
         except (httpx.TransportError, httpx.InvalidURL) as error:
-            raise ApiError(f"cannot reach a coordinator at {self.url}: {error}") from error
+            message = f"cannot reach a coordinator at {self.url}: {error}"
+            if _UNKNOWN_AUTHORITY.search(str(error)):
+                message += " (for a private CA, set SSL_CERT_FILE or SSL_CERT_DIR)"
+            raise ApiError(message) from error
         try:
             if not response.is_success:
                 raise ApiError(response.json()["detail"], response.status_code)
             return adapter(reply_type).validate_json(response.content or b"null")
         except (ValueError, LookupError, TypeError) as error:
             message = f"{self.url} answered {response.status_code}, and not as a coordinator does"
-            raise ApiError(message, response.status_code) from error
+            raise ApiError(message + _advice(response), response.status_code) from error
 
     def _patiently(self, request: httpx.Request) -> httpx.Response:
         """Wait out a rate limit for as long as the time-out allows."""
@@ -186,6 +206,56 @@ class Client:
                 break
             time.sleep(max(1, float(wait_s)))
         return response
+
+
+def _connect(address: httpx.URL, headers: Mapping[str, str], timeout_s: float) -> httpx.Client:
+    trusted = _authorities() if address.scheme == "https" else None
+    verify = trusted or httpx.create_ssl_context(trust_env=False)
+    # A proxy from the environment would reach its own loopback, not ours.
+    if not is_loopback(address.host):
+        try:
+            return httpx.Client(headers=headers, timeout=timeout_s, verify=verify)
+        except (ImportError, ValueError, httpx.InvalidURL) as error:
+            # httpx sets up every proxy that is named, even one that this host is exempt from.
+            if not proxy_bypass(address.host):
+                raise ApiError(_unusable_proxy(error)) from None
+    return httpx.Client(headers=headers, timeout=timeout_s, verify=verify, trust_env=False)
+
+
+def _authorities() -> ssl.SSLContext | None:
+    """Those that the environment names. httpx would read one variable, and only with proxies."""
+    file, folders = os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR")
+    if not file:
+        if not folders:
+            return None
+        if not any(Path(folder).is_dir() for folder in folders.split(os.pathsep) if folder):
+            raise ApiError(f"SSL_CERT_DIR names {folders}, which is not a folder")
+    try:
+        return ssl.create_default_context(cafile=file or None, capath=folders or None)
+    except ssl.SSLError:
+        raise ApiError(f"SSL_CERT_FILE names {file}, which is not PEM certificates") from None
+    except OSError as error:
+        raise ApiError(f"cannot read SSL_CERT_FILE, {file}: {error.strerror}") from None
+
+
+def _unusable_proxy(error: Exception) -> str:
+    """Names variables and not their values, which may hold a password."""
+    named = {k: v for k, v in os.environ.items() if v and k.lower() in _PROXY_VARIABLES}
+    socks = [name for name, value in named.items() if value.lower().startswith("socks")]
+    remedy = "unset it, or add the coordinator's host to NO_PROXY"
+    if isinstance(error, ImportError):
+        source = " and ".join(socks) or "the system's settings"
+        return f"the SOCKS proxy in {source} needs `pip install 'httpx[socks]'`; or {remedy}"
+    source = " or ".join(named) or "the system's settings"
+    return f"the proxy in {source} is not an http://, https:// or socks5:// URL: {remedy}"
+
+
+def _advice(response: httpx.Response) -> str:
+    """On a reply that probably came from a proxy."""
+    if response.has_redirect_location:
+        return f" (a redirect to {response.headers['location']} is not followed: correct the URL)"
+    advice = _PROXY_ADVICE.get(response.status_code)
+    return f" ({advice})" if advice else ""
 
 
 def _segment(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from urllib.parse import urlsplit
@@ -42,7 +43,8 @@ class Transport:
             response, content = self._exchange(path, body, etag)
         except (OSError, http.client.HTTPException) as error:
             self.close()
-            raise CoordinatorError(f"no answer from {self._url}: {printable(str(error))}") from None
+            cause = printable(str(error)) + _missing_authorities(error)
+            raise CoordinatorError(f"no answer from {self._url}: {cause}") from None
         except SettingError as error:
             raise CoordinatorError(str(error)) from None
         if response.status == 304 and etag:
@@ -109,6 +111,16 @@ def _connection(url: str, timeout_s: float) -> tuple[http.client.HTTPConnection,
     else:
         raise SettingError("https needs Python's ssl module (on OpenWrt, python3-openssl)")
     return connection, parts.path.rstrip("/")
+
+
+def _missing_authorities(error: Exception) -> str:
+    """OpenSSL passes over a file or folder that it cannot read, and blames the certificate."""
+    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+        for variable in ("SSL_CERT_FILE", "SSL_CERT_DIR"):
+            named = os.environ.get(variable)
+            if named and not any(os.access(path, os.R_OK) for path in named.split(os.pathsep)):
+                return f"; cannot read {variable}, {printable(named)}"
+    return ""
 
 
 def _refusal(response: http.client.HTTPResponse, content: bytes) -> CoordinatorError:

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run demo agent test test-radio lint openapi clean
+.PHONY: run demo agent test test-radio lint openapi lock check-lock clean
 
 run: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator serve $(ARGS)
@@ -34,6 +34,13 @@ lint: $(VENV)/.test $(VENV)/.lint
 openapi: $(VENV)/.runtime
 	$(BIN)/mlo-coordinator openapi > openapi/openapi.json
 
+# The image's pins move only where pyproject.toml demands it, or with ARGS=--upgrade.
+lock: $(VENV)/.uv
+	PATH="$(abspath $(BIN)):$$PATH" bash docker/lock $(ARGS)
+
+check-lock: $(VENV)/.uv
+	PATH="$(abspath $(BIN)):$$PATH" bash docker/lock --check
+
 # Packed under a name of its own, so that it never hides an installed mlo_coordinator.
 ZIPAPP := dist/mlo-agent.pyz
 agent:
@@ -52,6 +59,11 @@ $(BIN)/python:
 
 $(VENV)/.runtime: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+# Pinned, because another release may write the same lock differently.
+$(VENV)/.uv: Makefile | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv==0.13.15
 	@touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.browser: $(VENV)/.%: pyproject.toml | $(BIN)/python

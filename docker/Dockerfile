@@ -3,10 +3,18 @@ ARG PYTHON_IMAGE=python:3.11-slim
 
 FROM ${PYTHON_IMAGE} AS build
 WORKDIR /src
+# Both files come from `make lock`. No step after these two fetches anything.
+COPY docker/requirements.txt docker/build-requirements.txt ./
+RUN python -m venv /opt/venv \
+    && /opt/venv/bin/pip install --no-cache-dir --require-hashes --only-binary :all: -r requirements.txt
+RUN python -m venv /opt/build \
+    && /opt/build/bin/pip install --no-cache-dir --require-hashes --only-binary :all: -r build-requirements.txt
 COPY pyproject.toml README.md LICENSE ./
 COPY alembic alembic
 COPY service service
-RUN python -m venv /opt/venv && /opt/venv/bin/pip install --no-cache-dir ".[postgres]"
+# With no index, this fails if the lock lacks something that pyproject.toml asks for.
+RUN /opt/build/bin/hatchling build --target wheel \
+    && /opt/venv/bin/pip install --no-cache-dir --no-index --find-links dist "mlo-coordinator[postgres]"
 
 FROM ${PYTHON_IMAGE}
 RUN groupadd --gid 10001 mlo \

@@ -1,4 +1,4 @@
-# The coordinator on PostgreSQL. Its two secrets come from docker/.env: see docs/operations.md.
+# The coordinator on PostgreSQL. Its two secrets come from docker/.env: see docs/deployment.md.
 name: mlo-coordinator
 
 services:
@@ -12,6 +12,8 @@ services:
       MLO_DATABASE_URL: postgresql://mlo@database/mlo
       # Outside the URL, a password needs no escaping.
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it in docker/.env}
+      # A proxy on the host arrives from the network's gateway, and not from 127.0.0.1.
+      FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS-${SUBNET_PREFIX:-172.16.87}.1}
       # Optional. A variable without a value is passed on only if it is set.
       MLO_DATABASE_CONNECTIONS:
       MLO_DATABASE_TIMEOUT_S:
@@ -27,7 +29,8 @@ services:
       OPENAI_API_KEY:
       OPENAI_BASE_URL:
     ports:
-      - "8000:8000"
+      - "${PUBLISH_ADDRESS:-127.0.0.1}:${PUBLISH_PORT:-8000}:8000"
+    networks: [private]
     depends_on:
       database:
         condition: service_healthy
@@ -41,6 +44,7 @@ services:
       POSTGRES_USER: mlo
       POSTGRES_DB: mlo
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in docker/.env}
+    networks: [private]
     volumes:
       - database:/var/lib/postgresql/data
     healthcheck:
@@ -49,6 +53,14 @@ services:
       interval: 5s
       retries: 12
     restart: unless-stopped
+
+networks:
+  # Fixed, so that the gateway is known; outside the ranges that Docker hands out by itself.
+  private:
+    ipam:
+      config:
+        - subnet: ${SUBNET_PREFIX:-172.16.87}.0/24
+          gateway: ${SUBNET_PREFIX:-172.16.87}.1
 
 volumes:
   database:

@@ -8,15 +8,8 @@ import subprocess
 
 import pytest
 
-from tests.support import ROOT, Site
-
-DOCUMENTED_URL = "http://127.0.0.1:8000"
-
-
-def example(page, heading):
-    """The first code block under that heading."""
-    section = (ROOT / page).read_text("utf-8").partition(f"\n## {heading}\n")[2]
-    return re.search(r"```\w+\n(.*?)```", section, re.DOTALL)[1]
+from tests.support import Site
+from tests.support.manual import DOCUMENTED_URL, example
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")

@@ -34,7 +34,8 @@ def origin(tmp_path_factory):
 
 @pytest.fixture
 def tab(browser, origin):
-    with browser.new_context(ignore_https_errors=True) as context:
+    small = {"width": 640, "height": 480}
+    with browser.new_context(ignore_https_errors=True, viewport=small) as context:
         visit = Visit(context.new_page(), f"{origin}/mlo")
         yield visit
     assert visit.faults == []

@@ -56,6 +56,10 @@ class LlmError(CoordinatorError):
     status = 502
 
 
+class UnusableAnswerError(LlmError):
+    """The server worked, and the model failed."""
+
+
 class LlmBusyError(LlmError):
     status = 429
 

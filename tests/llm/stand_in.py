@@ -15,6 +15,8 @@ KEY = "sk-stand-in-secret"
 PATH = "/tenant-secret/v1"
 MODEL = "stand-in"
 PATIENCE_S = 60
+# More than any prompt has, so that none seems to have been cut.
+PROMPT_TOKENS = 20_000
 
 
 class StandIn(ThreadingHTTPServer):
@@ -48,8 +50,10 @@ class Exchange(BaseHTTPRequestHandler):
         with suppress(ConnectionError):
             step(self)
 
-    def send(self, body, status=200):
+    def send(self, body, status=200, **headers):
         self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
         self.send_header("Content-Type", "application/json")
         self.end_headers()
         self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
@@ -61,6 +65,8 @@ class Exchange(BaseHTTPRequestHandler):
 @pytest.fixture
 def llm(monkeypatch):
     for name in [name for name in os.environ if name.upper().startswith("OPENAI_")]:
+        monkeypatch.delenv(name)
+    for name in [name for name in os.environ if name.upper().endswith("_PROXY")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with StandIn() as server:
@@ -77,7 +83,7 @@ def completion(content, finish_reason="stop", refusal=None, **fields):
     return {
         "model": f"{MODEL}-0613",
         "choices": [{"index": 0, "message": message, "finish_reason": finish_reason}],
-        "usage": {"prompt_tokens": 1000, "completion_tokens": 100},
+        "usage": {"prompt_tokens": PROMPT_TOKENS, "completion_tokens": 100},
         **fields,
     }
 
@@ -88,8 +94,8 @@ def plan(reasoning="because", **stations):
     return json.dumps({"reasoning": reasoning, "stations": entries})
 
 
-def sends(body, status=200):
-    return lambda exchange: exchange.send(body, status)
+def sends(body, status=200, **headers):
+    return lambda exchange: exchange.send(body, status, **headers)
 
 
 def says(content, **fields):
@@ -99,9 +105,14 @@ def says(content, **fields):
 def sensible(exchange):
     """Reads the prompt: every station's first legal set, with later stations more certain."""
     network = exchange.body["messages"][3]["content"]
-    legal = re.findall(r"^(S\d+) on .* legal sets (\S+)", network, re.MULTILINE)
+    lines = re.findall(r"^Legal sets (\S+) .*: (.*)", network, re.MULTILINE)
+    legal = sorted(((s, ids) for ids, who in lines for s in who.split()), key=_station_number)
     choices = {s: (json.loads(ids), place / len(legal)) for place, (s, ids) in enumerate(legal)}
     exchange.send(completion(plan(**choices)))
+
+
+def _station_number(entry):
+    return int(entry[0][1:])
 
 
 def waits(exchange):
@@ -139,12 +150,13 @@ FAILURES = {
     "hang-up": ([hangs_up], "connection"),
     "html": ([sends(b"<html>")], "not a chat completion"),
     "null": ([sends(None)], "not a chat completion"),
-    "error in a 200": ([fails(200)], "not a chat completion"),
+    "error in a 200": ([fails(200)], "its own log"),
     "no message": ([sends({"choices": [{}]})], "not a chat completion"),
     "no choices": ([sends({"choices": []})], "no choices"),
     "refusal": ([says(None, refusal="I will not")], "refused"),
     "filtered": ([says("", finish_reason="content_filter")], "refused"),
-    "truncated": ([says('{"reasoning": "', finish_reason="length")], "cut off"),
+    "truncated": ([says('{"reasoning": "', finish_reason="length")] * 2, "cut off"),
+    "cut prompt": ([says("", usage={"prompt_tokens": 514})] * 2, "cut the prompt"),
     "empty": ([says("")], "empty"),
     "garbage": ([says(f"bad key {KEY}")] * 2, "no JSON object"),
     "partial": ([says(plan(S1=([0], 1)))] * 2, "no entry for S2"),

@@ -9,6 +9,7 @@ from mlo_coordinator.llm.answer import (
     Answer,
     Choice,
     FaultyAnswerError,
+    exact_schema,
     parse,
 )
 from tests.llm.stand_in import plan
@@ -74,3 +75,15 @@ def test_the_reasoning_is_bounded_plain_text():
 def test_the_schema_asks_for_the_fields_that_are_read():
     assert SCHEMA["required"] == list(Answer.model_fields)
     assert SCHEMA["properties"]["stations"]["items"]["required"] == list(Choice.model_fields)
+
+
+def test_whatever_the_exact_schema_admits_is_usable():
+    stations = exact_schema(ASKED)["properties"]["stations"]
+    assert stations["minItems"] == stations["maxItems"] == len(ASKED)
+    entries = [entry["properties"] for entry in stations["prefixItems"]]
+    for entry, station in zip(entries, ASKED.values(), strict=True):
+        assert tuple(map(tuple, entry["link_ids"]["enum"])) == station.link_sets
+    for end in (0, -1):
+        chosen = [{key: rule["enum"][end] for key, rule in entry.items()} for entry in entries]
+        answer = parse(json.dumps({"stations": chosen}), ASKED)
+        assert [choice.station for choice in answer.stations] == list(ASKED)

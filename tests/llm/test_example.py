@@ -27,5 +27,6 @@ def test_confidence_follows_what_the_next_best_set_would_cost():
 def test_the_prompt_shows_an_answer_that_we_would_accept():
     prompt = build_prompt(WORLD.network)
     _, question, answer, same_question = prompt.messages
-    assert question == same_question
+    lines = same_question.content.splitlines()
+    assert question.content.splitlines() == [x for x in lines if not x.startswith("Positions")]
     assert parse(answer.content, prompt.stations) == example.ANSWER

@@ -1,15 +1,18 @@
 import re
 from collections import Counter
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 from mlo_coordinator import Topology
-from mlo_coordinator.llm.prompt import MAX_DESCRIPTION_LENGTH, MAX_STATIONS, build_prompt
+from mlo_coordinator.llm.description import Description, Detail, alias
+from mlo_coordinator.llm.prompt import MAX_STATIONS, build_prompt
 from mlo_coordinator.search.memory import Leaf
 from mlo_coordinator.search.settings import Objective
-from mlo_coordinator.simulation.scenarios import campus
+from mlo_coordinator.simulation.scenarios import SCENARIOS, campus
 from mlo_coordinator.wifi.network import MloMode, Network, StationThroughput
+from mlo_coordinator.wifi.sensing import sensing_graph
 from tests.support import LINKS, games, topology
 
 
@@ -27,12 +30,22 @@ def leaf(allocation, *station_mbps):
     return measured
 
 
+def placed(name, x, **link):
+    return {"id": name, "position": {"x": x, "y": 0}, "links": [{"link_id": 1, **link}]}
+
+
+def test_the_task_and_the_example_both_have_the_five_steps():
+    task, _, answer, _ = build_prompt(network_of("a")).messages
+    steps = ["Survey", "Rules", "Conflicts", "Easy stations", "The rest"]
+    for message in (task, answer):
+        assert re.findall(r"[1-5]\. ([\w ]+):", message.content) == steps
+
+
 def test_relays_and_clients_with_few_radios_are_described():
     traits = {"relay": True}, {"max_links": 1}, {"max_links": 1, "mlo_mode": MloMode.EMLSR}
-    network = games.network_of(*(games.station(str(n), **own) for n, own in enumerate(traits)))
-    lines = [x for x in build_prompt(network).messages[-1].content.splitlines() if "legal" in x]
-    for line, trait in zip(lines, ("a relay", "it picks 1", "one link at a time"), strict=True):
-        assert trait in line
+    text = described(games.network_of(*(games.station(str(n), **x) for n, x in enumerate(traits))))
+    for line in ("towards the goal: S1\n", "it picks 1: S2\n", "one link at a time: S3\n"):
+        assert line in text
 
 
 def test_no_id_or_name_is_sent():
@@ -44,39 +57,74 @@ def test_no_id_or_name_is_sent():
     assert {alias: s.id for alias, s in prompt.stations.items()} == {"S1": mac, "S2": order}
 
 
-def test_what_is_unknown_is_called_so():
-    text = described(network_of("a", "b"))
-    assert "S1 on A1, position unknown, legal sets [0] [1] [2] [0,1] [0,2] [1,2] [0,1,2]" in text
-    assert "link 2: RSSI unknown; possible conflicts S2" in text
-    assert "Nothing has been measured yet" in text
+def test_what_is_unknown_takes_one_line_or_none():
+    assert described(network_of("a", "b")).splitlines()[1:] == [
+        "2.4 GHz, 20 MHz in 2402-2422: link 0 of A1",
+        "5 GHz, 80 MHz in 5170-5250: link 1 of A1",
+        "6 GHz, 160 MHz in 6105-6265: link 2 of A1",
+        "Station, AP on links [0,1,2]",
+        "S1 A1",
+        "S2 A1",
+        "Legal sets [0] [1] [2] [0,1] [0,2] [1,2] [0,1,2]: S1 S2",
+        "Conflicts are unknown. Expect them within an AP, and often beyond.",
+        "Answer for S1 S2.",
+    ]
+
+
+def test_signals_stand_under_their_own_links():
+    links = [{"link_id": 2, "rssi_dbm": -61.6}, {"link_id": 0}]
+    text = described(network_of({"id": "a", "links": links}, placed("b", 0, rssi_dbm=-40)))
+    assert "dBm on links [0,2]\nS1 A1 ? -62\nStation, AP, dBm on links [1]\nS2 A1 -40\n" in text
 
 
 def test_reported_conflicts_come_before_those_that_positions_suggest():
-    def station(name, x, **link):
-        return {"id": name, "position": {"x": x, "y": 0}, "links": [{"link_id": 1, **link}]}
+    far, deaf = placed("c", 90, conflicts=["a"]), placed("d", 2, conflicts=[])
+    text = described(network_of(placed("a", 0), placed("b", 1), far, deaf, placed("e", 200), "f"))
+    assert "on 5 GHz\nS1 S2\nS1 S3\nConflicts are partly estimated from positions.\n" in text
+    assert "Conflicts of S6 are unknown" in text
+    assert "There are no conflicts" in described(network_of(placed("a", 0), placed("e", 200)))
 
-    network = network_of(
-        station("a", 0, rssi_dbm=-51.6),
-        station("b", 1),
-        station("c", 90, conflicts=["a"]),
-        station("d", 2, conflicts=[]),
-        station("e", 200),
-    )
-    lines = [line for line in described(network).splitlines() if "conflicts" in line]
-    assert lines[0] == "  link 1: -52 dBm; conflicts S3; likely conflicts S2"
-    assert lines[3] == lines[4] == "  link 1: RSSI unknown; no conflicts"
+
+@pytest.mark.parametrize("scenario", ["paper", "office"])
+def test_the_groups_and_the_counts_are_exactly_the_conflicts(scenario):
+    network = SCENARIOS[scenario](24, np.random.default_rng(0)).network
+    ends = network.transmitters
+    edges = {
+        (ends[a].link.channel.band, *sorted(alias(ends[v].station_index) for v in (a, b)))
+        for a, b in sensing_graph(network, range(len(ends))).edges
+    }
+    sections = re.findall(r"groups on (.*) GHz\n((?:S.*\n)+)", described(network))
+    assert edges == {
+        (band, *pair)
+        for bands, groups in sections
+        for band in bands.split(" and ")
+        for group in groups.splitlines()
+        for pair in combinations(sorted(group.split()), 2)
+    }
+    counted = Description(network, range(24)).text(Detail(conflict_groups=False))
+    rivals = Counter((band, station) for band, *pair in edges for station in pair)
+    assert re.findall(r"^(S\d+) A.* (\d+) (\d+) (\d+)$", counted, re.MULTILINE) == [
+        (s, *(str(rivals[band, s]) for band in ("2.4", "5", "6"))) for s in map(alias, range(24))
+    ]
+
+
+def test_a_group_names_the_link_where_the_band_does_not():
+    links = [{"link_id": n, "band": "5", "channel": 36 + 64 * n} for n in range(2)]
+    text = described(network_of("a", placed("b", 0, conflicts=["a"]), links=links))
+    assert "on 5 GHz\nS1[1] S2\n" in text
 
 
 def test_positions_do_not_say_where_the_site_is():
     places = {"a": {"x": 448251, "y": 5411932}, "b": {"x": 448254, "y": 5411930}}
     text = described(network_of(*({"id": s, "position": at} for s, at in places.items())))
-    assert re.findall(r"at \(.*?\)", text) == ["at (0.0, 2.0)", "at (3.0, 0.0)"]
+    assert "Positions in metres: S1(0,2) S2(3,0)\n" in text
 
 
 def test_a_station_with_no_choice_is_described_but_not_asked_about():
-    prompt = build_prompt(network_of({"id": "a", "steerable": False}, "b"))
-    assert "always uses [0,1,2]" in prompt.messages[-1].content
-    assert prompt.asked == {"S2": 1}
+    prompt = build_prompt(network_of("a", {"id": "b", "steerable": False}, "c", "d"))
+    assert "Always [0,1,2]: S2\n" in prompt.messages[-1].content
+    assert prompt.messages[-1].content.endswith("Answer for S1 S3 S4.")
+    assert prompt.asked == {"S1": 0, "S3": 2, "S4": 3}
 
 
 def test_each_objective_has_its_own_goal():
@@ -87,8 +135,8 @@ def test_measurements_are_the_baseline_the_best_few_and_the_worst():
     network = network_of("a")
     tried = [leaf((ids,), 10.0 * n) for n, ids in enumerate(network.stations[0].link_sets, 1)]
     text = described(network, [*tried, tried[-2]])
-    assert "Nobody restricted (rounds 1, goal 70.0): S1 [0,1,2] 70.0" in text
-    assert re.findall(r"Tried .* (\S+)\n", text) == ["60.0", "50.0", "40.0", "30.0", "10.0"]
+    assert "Unrestricted, rounds 1, goal 70.0: [0,1,2] S1=70\n" in text
+    assert re.findall(r"Tried.*=(\S+)\n", text) == ["60", "50", "40", "30", "10"]
 
 
 def test_a_large_network_is_cut_to_its_busiest_aps_and_says_so():
@@ -101,12 +149,3 @@ def test_a_large_network_is_cut_to_its_busiest_aps_and_says_so():
     load = {ap.name: len(ap.stations) for ap in network.aps}
     assert min(load[ap] for ap in asked) >= max(load[ap] for ap in load.keys() - asked.keys())
     assert sum(asked[ap] < load[ap] for ap in asked) <= 1
-
-
-@pytest.mark.parametrize("links_per_band", [1, 5])
-def test_the_size_is_bounded_however_dense_the_network(links_per_band):
-    links = [{**link, "link_id": n} for n, link in enumerate(LINKS * links_per_band)]
-    network = network_of(*map(str, range(1000 if links_per_band == 1 else 20)), links=links)
-    prompt = build_prompt(network, [leaf(network.baseline, *[99999.9] * len(network.stations))])
-    assert 0 < len(prompt.asked) < min(MAX_STATIONS, len(network.stations))
-    assert len(prompt.messages[-1].content) <= MAX_DESCRIPTION_LENGTH

@@ -3,12 +3,14 @@
 import asyncio
 import threading
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from mlo_coordinator.errors import LlmBusyError, LlmError, LlmTimeoutError, NoLlmError
-from mlo_coordinator.llm.answer import Answer, FaultyAnswerError, parse
-from mlo_coordinator.llm.chat import Chat, Reply, open_chat
+from mlo_coordinator.errors import LlmBusyError, LlmTimeoutError, NoLlmError, UnusableAnswerError
+from mlo_coordinator.llm import failures
+from mlo_coordinator.llm.answer import Answer, FaultyAnswerError, exact_schema, parse
+from mlo_coordinator.llm.chat import Chat, RejectedRequestError, Reply
+from mlo_coordinator.llm.connection import connect
 from mlo_coordinator.llm.prompt import Prompt, build_prompt
 from mlo_coordinator.llm.settings import LlmSettings
 from mlo_coordinator.search.memory import Leaf
@@ -28,6 +30,7 @@ class Advice:
     prompt_tokens: int | None
     completion_tokens: int | None
     """The counts include a repair, and are None if the server gave none."""
+    repaired: bool = False
 
     def most_confident(self, count: int) -> list[int]:
         return list(self.confidence)[:count]
@@ -57,11 +60,13 @@ class Advisor:
             raise NoLlmError(f"no LLM is configured; set {' and '.join(missing)}")
         try:
             with self._slot():
-                async with asyncio.timeout(settings.timeout_s), open_chat(settings) as chat:
+                async with asyncio.timeout(settings.timeout_s), connect(settings) as client:
+                    chat = Chat(settings, client, prompt.context_tokens)
                     answer, replies = await _converse(chat, prompt)
         except TimeoutError:
             raise LlmTimeoutError(
-                f"the LLM did not finish within MLO_LLM_TIMEOUT_S, {settings.timeout_s:g} s"
+                f"the LLM did not finish within MLO_LLM_TIMEOUT_S, {settings.timeout_s:g} s; "
+                "raise it, use a faster model, or check that the server can be reached"
             ) from None
         return self._advice(prompt, answer, replies)
 
@@ -86,19 +91,39 @@ class Advisor:
             model=replies[-1].model or self.settings.model,
             prompt_tokens=_total([reply.prompt_tokens for reply in replies]),
             completion_tokens=_total([reply.completion_tokens for reply in replies]),
+            repaired=len(replies) > 1,
         )
 
 
 async def _converse(chat: Chat, prompt: Prompt) -> tuple[Answer, list[Reply]]:
     first = await chat.reply(prompt.messages)
     try:
-        return parse(first.text, prompt.stations), [first]
-    except FaultyAnswerError as faults:
-        second = await chat.reply(prompt.repair(first.text, str(faults)))
+        return _answer(first, prompt), [first]
+    except FaultyAnswerError as error:
+        second = await _repair(chat, prompt, error.faults)
+    if second.cut_off:
+        raise UnusableAnswerError(failures.cut_off(prompt.context_tokens))
     try:
-        return parse(second.text, prompt.stations), [first, second]
-    except FaultyAnswerError as faults:
-        raise LlmError(f"the answer is unusable even after a repair: {faults}") from None
+        return _answer(second, prompt), [first, second]
+    except FaultyAnswerError as error:
+        raise UnusableAnswerError(
+            f"the answer is unusable even after a repair: {error}; ask again, or use a larger model"
+        ) from None
+
+
+def _answer(reply: Reply, prompt: Prompt) -> Answer:
+    """A small model may run on without end. Any whole object in such a reply is only a draft."""
+    if reply.cut_off:
+        raise FaultyAnswerError("it was too long, so keep the reasoning short")
+    return parse(reply.text, prompt.stations)
+
+
+async def _repair(chat: Chat, prompt: Prompt, faults: Sequence[str]) -> Reply:
+    messages = prompt.repair(faults)
+    if chat.settings.json_schema:
+        with suppress(RejectedRequestError):
+            return await chat.reply(messages, exact_schema(prompt.stations))
+    return await chat.reply(messages)
 
 
 def _total(counts: Sequence[int | None]) -> int | None:

@@ -11,6 +11,7 @@ from mlo_coordinator.llm.description import listed
 from mlo_coordinator.wifi.network import LinkSet, Station
 
 MAX_REASONING_LENGTH = 8_000
+_EXACT_REASONING_LENGTH = 700
 _MAX_FAULTS = 10
 _MAX_OBJECTS_TRIED = 500
 _OBJECT_START = re.compile(r'\{\s*"')
@@ -40,6 +41,23 @@ SCHEMA = _object(
 )
 
 
+def exact_schema(asked: Mapping[str, Station]) -> dict[str, object]:
+    """Admits only complete and legal answers. Local servers enforce it; hosted ones may refuse."""
+    choices = [
+        _object(
+            station={"type": "string", "enum": [alias]},
+            link_ids={"enum": [list(link_ids) for link_ids in station.link_sets]},
+            confidence={"type": "number", "enum": [step / 20 for step in range(21)]},
+        )
+        for alias, station in asked.items()
+    ]
+    count = {"minItems": len(choices), "maxItems": len(choices)}
+    return _object(
+        reasoning={"type": "string", "maxLength": _EXACT_REASONING_LENGTH},
+        stations={"type": "array", "prefixItems": choices, **count},
+    )
+
+
 class Choice(BaseModel):
     station: str
     link_ids: LinkSet
@@ -57,6 +75,7 @@ class FaultyAnswerError(ValueError):
     def __init__(self, *faults: str) -> None:
         more = [f"and {len(faults) - _MAX_FAULTS} more"] if len(faults) > _MAX_FAULTS else []
         super().__init__("; ".join([*faults[:_MAX_FAULTS], *more]))
+        self.faults = faults[:_MAX_FAULTS]
 
 
 def parse(text: str, asked: Mapping[str, Station]) -> Answer:

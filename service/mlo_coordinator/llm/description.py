@@ -1,4 +1,4 @@
-"""A network in words, under aliases.
+"""A network in few words, under aliases. What several stations have in common is said once.
 
 Only numbers and our own words are written. So no id or name leaves the service, and none can be
 taken for an instruction.
@@ -6,15 +6,17 @@ taken for an instruction.
 
 import heapq
 import json
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
+from mlo_coordinator.llm.conflicts import Conflicts
 from mlo_coordinator.search.memory import Leaf
 from mlo_coordinator.search.settings import Objective
 from mlo_coordinator.wifi.network import (
     AccessPoint,
-    Link,
     LinkSet,
     MloMode,
     Network,
@@ -22,9 +24,9 @@ from mlo_coordinator.wifi.network import (
     Station,
     Transmitter,
 )
-from mlo_coordinator.wifi.sensing import reported_conflict, sensing_margin_db
 
-_BEST_LEAVES = 4
+K = TypeVar("K")
+
 _GOALS = {
     Objective.THROUGHPUT: "the sum of the stations' throughputs",
     Objective.PROPORTIONAL_FAIR: "the geometric mean of the stations' throughputs",
@@ -32,17 +34,21 @@ _GOALS = {
 }
 
 
+@dataclass(frozen=True)
+class Detail:
+    """The parts of a description that can give way."""
+
+    tried: int = 5
+    """How many measured allocations to show beside the baseline."""
+    tried_mbps: bool = True
+    positions: bool = True
+    conflict_groups: bool = True
+    """Without them, each link has only its number of conflicts."""
+    baseline: bool = True
+
+
 def alias(station_index: int) -> str:
     return f"S{station_index + 1}"
-
-
-def _traits(station: Station) -> Iterator[str]:
-    if station.mlo_mode is MloMode.EMLSR:
-        yield "; sends on one link at a time"
-    elif station.max_links < len(station.links):
-        yield f"; given all its links, it picks {station.max_links}"
-    if station.relay:
-        yield "; a relay, whose throughput does not count towards the goal"
 
 
 def has_choice(station: Station) -> bool:
@@ -65,97 +71,134 @@ class Description:
     def asked(self) -> dict[int, Station]:
         return {index: station for index, station in self._stations.items() if has_choice(station)}
 
-    @cached_property
-    def text(self) -> str:
-        sections = (self._goal(), self._access_points(), self._station_list(), self._measurements())
-        question = f"Answer for these stations: {' '.join(map(alias, self.asked))}"
-        return "\n\n".join([*map("\n".join, sections), question])
+    def text(self, detail: Detail) -> str:
+        sections = (
+            self._goal(),
+            self._channels(),
+            self._station_table(detail),
+            self._positions() if detail.positions else (),
+            self._rules(),
+            self._conflict_groups() if detail.conflict_groups else (),
+            self._conflict_sources(),
+            self._measurements(detail),
+            [f"Answer for {_span(list(self.asked))}."],
+        )
+        return "\n".join(line for section in sections for line in section)
 
     def _goal(self) -> Iterator[str]:
         yield f"Goal: maximise {_GOALS[self.objective]}."
         if omitted := len(self.network.stations) - len(self.shown):
             yield f"This is part of a larger network. Its other {omitted} stations are not listed."
 
-    def _access_points(self) -> Iterator[str]:
-        yield "Access points"
-        for ap in self._aps:
-            yield f"{self._ap_aliases[ap.name]}, {self._place(ap.position)}"
-            yield from map(_link, ap.links)
+    def _channels(self) -> Iterator[str]:
+        users = _grouped(
+            ((x.channel.range_mhz, x.channel.width_mhz, x.channel.band, x.id), self._ap_alias(ap))
+            for ap in self._aps
+            for x in ap.links
+        )
+        for ((low, high), width, band, link_id), aps in sorted(users.items()):
+            yield f"{band} GHz, {width} MHz in {low}-{high}: link {link_id} of {aps}"
 
-    def _station_list(self) -> Iterator[str]:
-        yield "Stations"
-        for index, station in self._stations.items():
-            kind = "legal sets" if has_choice(station) else "always uses"
-            yield (
-                f"{alias(index)} on {self._ap_aliases[station.ap]}, "
-                f"{self._place(station.position)}, {kind} {listed(station.link_sets)}"
-                f"{''.join(_traits(station))}"
+    def _station_table(self, detail: Detail) -> Iterator[str]:
+        counted = not detail.conflict_groups and any(self._conflicts.counts.values())
+        rows = _grouped(
+            (
+                (station.unrestricted, self._row(index, station, counted))
+                for index, station in self._stations.items()
+            ),
+            separator="\n",
+        )
+        heard = ", dBm" if self._any_rssi else ""
+        for link_ids, lines in rows.items():
+            columns = f"{heard}{', number of conflicts' * counted}"
+            yield f"Station, AP{columns} on links {listed([link_ids])}\n{lines}"
+
+    def _row(self, index: int, station: Station, counted: bool) -> str:
+        links = [station.link(link_id) for link_id in station.unrestricted]
+        cells = [alias(index), self._ap_alias(self.network.ap(station.ap))]
+        if self._any_rssi:
+            cells += ["?" if x.rssi_dbm is None else f"{x.rssi_dbm:.0f}" for x in links]
+        if counted:
+            cells += [str(self._conflicts.counts[index, link.id]) for link in links]
+        return " ".join(cells)
+
+    def _positions(self) -> Iterator[str]:
+        """From the site's corner. The network's own origin may be a map's, and give it away."""
+        places: dict[str, Position | None] = {self._ap_alias(ap): ap.position for ap in self._aps}
+        places |= {alias(index): station.position for index, station in self._stations.items()}
+        if known := {name: place for name, place in places.items() if place is not None}:
+            x_m, y_m = min(at.x_m for at in known.values()), min(at.y_m for at in known.values())
+            yield "Positions in metres: " + " ".join(
+                f"{name}({at.x_m - x_m:.0f},{at.y_m - y_m:.0f})" for name, at in known.items()
             )
-            for link in station.links:
-                signal = "RSSI unknown" if link.rssi_dbm is None else f"{link.rssi_dbm:.0f} dBm"
-                conflicts = self._conflicts(Transmitter(index, station, link))
-                yield f"  link {link.id}: {signal}; {conflicts}"
 
-    def _conflicts(self, speaker: Transmitter) -> str:
-        reported, likely, unknown = set(), set(), set()
-        for other in self._transmitters:
-            if other.station is speaker.station or not speaker.link.channel.overlaps(
-                other.link.channel
-            ):
-                continue
-            if (conflict := reported_conflict(speaker, other)) is not None:
-                if conflict:
-                    reported.add(other.station_index)
-            elif (margin_db := sensing_margin_db(speaker, other)) is None:
-                unknown.add(other.station_index)
-            elif margin_db >= 0:
-                likely.add(other.station_index)
-        kinds = {"conflicts": reported, "likely conflicts": likely, "possible conflicts": unknown}
-        parts = [f"{k} {' '.join(map(alias, sorted(who)))}" for k, who in kinds.items() if who]
-        return "; ".join(parts) or "no conflicts"
+    def _rules(self) -> Iterator[str]:
+        stations = self._stations.items()
+        sets = _grouped((station.link_sets, alias(index)) for index, station in stations)
+        for link_sets, who in sets.items():
+            yield f"{'Legal sets' if len(link_sets) > 1 else 'Always'} {listed(link_sets)}: {who}"
+        traits = _grouped(
+            (trait, alias(i)) for i, station in stations for trait in _traits(station)
+        )
+        yield from (f"{trait}: {who}" for trait, who in traits.items())
 
-    def _measurements(self) -> Iterator[str]:
+    def _conflict_groups(self) -> Iterator[str]:
+        bands = _grouped(
+            (
+                ("\n".join(" ".join(map(_member, group)) for group in groups), band.value)
+                for band, groups in self._conflicts.groups.items()
+                if groups
+            ),
+            separator=" and ",
+        )
+        for groups, band in bands.items():
+            yield f"Conflict groups on {band} GHz\n{groups}"
+
+    def _conflict_sources(self) -> Iterator[str]:
+        conflicts = self._conflicts
+        if conflicts.estimated:
+            yield f"Conflicts are {'partly ' * conflicts.reported}estimated from positions."
+        if conflicts.unknown:
+            known = conflicts.reported or conflicts.estimated
+            who = f" of {_span(sorted(conflicts.unknown))}" if known else ""
+            yield f"Conflicts{who} are unknown. Expect them within an AP, and often beyond."
+        elif not any(conflicts.counts.values()):
+            yield "There are no conflicts."
+
+    def _measurements(self, detail: Detail) -> Iterator[str]:
         """The baseline, the best few allocations, and the worst for contrast."""
         leaves = {leaf.allocation: leaf for leaf in self.measured if leaf.utility.count}
-        yield "Measurements (links, then Mbit/s)" if leaves else "Nothing has been measured yet."
-        if baseline := leaves.pop(self.network.baseline, None):
-            yield self._measurement("Nobody restricted", baseline)
-        for leaf in heapq.nlargest(_BEST_LEAVES, leaves.values(), key=_merit):
-            yield self._measurement("Tried", leaf)
-        if len(leaves) > _BEST_LEAVES:
-            yield self._measurement("Tried", min(leaves.values(), key=_merit))
+        if (baseline := leaves.pop(self.network.baseline, None)) and detail.baseline:
+            yield self._measurement("Unrestricted", baseline, with_mbps=True)
+        tried = heapq.nlargest(detail.tried, leaves.values(), key=_merit)
+        if len(tried) > 2:
+            tried[-1] = min(reversed(leaves.values()), key=_merit)
+        for leaf in tried:
+            yield self._measurement("Tried", leaf, detail.tried_mbps)
 
-    def _measurement(self, label: str, leaf: Leaf) -> str:
-        stations = ", ".join(
-            f"{alias(index)} {listed([leaf.allocation[index]])} {leaf.station_mbps[index]:.1f}"
-            for index in self.shown
+    def _measurement(self, label: str, leaf: Leaf, with_mbps: bool) -> str:
+        users = _grouped(
+            (leaf.allocation[i], alias(i) + f"={_mbps(leaf.station_mbps[i])}" * with_mbps)
+            for i in self.shown
         )
-        return f"{label} (rounds {leaf.utility.count}, goal {_merit(leaf):.1f}): {stations}"
+        links = " ".join(f"{listed([link_ids])} {who}" for link_ids, who in sorted(users.items()))
+        return f"{label}, rounds {leaf.utility.count}, goal {_merit(leaf):.1f}: {links}"
 
-    def _place(self, position: Position | None) -> str:
-        if position is None:
-            return "position unknown"
-        x_m, y_m = position.x_m - self._corner.x_m, position.y_m - self._corner.y_m
-        return f"at ({x_m:.1f}, {y_m:.1f})"
-
-    @cached_property
-    def _corner(self) -> Position:
-        """Our origin. The network's own may be a map's, which would say where the site is."""
-        places = [ap.position for ap in self._aps] + [s.position for s in self._stations.values()]
-        known = [place for place in places if place is not None]
-        return Position(min(place.x_m for place in known), min(place.y_m for place in known))
+    def _ap_alias(self, ap: AccessPoint) -> str:
+        return f"A{self._ap_numbers[ap.name]}"
 
     @cached_property
     def _stations(self) -> dict[int, Station]:
         return {index: self.network.stations[index] for index in self.shown}
 
     @cached_property
-    def _transmitters(self) -> list[Transmitter]:
-        return [
-            transmitter
-            for transmitter in self.network.transmitters
-            if transmitter.station_index in self._stations
-        ]
+    def _any_rssi(self) -> bool:
+        return any(x.rssi_dbm is not None for s in self._stations.values() for x in s.links)
+
+    @cached_property
+    def _conflicts(self) -> Conflicts:
+        transmitters = self.network.transmitters
+        return Conflicts([t for t in transmitters if t.station_index in self._stations])
 
     @cached_property
     def _aps(self) -> list[AccessPoint]:
@@ -163,16 +206,40 @@ class Description:
         return [ap for ap in self.network.aps if ap.name in names]
 
     @cached_property
-    def _ap_aliases(self) -> dict[str, str]:
-        return {ap.name: f"A{number}" for number, ap in enumerate(self.network.aps, start=1)}
+    def _ap_numbers(self) -> dict[str, int]:
+        return {ap.name: number for number, ap in enumerate(self.network.aps, start=1)}
 
 
-def _link(link: Link) -> str:
-    channel, (low_mhz, high_mhz) = link.channel, link.channel.range_mhz
-    return (
-        f"  link {link.id}: {channel.band} GHz, channel {channel.primary}, "
-        f"{channel.width_mhz} MHz wide, within {low_mhz}-{high_mhz} MHz"
-    )
+def _grouped(pairs: Iterable[tuple[K, str]], separator: str = " ") -> dict[K, str]:
+    words: dict[K, list[str]] = defaultdict(list)
+    for key, word in pairs:
+        words[key].append(word)
+    return {key: separator.join(own) for key, own in words.items()}
+
+
+def _span(indices: Sequence[int]) -> str:
+    if len(indices) > 2 and indices[-1] - indices[0] == len(indices) - 1:
+        return f"{alias(indices[0])} to {alias(indices[-1])}"
+    return " ".join(map(alias, indices))
+
+
+def _traits(station: Station) -> Iterator[str]:
+    if station.mlo_mode is MloMode.EMLSR:
+        yield "Sends on one link at a time"
+    elif station.max_links < len(station.links):
+        yield f"Given all its links, it picks {station.max_links}"
+    if station.relay:
+        yield "A relay, whose throughput does not count towards the goal"
+
+
+def _member(own: Transmitter) -> str:
+    """The band says which link is meant, unless the station has several there."""
+    alike = sum(link.channel.band is own.link.channel.band for link in own.station.links)
+    return alias(own.station_index) + (f"[{own.link.id}]" if alike > 1 else "")
+
+
+def _mbps(mbps: float) -> str:
+    return f"{mbps:.1f}" if 0 < mbps < 2 else f"{mbps:.0f}"
 
 
 def _merit(leaf: Leaf) -> float:

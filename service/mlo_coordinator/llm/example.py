@@ -26,17 +26,13 @@ _STATIONS = {
 }
 
 _REASONING = """\
-1. Survey: three APs share the same three 20 MHz channels. Each has one station close by (S1, S3, \
-S5, at -20 to -34 dBm) and one towards the middle of the room (S2, S4, S6, at -40 to -50 dBm).
-2. Rules: S2 and S5 may have two links, the others three. The goal is the sum, so airtime is \
-worth most in the hands of strong stations.
-3. Conflicts: S1, S3 and S5 never conflict with each other, so they can send at the same time. \
-S2, S4 and S6 each conflict with at least three stations on every link. Link 0 carries furthest \
-and is the most contended.
-4. Easy stations: S1, S3 and S5 all take links 1 and 2, where they have the fewest conflicts.
-5. The rest: a weak station on link 1 or 2 silences strong ones while it sends, so S4 and S6 get \
-link 0 alone and S2 joins them there. Of the spare radios, S3 on link 0 adds a little. S2 on \
-link 1 gains about what it costs the others, so that choice is a close call."""
+1. Survey: three APs share three channels. S1, S3 and S5 are strong, the others weak. \
+2. Rules: S2 and S5 can use two links. The sum rewards airtime for strong stations. \
+3. Conflicts: the strong ones can send together. Each weak one blocks several, most of all on \
+link 0. \
+4. Easy stations: the strong ones take links 1 and 2. \
+5. The rest: the weak ones share link 0, where S3 adds a little. S2 on link 1 gains about what it \
+costs."""
 
 ANSWER = Answer(
     reasoning=_REASONING,

@@ -3,10 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import anyio.to_thread
+import pytest
 
 from mlo_coordinator.llm.prompt import MAX_STATIONS
 from tests.coordination.seeding.seeds import SEED, held, links, seed_from_llm, seed_manually
-from tests.llm.stand_in import FAILURES, MODEL, plan, says, waits
+from tests.llm.stand_in import FAILURES, MODEL, PROMPT_TOKENS, plan, says, waits
 from tests.support import Site, all_rows, assert_problem, ok, topology
 
 
@@ -35,7 +36,7 @@ def test_the_models_surest_stations_are_held_and_its_seed_is_shown(site, llm):
         "fixed_stations": 2,
         "auto_release": True,
         "model": f"{MODEL}-0613",
-        "prompt_tokens": 1000,
+        "prompt_tokens": PROMPT_TOKENS,
         "completion_tokens": 100,
         "reasoning": "S3  is alone",
         "stations": [
@@ -52,7 +53,7 @@ def test_the_preview_is_exactly_what_is_sent_and_needs_no_key(site, llm, serve):
     preview = Site(serve(openai_api_key=None), site.name).get(f"{SEED}/prompt")
     ok(seed_from_llm(site))
     assert [request.body for request in llm.requests] == [preview]
-    assert "Nobody restricted" in preview["messages"][-1]["content"]
+    assert "Unrestricted" in preview["messages"][-1]["content"]
     assert "Tried" in preview["messages"][-1]["content"]
 
 
@@ -86,6 +87,19 @@ def test_no_llm_is_503_and_a_slow_one_504(site, llm, serve):
     assert_problem(seed_from_llm(Site(serve(openai_api_key=None), site.name)), 503)
     llm.script = [waits]
     assert_problem(seed_from_llm(Site(serve(llm_timeout_s=0.1), site.name)), 504)
+    assert all_rows(site.http) == before
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("SSL_CERT_FILE", "missing.pem"), ("ALL_PROXY", "ftp://127.0.0.1")]
+)
+def test_an_unusable_environment_is_503(site, llm, monkeypatch, name, value):
+    before = all_rows(site.http)
+    monkeypatch.delenv("no_proxy")
+    monkeypatch.setenv(name, value)
+    reply = seed_from_llm(site)
+    assert_problem(reply, 503)
+    assert name in reply.json()["detail"]
     assert all_rows(site.http) == before
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pydantic_core import to_json
 
 from mlo_coordinator.bench import (
+    advice,
     agent,
     comparison,
     live,
@@ -45,6 +46,7 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
         modes.modes,
         modes.latency,
         seeds.seeding,
+        advice.advice,
         speed.speed,
         live.churn,
         live.drift,

@@ -127,9 +127,18 @@ def _seeded(
     return search
 
 
+def models(bench: Bench) -> Sequence[str]:
+    return bench.models or list(filter(None, [load_settings().llm.model]))
+
+
+def told(case: Case, layout: int) -> Network:
+    """As in the paper, an LLM is told positions and conflicts."""
+    return REPORTING["everything"].topology(case.world(layout).network, _rng(layout))
+
+
 def _sources(bench: Bench) -> dict[str, _Source]:
-    if models := bench.models or list(filter(None, [load_settings().llm.model])):
-        return {f"LLM {model}": partial(_advised, model) for model in models}
+    if names := models(bench):
+        return {f"LLM {model}": partial(_advised, model) for model in names}
     return {
         "random (no LLM)": partial(_by_method, "random"),
         "round-robin (no LLM)": partial(_by_method, "round-robin"),
@@ -138,10 +147,8 @@ def _sources(bench: Bench) -> dict[str, _Source]:
 
 
 def _advised(model: str, case: Case, layout: int) -> Seed:
-    """As in the paper, the LLM is told positions and conflicts."""
-    network = REPORTING["everything"].topology(case.world(layout).network, _rng(layout))
     try:
-        advice = advise(replace(load_settings().llm, model=model), network)
+        advice = advise(replace(load_settings().llm, model=model), told(case, layout))
     except LlmError as error:
         raise SetupError(f"{model} gave no seed for {case}, layout {layout}: {error}") from error
     return Seed(advice.allocation, advice.most_confident(case.stations))

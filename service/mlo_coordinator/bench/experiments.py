@@ -8,6 +8,7 @@ from mlo_coordinator.bench import (
     advice,
     agent,
     comparison,
+    lateness,
     live,
     modes,
     packets,
@@ -18,7 +19,7 @@ from mlo_coordinator.bench import (
     theory,
 )
 from mlo_coordinator.bench.channels import experiments as channels
-from mlo_coordinator.bench.floor.experiments import floor, sweeps
+from mlo_coordinator.bench.floor.experiments import floor, sites, sweeps
 from mlo_coordinator.bench.load.experiment import load
 from mlo_coordinator.bench.ns3.channels import ns3_channels
 from mlo_coordinator.bench.ns3.loop import ns3
@@ -30,6 +31,8 @@ EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
     for experiment in (
         floor,
         sweeps,
+        sites,
+        lateness.lateness,
         channels.channels,
         channels.levers,
         channels.channels_steady,

@@ -23,8 +23,13 @@ def add_commands(commands: Commands) -> None:
     add("--layouts", type=whole_number(1, 10**5), help="default: each experiment's own number")
     add("--rounds", type=whole_number(1, 10**7), help="cut every run short, for a quick look")
     add("--jobs", type=whole_number(1, 256), default=1, help="processes; " + default)
-    add("--model", action="append", default=[], help="an LLM for `seeding`; may be repeated")
-    only = "on a floor, play only this one; may be repeated"
+    add(
+        "--model",
+        action="append",
+        default=[],
+        help="an LLM for `seeding` or `advice`; may be repeated",
+    )
+    only = "run only this one; may be repeated"
     add("--case", action="append", default=[], metavar="NAME", help=only)
     add("--controller", action="append", default=[], metavar="NAME", help=only)
     add("--other", metavar="URL", help="a running coordinator that plays the same floors")

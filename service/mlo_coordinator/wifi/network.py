@@ -59,6 +59,11 @@ class StationLink:
     rssi_dbm: float | None = None
     conflicts: tuple[str, ...] | None = None
 
+    @cached_property
+    def rivals(self) -> frozenset[str]:
+        """The conflicts, for looking one up."""
+        return frozenset(self.conflicts or ())
+
 
 @dataclass(frozen=True)
 class Station:

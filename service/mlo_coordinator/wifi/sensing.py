@@ -46,7 +46,7 @@ def sensing_graph(network: Network, group: Sequence[int]) -> "nx.Graph[int]":
 def reported_conflict(a: Transmitter, b: Transmitter) -> bool | None:
     """Whether either says that it defers to the other; None if neither says anything."""
     claims = [
-        other.station.id in speaker.link.conflicts
+        other.station.id in speaker.link.rivals
         for speaker, other in ((a, b), (b, a))
         if speaker.link.conflicts is not None
     ]

@@ -36,6 +36,9 @@ SWEEPS = {
     "refusing-50": Case(Mix(refusing_share=0.5)),
     "churn": Case(Mix(absent_share=0.2)),
 }
+SITES = {
+    f"{aps}-aps": Case(Mix(aps=aps, stations=6 * aps, absent_share=0.2)) for aps in (4, 16, 100)
+}
 _ROUNDS = 300
 
 _Controller = Callable[[Case, int, int], Outcome]
@@ -49,6 +52,11 @@ def floor(bench: Bench) -> list[Table]:
 def sweeps(bench: Bench) -> list[Table]:
     """The floor with other clients, traffic and noise, one parameter at a time."""
     return _tables(FloorBench.of(bench), SWEEPS, 5, (COORDINATOR, OTHER, "true-model"))
+
+
+def sites(bench: Bench) -> list[Table]:
+    """Floors of 4, 16 and 100 APs, with churn."""
+    return _tables(FloorBench.of(bench), SITES, 5, (COORDINATOR, OTHER))
 
 
 def _tables(

@@ -2,7 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from tempfile import TemporaryDirectory
@@ -76,12 +77,12 @@ def by_other(url: str, case: Case, rounds: int, seed: int) -> Outcome:
 
 
 @contextmanager
-def own_coordinator() -> Iterator[Client]:
+def own_coordinator(clock: Callable[[], float] = time.time) -> Iterator[Client]:
     """A new network on a throwaway service, whose database is in memory where that can be had."""
     in_memory = os.access(_MEMORY_FOLDER, os.W_OK)
     with TemporaryDirectory(dir=_MEMORY_FOLDER if in_memory else None) as folder:
         settings = Settings(database_url=f"sqlite:///{folder}/bench.db", operator_token=None)
-        app = create_app(settings)
+        app = create_app(settings, clock=clock)
         with local_service(app) as url, Client(url, "bench", timeout_s=_PATIENCE_S) as client:
             client.configure()
             yield client

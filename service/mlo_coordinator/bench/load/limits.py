@@ -18,7 +18,7 @@ STATIONS = limits.MAX_STATIONS
 SHAPES = ((240, Strategy.GUIDED_BAI_MCTS), (240, Strategy.BAI_MCTS), (4, Strategy.GUIDED_BAI_MCTS))
 _READS = (
     *("allocation", "aps", "stations", "events", "channel-plan", "neighbours"),
-    *("session", "session/rounds", "session/rounds.csv", "session/series", "session/seed/prompt"),
+    *("session", "session/rounds", "session/series", "session/seed/prompt"),
 )
 _ROUNDS, _PAUSE_S = 3, 0.1
 

@@ -4,7 +4,7 @@ import asyncio
 import time
 import tracemalloc
 from dataclasses import replace
-from statistics import median
+from statistics import fmean, median
 
 import optuna
 
@@ -53,7 +53,7 @@ async def against_optuna(bench: Bench, coordinator: Coordinator, server: Server)
                 [_ask_and_tell(study), *[await site.round_s(caller) for site in sites]]
                 for _ in range(bench.rounds(_TIMED_ROUNDS))
             ]
-        trial_s, *rounds_s = map(median, zip(*turns, strict=True))
+        trial_s, *rounds_s = map(fmean, zip(*turns, strict=True))
         rows += [
             {
                 "Strategy": site.name,
@@ -65,7 +65,7 @@ async def against_optuna(bench: Bench, coordinator: Coordinator, server: Server)
             }
             for site, round_s in zip(sites, rounds_s, strict=True)
         ]
-    return Table("Three durable reports over HTTP, beside one ask and tell (medians)", rows)
+    return Table("Three durable reports over HTTP, beside one ask and tell (means)", rows)
 
 
 async def against_an_empty_route(bench: Bench, coordinator: Coordinator, server: Server) -> Table:

@@ -68,6 +68,7 @@ def coordinator_server(database: Database) -> Iterator[Server]:
         "MLO_DATABASE_URL": database.url.render_as_string(hide_password=False),
         "MLO_OPERATOR_TOKEN": OPERATOR_TOKEN,
         "MLO_AP_REQUESTS_PER_S": "1e6",
+        "MLO_OPERATOR_REQUESTS_PER_S": "1e6",
     }
     with _server(["mlo_coordinator", "serve"], settings) as server:
         yield server

@@ -1,5 +1,6 @@
 """How a network stands, in words. static/standing.js says the same in a browser."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -19,13 +20,13 @@ _MODES = {
     Mode.PAUSED: "Holding the best allocation so far",
     Mode.OBSERVING: "Only observing: no station is restricted",
     Mode.IDLE: "Leaving stations unrestricted until there is traffic",
-    Mode.SILENT: "Holding the best allocation until an AP reports",
-    Mode.SWITCHING: "Applying a channel plan, and steering no link meanwhile",
+    Mode.SILENT: "Holding the best allocation until an AP reports in time",
+    Mode.SWITCHING: "Applying a channel plan, and steering no link near it",
 }
 _MODES_WHEN_FOLLOWING = _MODES | {
     Mode.CHOSEN: "Restricting stations only while that pays under the present traffic",
     Mode.PAUSED: "Keeping the links as they are, whatever the demand",
-    Mode.SILENT: "Leaving stations unrestricted until an AP reports",
+    Mode.SILENT: "Leaving stations unrestricted until an AP reports in time",
 }
 
 
@@ -68,10 +69,13 @@ def concerns(session: SessionView) -> list[Concern]:
     is_search = not session.following_demand
     is_idle = mode is Mode.IDLE and session.phase is not Phase.WAITING
     left_out = session.left_out_stations if is_search else []
+    late = {ap.name: ap.took_s for ap in session.late_aps}
+    slowest_s = math.ceil(max(late.values(), default=0))
     found = (
         _when(is_hurting, "Users get less than with no link steering"),
-        _when(mode is Mode.SILENT, "No AP is reporting"),
-        _about(session.silent_aps, "AP", "silent"),
+        _when(mode is Mode.SILENT and not late, "No AP is reporting"),
+        _about(list(late), "AP", f"late: raise round_timeout_s above {slowest_s:,} s"),
+        _about([ap for ap in session.silent_aps if ap not in late], "AP", "silent"),
         _when(is_worse, "The best allocation measures below the baseline"),
         _about(session.refusing_stations, "station", "refusing to be steered"),
         _about(left_out, "station", "left out of the search"),

@@ -19,15 +19,15 @@ const MODES = {
   paused: "Holding the best allocation so far",
   observing: "Only observing: no station is restricted",
   idle: "Leaving stations unrestricted until there is traffic",
-  silent: "Holding the best allocation until an AP reports",
-  "switching-channels": "Applying a channel plan, and steering no link meanwhile",
+  silent: "Holding the best allocation until an AP reports in time",
+  "switching-channels": "Applying a channel plan, and steering no link near it",
 };
 
 const MODES_WHEN_FOLLOWING = {
   ...MODES,
   chosen: "Restricting stations only while that pays under the present traffic",
   paused: "Keeping the links as they are, whatever the demand",
-  silent: "Leaving stations unrestricted until an AP reports",
+  silent: "Leaving stations unrestricted until an AP reports in time",
 };
 
 // Smaller differences between two measured means are mostly noise.
@@ -71,10 +71,13 @@ export function concerns(session) {
   const isHurting = verdict(session.realised_gain) === "hurting";
   // Idle stations are ordinary where demand moves.
   const isSearch = !session.following_demand;
+  const late = session.late_aps.map((ap) => ap.name);
+  const slowest = Math.ceil(Math.max(0, ...session.late_aps.map((ap) => ap.took_s)));
   return [
     isHurting && { text: "Users get less than with no link steering", names: [], isAlarm: true },
-    when(session.mode === "silent", "No AP is reporting"),
-    about(session.silent_aps, "AP", "silent"),
+    when(session.mode === "silent" && !late.length, "No AP is reporting"),
+    about(late, "AP", `late: raise round_timeout_s above ${slowest.toLocaleString("en")} s`),
+    about(session.silent_aps.filter((ap) => !late.includes(ap)), "AP", "silent"),
     when(isWorse, "The best allocation measures below the baseline"),
     about(session.refusing_stations, "station", "refusing to be steered"),
     isSearch && about(session.left_out_stations, "station", "left out of the search"),

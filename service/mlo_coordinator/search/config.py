@@ -86,8 +86,8 @@ class DemandConfig:
 class SurrogateConfig:
     max_leaves: int = 128
     """Each round fits the model to all the leaves that are kept, so this bounds its cost."""
-    leaves_per_skipped_fit: int = 24
-    max_fit_period: int = 3  # In rounds.
+    readings_per_skipped_fit: int = 400
+    max_fit_period: int = 4  # In rounds.
     leaf_steps: int = 300  # Optimiser steps times leaves in a round, within the next two.
     min_steps: int = 5
     max_steps: int = 12

@@ -98,7 +98,7 @@ async def _slowest_by_route(site: Site, server: Server) -> dict[str, float]:
 async def _reports_until(
     done: asyncio.Task[dict[str, float]], site: Site, server: Server
 ) -> list[float]:
-    took_s = []
+    took_s: list[float] = []
     async with Caller(server) as caller:
         while not took_s or not done.done():
             took_s += [(await caller.send(x)).duration_s for x in site.next_reports().values()]

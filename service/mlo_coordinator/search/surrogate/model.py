@@ -77,7 +77,8 @@ class Surrogate:
     def is_due(self, leaves: int) -> bool:
         """For a fit. The more has been measured, the less one round can change."""
         config = self._config
-        period = min(1 + leaves // config.leaves_per_skipped_fit, config.max_fit_period)
+        readings = leaves * len(self._network.stations)
+        period = min(1 + readings // config.readings_per_skipped_fit, config.max_fit_period)
         return not self.is_ready or self._progress.rounds % period == 0
 
     def fit(self, leaves: Sequence[Leaf], rng: np.random.Generator) -> None:

@@ -53,13 +53,13 @@ class LearningConfig:
 
 @dataclass(frozen=True)
 class PolicyConfig:
-    restrict_margin: float = 0.02  # What a change must gain, as a share of its AP's utility.
-    keep_margin: float = 0.005  # What a restriction must go on gaining.
+    restrict_margin: float = 0.012  # What a change must gain, as a share of its AP's utility.
+    keep_margin: float = 0.003  # What a restriction must go on gaining.
     fairness_weight: float = 0.3  # Of the geometric mean beside the total, under a loss limit.
     caution: float = 0.0  # Standard deviations taken off a predicted gain.
     samples: int = 16
     steps: int = 2  # Changes at one AP in a round.
-    borrowing_margins: float = 3.0  # What a change must gain if it needs another to make it fair.
+    borrowing_margins: float = 4.0  # What a change must gain if it needs another to make it fair.
     held_up_rounds: int = 3  # A stream that is flagged for so long is freed.
     probation_rounds: int = 2  # A restriction that is lifted this soon was a mistake.
     max_back_off_rounds: int = 256

@@ -16,7 +16,7 @@ from mlo_coordinator.simulation.floor.world import Floor
 Rival = Callable[[Floor], Iterator[Bools]]
 """Yields the mapping for each round, (stations, links), just before the floor plays it."""
 
-_LEAST_GAIN = 0.008
+_LEAST_GAIN = 0.032  # Of what an average AP carries: 0.8% of a floor of four.
 _MOST_LOSS = 0.2
 _ONE_LINK = np.eye(LINKS, dtype=bool)
 
@@ -63,7 +63,7 @@ def true_model(floor: Floor) -> Iterator[Bools]:
     """Follow demand with the floor's own physics.
 
     It takes the last round's demand for this round's, and makes the one change that raises the
-    total most, if by over 0.8% and if that leaves nobody more than 20% short of what no coordinator
+    total most, if by a clear margin and if that leaves nobody more than 20% short of what no coordinator
     would give. A station that has gone idle loses its restriction, and while anyone is short by
     more than that, the change that best makes it up comes first.
     """
@@ -87,7 +87,7 @@ def true_model(floor: Floor) -> Iterator[Bools]:
         for row, (station, links) in enumerate(moves, start=2):
             batch[row, station] = links
         mbps = np.maximum(airtime.link_mbps(layout, last, batch).sum(axis=2), LEAST_MBPS)
-        best = _best_move(mbps[0], mbps[1:])
+        best = _best_move(mbps[0], mbps[1:], _LEAST_GAIN / len(layout.free))
         mapped, settled_for = batch[1 + best], None if best else flows
 
 
@@ -99,12 +99,12 @@ RIVALS: dict[str, Rival] = {
 }
 
 
-def _best_move(baseline_mbps: Floats, mbps: Floats) -> int:
+def _best_move(baseline_mbps: Floats, mbps: Floats, least_gain: float) -> int:
     """The row of `mbps`, (allocations, stations), to go to. Row 0 is the present allocation."""
     shortfall = np.maximum(1 - _MOST_LOSS - mbps / baseline_mbps, 0).sum(axis=1)
     totals = np.where(shortfall <= shortfall.min(), mbps.sum(axis=1), 0)
     best = int(totals.argmax())
-    return best if totals[best] > (1 + _LEAST_GAIN) * totals[0] else 0
+    return best if totals[best] > (1 + least_gain) * totals[0] else 0
 
 
 def _free_airtime(layout: Layout, traffic: Traffic, mapped: Bools) -> Floats:

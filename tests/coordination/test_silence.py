@@ -2,8 +2,12 @@
 
 import pytest
 
+from mlo_coordinator.adapters import adapter
+from mlo_coordinator.cli.terminal.assessment import concerns
+from mlo_coordinator.schemas.replies import SessionView
 from tests.support import assert_problem, measured, ok, topology
 from tests.support.field import TIMEOUT_S, events, links, restricted
+from tests.support.scraping import scrape
 
 
 @pytest.fixture
@@ -55,6 +59,48 @@ def test_one_that_returns_and_does_not_report_costs_one_round(lame, clock):
     lame.report("ap1")
     clock.now += TIMEOUT_S
     assert lame.session()["silent_aps"] == ["ap2"]
+
+
+def test_one_that_keeps_returning_without_a_report_is_backed_off(lame, clock):
+    returns = 0
+    for _ in range(40):
+        lame.announce("ap2", topology("c"))
+        returns += lame.report("ap1")["outcome"] != "advanced"
+        clock.now += TIMEOUT_S
+    assert 2 <= returns <= 4
+
+
+def test_one_that_is_always_late_stays_out_until_it_is_in_time(lame, clock):
+    first_missed = {**lame.allocation(), "round": lame.allocation()["round"] - 3}
+    assert lame.report("ap2", measured(first_missed, "ap2"))["outcome"] == "stale"
+    lame.announce("ap2", topology("c"))
+    assert lame.report("ap1")["outcome"] == "advanced"
+    assert lame.session()["late_aps"] == [{"name": "ap2", "took_s": 3 * TIMEOUT_S}]
+    assert scrape(lame.http)["mlo_aps_missing", "late"] == 1
+    lame.report("ap2")
+    assert (lame.session()["late_aps"], lame.session()["silent_aps"]) == ([], [])
+
+
+def test_when_all_are_late_status_names_the_time_out_and_raising_it_helps(site, clock):
+    for _ in range(3):
+        asked = site.allocation()
+        clock.now += 300
+        for ap in ("ap1", "ap2"):
+            site.report(ap, measured(asked, ap))
+    session = adapter(SessionView).validate_python(site.session())
+    assert concerns(session)[0].text == "2 APs late: raise round_timeout_s above 300 s"
+    assert scrape(site.http)["mlo_networks_stalled",] == 1
+    site.configure(round_timeout_s=400)
+    clock.now += 300
+    site.play(1)
+    assert (site.rounds()[-1]["ending"], site.session()["silent_aps"]) == ("measured", [])
+
+
+def test_an_ap_that_waits_for_a_dead_one_is_not_taken_for_dead(site, clock):
+    for _ in range(3):
+        ok(site.post("/aps/ap1/ready", {"round": site.allocation()["round"]}))
+        clock.now += TIMEOUT_S
+    assert site.session()["silent_aps"] == ["ap2"]
 
 
 def test_misses_that_are_not_in_a_row_do_not_add_up(site, clock):

@@ -6,7 +6,13 @@ from mlo_coordinator.adapters import adapter
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.domain.seeds import SeedSource, SeedState
-from mlo_coordinator.schemas.replies import RealisedGain, RestrictionView, SeedView, SessionView
+from mlo_coordinator.schemas.replies import (
+    LateAp,
+    RealisedGain,
+    RestrictionView,
+    SeedView,
+    SessionView,
+)
 from mlo_coordinator.search.settings import Objective
 
 GAINS = {
@@ -36,6 +42,7 @@ def troubled_sessions(body):
         *(replace(well, seed=replace(seed, state=state)) for state in SeedState),
         replace(well, phase=Phase.WAITING, mode=Mode.IDLE, gain=None),
         replace(well, silent_aps=["x"], refusing_stations=["a", "b"], left_out_stations=["c"]),
+        replace(well, mode=Mode.SILENT, silent_aps=["x", "y"], late_aps=(LateAp("x", 1200.4),)),
     ]
 
 

@@ -1,18 +1,14 @@
-"""On PostgreSQL a network's lock is its own."""
+"""A network's lock is its own."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-
 from mlo_coordinator.search.base import Search
 from mlo_coordinator.storage.migrate import VERSION_TABLE
 from tests.support import (
-    POSTGRES_URL,
     Site,
     assert_problem,
     database_of,
-    empty_database,
     measured,
     serving,
 )
@@ -22,8 +18,9 @@ SLOW_SEED = 13
 QUEUED = 50
 
 
-@pytest.mark.skipif(not POSTGRES_URL, reason="needs TEST_POSTGRES_URL")
-def test_a_slow_search_step_blocks_neither_polls_nor_other_networks(monkeypatch, clock):
+def test_a_slow_search_step_blocks_neither_polls_nor_other_networks(
+    database_url, monkeypatch, clock
+):
     stuck, go_on, tell = threading.Event(), threading.Event(), Search.tell
 
     def slowly(search, *arguments):
@@ -34,8 +31,7 @@ def test_a_slow_search_step_blocks_neither_polls_nor_other_networks(monkeypatch,
 
     monkeypatch.setattr(Search, "tell", slowly)
     with (
-        empty_database("postgresql") as url,
-        serving(url, clock, database_connections=2, database_timeout_s=100) as http,
+        serving(database_url, clock, database_connections=2, database_timeout_s=100) as http,
         ThreadPoolExecutor(QUEUED) as pool,
     ):
         slow = Site(http).populate(seed=SLOW_SEED)

@@ -59,6 +59,7 @@ class PollReader:
         self._database = database
         self._sql = cache(self._compile)
         self._turns = asyncio.Semaphore(_CONNECTIONS)
+        self._asking: set[asyncio.Task[Row]] = set()
         self._idle: list[AsyncConnection] = []
 
     async def first_row(self, query: Select[*tuple[Any, ...]], values: Mapping[str, str]) -> Row:
@@ -66,17 +67,24 @@ class PollReader:
             # Its readers wait for no lock, and finish sooner than a thread could be woken.
             with self._database.engine.connect() as connection:
                 return connection.execute(query, values).first()
-        try:
-            async with asyncio.timeout(self._database.timeout_s), self._turns:
-                return await self._from_postgres(self._sql(query), values)
-        except TimeoutError:
-            raise RetryLaterError("the database does not answer") from None
+        # Cancelling a query waits for the server too, so that is left to happen in the background.
+        asking = asyncio.create_task(self._from_postgres(self._sql(query), values))
+        self._asking.add(asking)
+        asking.add_done_callback(self._asking.discard)
+        await asyncio.wait([asking], timeout=self._database.timeout_s)
+        if asking.cancel():
+            raise RetryLaterError("the database does not answer")
+        return asking.result()
 
     async def close(self) -> None:
         while self._idle:
             await self._idle.pop().close()
 
     async def _from_postgres(self, sql: str, values: Mapping[str, str]) -> Row:
+        async with self._turns:
+            return await self._over_any_connection(sql, values)
+
+    async def _over_any_connection(self, sql: str, values: Mapping[str, str]) -> Row:
         import psycopg
 
         try:

@@ -63,9 +63,9 @@ def true_model(floor: Floor) -> Iterator[Bools]:
     """Follow demand with the floor's own physics.
 
     It takes the last round's demand for this round's, and makes the one change that raises the
-    total most, if by a clear margin and if that leaves nobody more than 20% short of what no coordinator
-    would give. A station that has gone idle loses its restriction, and while anyone is short by
-    more than that, the change that best makes it up comes first.
+    total most, if by a clear margin and if that leaves nobody more than 20% short of what no
+    coordinator would give. A station that has gone idle loses its restriction, and while anyone is
+    short by more than that, the change that best makes it up comes first.
     """
     layout, mapped = floor.layout, floor.layout.links
     options = [

@@ -7,6 +7,7 @@ import pytest
 from mlo_coordinator import create_app
 from mlo_coordinator.api.local_service import local_service
 from tests.support import BACKENDS, Clock, Site, empty_database, serving, settings_for
+from tests.support.databases import Databases
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -18,9 +19,22 @@ def _no_inherited_settings():
         yield
 
 
+@pytest.fixture(scope="session")
+def databases():
+    with Databases() as lender:
+        yield lender
+
+
 @pytest.fixture(params=BACKENDS)
-def database_url(request):
-    """An empty database for this test alone. The service migrates it as it starts."""
+def database_url(request, databases):
+    """A migrated database without networks, for this test alone."""
+    with databases.lend(request.param) as url:
+        yield url
+
+
+@pytest.fixture(params=BACKENDS)
+def empty_url(request):
+    """A database without tables. The service migrates it as it starts."""
     with empty_database(request.param) as url:
         yield url
 

@@ -36,8 +36,8 @@ def test_a_newer_database_is_refused(http, database_url):
         migrate(Database(database_url))
 
 
-def test_services_that_start_together_take_turns(database_url):
-    databases = [Database(database_url) for _ in range(3)]
+def test_services_that_start_together_take_turns(empty_url):
+    databases = [Database(empty_url) for _ in range(3)]
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(migrate, databases))
     with databases[0].reading() as connection:

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX sig
 OPERATOR = "the-operators-secret"
 
 
-def test_two_workers_count_together_log_no_secret_and_drain(database_url, tmp_path):
+def test_two_workers_count_together_log_no_secret_and_drain(empty_url, tmp_path):
     log = tmp_path / "log"
 
     def entries():
@@ -30,7 +30,7 @@ def test_two_workers_count_together_log_no_secret_and_drain(database_url, tmp_pa
 
     with ExitStack() as stack:
         process, url = stack.enter_context(
-            serve_process(database_url, "--workers", "2", log=log, MLO_OPERATOR_TOKEN=OPERATOR)
+            serve_process(empty_url, "--workers", "2", log=log, MLO_OPERATOR_TOKEN=OPERATOR)
         )
         wait_until(lambda: len(pids("Application startup complete.")) == 2)
         workers = pids("Application startup complete.")
@@ -63,7 +63,7 @@ def test_two_workers_count_together_log_no_secret_and_drain(database_url, tmp_pa
     assert token not in log.read_text()
     assert OPERATOR not in log.read_text()
     assert {one["level"] for one in entries()} == {"info"}
-    with serving(database_url) as site.http:
+    with serving(empty_url) as site.http:
         assert site.session()["waiting_for"] == ["ap2"]
 
 

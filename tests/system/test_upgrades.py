@@ -31,9 +31,9 @@ def load(database, script):
 
 
 @pytest.fixture(params=REVISIONS)
-def recorded(request, database_url, clock):
+def recorded(request, empty_url, clock):
     """Loads a released database, and gives what that release answered about it."""
-    database = Database(database_url)
+    database = Database(empty_url)
     dump = ROOT / f"tests/system/dumps/{request.param}-{database.url.get_backend_name()}.sql"
     load(database, dump.read_text())
     recorded = json.loads(dump.with_suffix(".json").read_text())
@@ -59,10 +59,10 @@ def assert_keeps(new, old, where):
         assert new == (pytest.approx(old) if isinstance(old, float) else old), where
 
 
-def test_networks_in_every_phase_open_whole_and_go_on(database_url, clock, recorded):
+def test_networks_in_every_phase_open_whole_and_go_on(empty_url, clock, recorded):
     phases = {replies[""]["phase"] for replies in recorded["replies"].values()}
     assert phases == set(Phase)
-    with serving(database_url, clock) as http:
+    with serving(empty_url, clock) as http:
         for name, replies in recorded["replies"].items():
             site = Site(http, name)
             for route, reply in replies.items():
@@ -74,8 +74,8 @@ def test_networks_in_every_phase_open_whole_and_go_on(database_url, clock, recor
             assert site.session()["rounds_measured"] - measured_before == 4 * (name != "paused")
 
 
-def test_a_search_caught_in_the_middle_of_a_round_goes_on(database_url, clock, recorded):
-    with serving(database_url, clock, token="operator") as http:
+def test_a_search_caught_in_the_middle_of_a_round_goes_on(empty_url, clock, recorded):
+    with serving(empty_url, clock, token="operator") as http:
         assert {table for table, _ in all_rows(http)} >= recorded["tables"]
         for name, kept in recorded["mid-round"].items():
             site = Site(http, name)

@@ -66,7 +66,6 @@ def create_app(
         lifespan=lifespan,
         docs_url=None,
         redoc_url=None,
-        generate_unique_id_function=lambda route: route.name,
     )
     app.state.settings = settings
     app.state.write_queue = WriteQueue(database)
@@ -76,7 +75,8 @@ def create_app(
     app.state.coordinator = Coordinator(database, clock, retention, app.state.metrics.count)
     app.state.advisor = Advisor(settings.llm)
     for routes in _ROUTES:
-        app.include_router(routes.router)
+        # Including the router would build each route again, for every application.
+        app.router.routes.extend(routes.router.routes)
     dashboard.install(app)
     app.add_middleware(RelativeRedirectsMiddleware)
     if settings.operator_token is None:

@@ -1,5 +1,6 @@
 """The parameters, dependencies and router set-up that routes share."""
 
+from operator import attrgetter
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request
@@ -48,6 +49,7 @@ def api_router(tag: str, route_class: type[OperatorRoute] = OperatorRoute) -> AP
         prefix="/v1/networks",
         tags=[tag],
         route_class=route_class,
+        generate_unique_id_function=attrgetter("name"),
         responses={
             "4XX": {"model": Problem, "description": "Refused; nothing changed"},
             503: {"model": Problem, "description": "Unavailable; safe to repeat"},

@@ -23,8 +23,9 @@ def migrate(database: Database) -> None:
     try:
         with database.engine.connect() as connection:
             lock_for_migration(connection)
-            _refuse_newer(_revision(connection))
-            command.upgrade(_config(connection), "head")
+            if not is_current(connection):
+                _refuse_newer(_revision(connection))
+                command.upgrade(_config(connection), "head")
             connection.commit()
     except DBAPIError as error:
         where = without_secrets(database.url)

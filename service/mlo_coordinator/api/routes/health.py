@@ -1,5 +1,7 @@
 """What the platform calls."""
 
+from operator import attrgetter
+
 from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
@@ -8,7 +10,7 @@ from mlo_coordinator.api.deps import TheCoordinator
 from mlo_coordinator.api.errors import Problem
 from mlo_coordinator.errors import RetryLaterError
 
-router = APIRouter(tags=["health"])
+router = APIRouter(tags=["health"], generate_unique_id_function=attrgetter("name"))
 
 
 @router.head("/healthz", include_in_schema=False)

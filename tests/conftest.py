@@ -10,6 +10,13 @@ from tests.support import BACKENDS, Clock, Site, empty_database, serving, settin
 from tests.support.databases import Databases
 
 
+def pytest_collection_modifyitems(items):
+    def is_redundant(item):
+        return item.get_closest_marker("one_database") and "postgresql" in item.name
+
+    items[:] = [item for item in items if not is_redundant(item)]
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _no_inherited_settings():
     """A developer's own database or LLM must never be the one under test."""

@@ -9,6 +9,8 @@ from mlo_coordinator.schemas.tolerance import MAX_NAMED
 from tests.api.test_input import ABSENT, MAC, OTHER, REPORT, TOPOLOGY, changed, stored_by
 from tests.support import LINKS, Site, all_rows, assert_problem, ok, topology
 
+pytestmark = pytest.mark.one_database
+
 JUNK = (math.nan, math.inf, 10**400, "n/a", [1], {"a": 1})
 # The body, the field, odd values for it, and the value that each stands for.
 REPAIRED = [

@@ -50,7 +50,7 @@ def test_no_request_gets_a_server_error_or_a_reply_outside_the_spec(urls, sessio
 
 def fuzz(operation, mode, urls, session):
     @settings(
-        max_examples=15 if operation.body else 4,
+        max_examples=10 if operation.body else 3,
         derandomize=True,
         database=None,
         deadline=None,

@@ -13,6 +13,8 @@ from mlo_coordinator.simulation.reporting import REPORTING
 from tests.support import LINKS, Site, assert_problem, measured, ok, topology
 from tests.support.field import altered, events, lacking, links, restricted, settle, station
 
+pytestmark = pytest.mark.one_database
+
 
 @pytest.mark.parametrize("strategy", list(Strategy))
 def test_the_allocation_stays_legal_through_churn(service_url, strategy, monkeypatch):

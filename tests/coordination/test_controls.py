@@ -17,6 +17,8 @@ from tests.support.field import (
     station,
 )
 
+pytestmark = pytest.mark.one_database
+
 
 @pytest.fixture(params=list(Strategy))
 def site(shared_http, request):

@@ -4,6 +4,8 @@ import pytest
 
 from tests.support.field import lacking, station
 
+pytestmark = pytest.mark.one_database
+
 # It is all that ap2 has, so that its report is empty.
 FORFEIT = "c"
 

@@ -9,6 +9,8 @@ from tests.support import assert_problem, measured, ok, topology
 from tests.support.field import TIMEOUT_S, events, links, restricted
 from tests.support.scraping import scrape
 
+pytestmark = pytest.mark.one_database
+
 
 @pytest.fixture
 def lame(site, clock):

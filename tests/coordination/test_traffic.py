@@ -18,6 +18,8 @@ from tests.support.field import (
     station,
 )
 
+pytestmark = pytest.mark.one_database
+
 IDLE = altered("abc", throughput_mbps=0.2, backlogged=False)
 HUSHED = altered("abc", throughput_mbps=0.2)
 

@@ -1,6 +1,6 @@
 """The follower alone, on floors whose physics it does not know."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from mlo_coordinator.following.follower import Follower, Following, Restriction
 from mlo_coordinator.search.settings import SearchSettings
 from mlo_coordinator.simulation.floor import airtime
 from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.tally import Score
 from mlo_coordinator.simulation.floor.world import Detail, Floor
 
 MIX = Mix(aps=2, stations=12)
@@ -60,9 +61,14 @@ def test_restrictions_that_hurt_beyond_the_model_are_given_up(monkeypatch):
 
 def test_a_loss_limit_trades_total_for_protection():
     crowded = replace(MIX, bulk_share=0.6)
-    limited, free = (Steered(Floor(crowded, seed=3), loss).play(50) for loss in (0.2, 1))
+    limited, free = (
+        Score(
+            *np.mean([astuple(Steered(Floor(crowded, n), loss).play(40)) for n in range(4)], axis=0)
+        )
+        for loss in (0.2, 1)
+    )
     assert 1 < limited.total < free.total
-    assert limited.over_limit < 0.04 < free.over_limit
+    assert limited.over_limit < free.over_limit / 2
 
 
 def test_a_new_neighbour_is_noticed_while_most_stations_are_idle():

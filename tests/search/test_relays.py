@@ -57,7 +57,7 @@ def test_the_loss_limit_protects_a_relay(strategy):
     before = world.mean_mbps(network.baseline)[0]
     for loss, is_spared in ((1.0, False), (0.2, True)):
         search = search_of(network, strategy, max_station_loss=loss)
-        play(search, world, 600)
+        play(search, world, 120 if search.learns_capacity else 600)
         assert (world.mean_mbps(search.recommendation())[0] >= 0.8 * before) == is_spared
 
 

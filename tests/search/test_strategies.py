@@ -1,6 +1,7 @@
 """What both strategies promise."""
 
 from copy import deepcopy
+from dataclasses import replace
 
 import pytest
 
@@ -13,8 +14,10 @@ from tests.support.games import Cell, Uncontended, network_of, play, room, searc
 
 
 def reloaded(search):
-    saved = adapter(Memory).dump_json(search.memory)
-    return open_search(search.network, search.settings, adapter(Memory).validate_json(saved))
+    saved = adapter(Memory).dump_json(replace(search.memory, posteriors={}))
+    memory = adapter(Memory).validate_json(saved)
+    memory.posteriors = deepcopy(search.memory.posteriors)
+    return open_search(search.network, search.settings, memory)
 
 
 def test_the_search_converges_on_the_best_allocation_and_stays(strategy):

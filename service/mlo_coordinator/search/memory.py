@@ -162,7 +162,7 @@ class Leaf:
         return [mean + (value - mean) / count for mean, value in zip(means, values, strict=True)]
 
 
-@dataclass
+@dataclass(eq=False)
 class Posterior:
     """What the surrogate has learned about each effect. It can be rebuilt from the leaves."""
 
@@ -172,6 +172,10 @@ class Posterior:
     """The most probable value of each."""
     information: Stored[Floats]
     """The diagonal of the Fisher information, where the prior's precision is one."""
+
+    def __eq__(self, other: object) -> bool:
+        is_alike = isinstance(other, Posterior)
+        return is_alike and all(map(np.array_equal, vars(self).values(), vars(other).values()))
 
 
 @dataclass

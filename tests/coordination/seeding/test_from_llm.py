@@ -10,6 +10,8 @@ from tests.coordination.seeding.seeds import SEED, held, links, seed_from_llm, s
 from tests.llm.stand_in import FAILURES, MODEL, PROMPT_TOKENS, plan, says, waits
 from tests.support import Site, all_rows, assert_problem, ok, topology
 
+pytestmark = pytest.mark.one_database
+
 
 @contextmanager
 def unanswered(site, llm, calls=1):

@@ -1,6 +1,10 @@
+import pytest
+
 from mlo_coordinator.search.config import SafeguardConfig
 from tests.coordination.seeding.seeds import links, release, seed_manually
 from tests.support import all_rows, assert_problem, ok
+
+pytestmark = pytest.mark.one_database
 
 BAD = {"a": [0], "b": [0]}
 GOOD = {"a": [1, 2], "b": [1, 2]}

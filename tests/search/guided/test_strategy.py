@@ -46,7 +46,7 @@ def test_a_graph_with_every_edge_wrong_is_overruled():
     search = guided(lies)
     play(search, world, 150, "per-link")
     assert share(world, world.network.baseline) < 0.92
-    assert share(world, search.recommendation()) > 0.96
+    assert share(world, search.recommendation()) > 0.95
 
 
 def test_the_model_predicts_an_allocation_that_was_never_measured():

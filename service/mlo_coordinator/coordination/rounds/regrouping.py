@@ -38,7 +38,7 @@ def _adopt(state: NetworkState, before: dict[int, set[str]], groups: list[list[s
     unused = (n for n in count() if n not in before)
     numbers, neighbourhoods = dict[str, int](), dict[int, Neighbourhood]()
     for group in groups:
-        origins = sorted({record.neighbourhood(ap) for ap in group})
+        origins = sorted({*map(record.neighbourhood, group)}, key=lambda n: (-len(before[n]), n))
         contained = (n for n in origins if before[n].issubset(group) and n not in neighbourhoods)
         number = next(contained, None)
         if number is None:

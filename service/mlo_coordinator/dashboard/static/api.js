@@ -67,7 +67,10 @@ async function call(steps, query, options) {
 
 /** Escaped or not, browsers resolve dots and proxies slashes, which would lead the token elsewhere. */
 function escaped(step) {
-  if (/^\.\.?$|\//.test(step)) throw new ApiError(`A browser cannot address the name “${step}”.`, 404);
+  const couldLeavePrefix = SERVICE !== location.origin && step.split("/").includes("..");
+  if (couldLeavePrefix || /^\.\.?$/.test(step)) {
+    throw new ApiError(`A browser cannot address the name “${step}”.`, 404);
+  }
   return encodeURIComponent(step);
 }
 

@@ -38,8 +38,10 @@ class Coordinator:
         """The network, locked. Changes are committed on leaving, or not at all."""
         has_timed_out = False
         while True:
-            with self.database.changing(name) as transaction:
-                state = self.state_of(transaction, name)
+            with self.database.changing(name) as locked:
+                if locked is None:
+                    raise _no_network(name)
+                state = self.state_with(locked.transaction, networks.record_of(*locked))
                 # A round that times out is committed by itself, whatever becomes of the request.
                 has_timed_out = state.overdue and not has_timed_out
                 if has_timed_out:
@@ -71,9 +73,9 @@ class Coordinator:
         with self.database.reading() as connection:
             return is_current(connection)
 
-    def state_of(self, transaction: Transaction | None, name: str) -> NetworkState:
-        if transaction is None or (record := networks.find(transaction, name)) is None:
-            raise NotFoundError(f"there is no network {name!r}; create it with PUT", "network")
+    def state_of(self, transaction: Transaction, name: str) -> NetworkState:
+        if (record := networks.find(transaction, name)) is None:
+            raise _no_network(name)
         return self.state_with(transaction, record)
 
     def state_with(self, transaction: Transaction, record: NetworkRecord) -> NetworkState:
@@ -81,13 +83,17 @@ class Coordinator:
 
     def _drop_overdue_round(self, name: str) -> None:
         """Whoever has the lock is about to close the round, and a reader need not wait for it."""
-        with self.database.changing(name, wait=False) as transaction:
-            if transaction is None:
+        with self.database.changing(name, wait=False) as locked:
+            if locked is None:
                 return
-            state = self.state_of(transaction, name)
+            state = self.state_with(locked.transaction, networks.record_of(*locked))
             if state.overdue:
                 protocol.time_out(state)
         self._committed(state)
 
     def _committed(self, state: NetworkState) -> None:
         self.on_commit([*state.endings, *(event.kind for event in state.log.events)])
+
+
+def _no_network(name: str) -> NotFoundError:
+    return NotFoundError(f"there is no network {name!r}; create it with PUT", "network")

@@ -54,6 +54,7 @@ class LearningConfig:
 @dataclass(frozen=True)
 class PolicyConfig:
     restrict_margin: float = 0.012  # What a change must gain, as a share of its AP's utility.
+    unsure_margin: float = 0.03  # The same, where streams may pass for backlogs.
     keep_margin: float = 0.003  # What a restriction must go on gaining.
     fairness_weight: float = 0.3  # Of the geometric mean beside the total, under a loss limit.
     caution: float = 0.0  # Standard deviations taken off a predicted gain.

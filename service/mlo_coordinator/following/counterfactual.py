@@ -101,9 +101,11 @@ def _predicted_baseline(
         samples += config.gain.least_mbps
         changes = (samples[:, 1] / samples[:, 0] - 1) * measured
     by_ap = cells.by_ap(changes)
+    # The further the model has to extrapolate, the larger the share by which it errs.
+    reach = 1 + np.minimum(np.abs(by_ap.mean(axis=0)) / (cells.by_ap(measured) + 1), 1)
     errors = np.hypot(
         config.gain.correlation**0.5 * by_ap.std(axis=0),
-        config.gain.model_error * by_ap.mean(axis=0),
+        config.gain.model_error * reach * by_ap.mean(axis=0),
     )
     return measured + changes.mean(axis=0), errors
 

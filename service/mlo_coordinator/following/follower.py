@@ -6,11 +6,10 @@ stations by id, so that joins, leaves and roams need no handling.
 
 from collections.abc import Container, Mapping, MutableMapping
 from dataclasses import dataclass, field, replace
-from statistics import fmean
 
 import numpy as np
 
-from mlo_coordinator.arrays import Floats
+from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.domain.rounds import StationReading
 from mlo_coordinator.following import reasons
 from mlo_coordinator.following.airtime import Form
@@ -136,7 +135,7 @@ class Follower:
         (mbps, error_mbps), harmed_aps = compare(
             model, readings, in_force, state.spells, self._settings, config, self._rng()
         )
-        unsure = fmean(ap.name not in state.demand.discerning_aps for ap in model.cells.aps)
+        unsure = 1 - float(self._is_discerning(model.cells).mean())
         error_mbps *= 1 + unsure * config.gain.unsure_error
         return Comparison(Forgone(mbps, error_mbps), harmed_aps)
 
@@ -158,8 +157,9 @@ class Follower:
         if model:
             resting = {s for s, back_off in state.back_offs.items() if now < back_off.until_round}
             resting |= {station.id for station in model.cells.stations if station.id in barred}
+            config, is_discerning = self._config, self._is_discerning(model.cells)
             policy = Policy(
-                model, self._settings, self._config.policy, self._config.learning.stations_per_ap
+                model, self._settings, config.policy, config.learning.stations_per_ap, is_discerning
             )
             harmed = {s for s, restriction in kept.items() if restriction.ap in harmed_aps}
             resting |= {s.id for s in model.cells.stations if s.ap in harmed_aps}
@@ -225,7 +225,7 @@ class Follower:
     def _mistaken_backlogs(self, model: AirtimeModel) -> dict[str, Traffic]:
         """The stations that are too far below their share to be anything but streams."""
         cells, config = model.cells, self._config.learning
-        is_discerning = np.array([ap.name in self.state.demand.discerning_aps for ap in cells.aps])
+        is_discerning = self._is_discerning(cells)
         share = np.where(is_discerning, config.limited_share_if_flagged, config.limited_share)
         share = share / np.maximum(cells.by_ap(cells.backlogged * 1.0), 1)
         least_mbps = share[cells.ap] * (model.solo_mbps() * cells.set_up).max(axis=1)
@@ -234,6 +234,10 @@ class Follower:
             for station, flow, least in zip(cells.stations, cells.traffic, least_mbps, strict=True)
             if flow.backlogged and flow.mbps < least
         }
+
+    def _is_discerning(self, cells: Cells) -> Bools:
+        discerning = set(self.state.demand.discerning_aps)
+        return np.array([ap.name in discerning for ap in cells.aps])
 
     def _model(self, traffic: Mapping[str, Traffic]) -> AirtimeModel:
         config = self._config.learning

@@ -33,6 +33,13 @@ class Policy:
     settings: SearchSettings
     config: PolicyConfig
     stations_per_ap: int
+    is_discerning: Bools
+    """(APs,): its flags are known to tell streams from backlogs."""
+
+    @property
+    def margin(self) -> Floats:
+        """(APs,): what a new restriction must gain."""
+        return np.where(self.is_discerning, self.config.restrict_margin, self.config.unsure_margin)
 
     def improve(
         self, plan: Mapping[str, LinkSet], barred: Container[str], rng: np.random.Generator
@@ -60,7 +67,7 @@ class Policy:
         )
         cost, gains = self._cost(kept, links, baseline), utility[2] - utility[0]
         gain = gains.mean(axis=0) - self.config.caution * gains.std(axis=0) - cost[2] + cost[0]
-        accepted = (~restricts | (gain > self.config.restrict_margin / 2))[cells.ap]
+        accepted = (~restricts | (gain > self.margin / 2))[cells.ap]
         chosen = {s: best[s] if ok else start[s] for s, ok in zip(start, accepted, strict=True)}
         mbps = np.where(accepted, predictions[-1][2], predictions[0][0])
         return Choice(chosen, np.array([predictions[-1][1], mbps]))
@@ -111,7 +118,7 @@ class Policy:
         links = cells.unpacked(masks)
         links[1] = baseline
         mbps = self.model.predict(links)
-        margins = self.config.restrict_margin * cells.by_ap(_is_new(links, baseline) * 1.0)
+        margins = self.margin * cells.by_ap(_is_new(links, baseline) * 1.0)
         utility, kept = self.utility(mbps, mbps[1]), (mbps + _LEAST_MBPS) / (mbps[1] + _LEAST_MBPS)
         chosen = (utility - margins - self._cost(kept, links, baseline)).argmax(axis=0)
         if may_borrow:

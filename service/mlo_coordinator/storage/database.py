@@ -3,10 +3,10 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic_core import from_json, to_json
-from sqlalchemy import Connection, Engine, bindparam, create_engine, event, select
+from sqlalchemy import Connection, Engine, RowMapping, bindparam, create_engine, event, select
 from sqlalchemy.exc import DBAPIError
 
 from mlo_coordinator.errors import RetryLaterError
@@ -17,10 +17,17 @@ from mlo_coordinator.storage.transaction import Transaction
 DEFAULT_CONNECTIONS = 8
 DEFAULT_TIMEOUT_S = 30.0
 
-_NETWORK_ID = select(networks.c.id).where(networks.c.name == bindparam("name"))
-_LOCKED_ID = _NETWORK_ID.with_for_update()
-_ID_IF_FREE = _NETWORK_ID.with_for_update(skip_locked=True)
+_NETWORK = select(networks).where(networks.c.name == bindparam("name"))
+_NETWORK_ID = _NETWORK.with_only_columns(networks.c.id)
+_LOCKED_NETWORK = _NETWORK.with_for_update()
+_NETWORK_IF_FREE = _NETWORK.with_for_update(skip_locked=True)
 _WAITING = "earlier changes are still waiting for the database"
+
+
+class Locked(NamedTuple):
+    transaction: Transaction
+    row: RowMapping
+    """The network's own."""
 
 
 class Database:
@@ -51,7 +58,7 @@ class Database:
             connection.commit()
 
     @contextmanager
-    def changing(self, network: str, *, wait: bool = True) -> Iterator[Transaction | None]:
+    def changing(self, network: str, *, wait: bool = True) -> Iterator[Locked | None]:
         """A transaction under that network's lock, which is durable once the block ends.
 
         None if there is no such network or, without `wait`, if another has its lock.
@@ -61,14 +68,15 @@ class Database:
             return
         with self.writing() as connection:
             transaction = Transaction(connection)
-            is_locked = transaction.read(_LOCKED_ID if wait else _ID_IF_FREE, name=network).first()
-            yield transaction if is_locked else None
+            found = transaction.read(_LOCKED_NETWORK if wait else _NETWORK_IF_FREE, name=network)
+            row = found.mappings().first()
+            yield Locked(transaction, row) if row else None
             transaction.flush()
 
     def close(self) -> None:
         self.engine.dispose()
 
-    def _changing_sqlite(self, network: str, wait: bool) -> Iterator[Transaction | None]:
+    def _changing_sqlite(self, network: str, wait: bool) -> Iterator[Locked | None]:
         """Nobody else changes a locked network's rows, so reading them needs no snapshot."""
         with self.engine.connect() as connection:
             transaction = Transaction(connection)
@@ -79,8 +87,9 @@ class Database:
                             raise RetryLaterError(_WAITING)
                         break
                     # It may have been deleted meanwhile, and made again.
-                    if transaction.read(_NETWORK_ID, name=network).scalar() == id_:
-                        yield transaction
+                    row = transaction.read(_NETWORK, name=network).mappings().first()
+                    if row and row["id"] == id_:
+                        yield Locked(transaction, row)
                         self._commit_sqlite(connection, transaction)
                         return
         yield None

@@ -51,7 +51,7 @@ def create_if_absent(connection: Connection, record: NetworkRecord) -> None:
 
 def find(transaction: Transaction, name: str) -> NetworkRecord | None:
     row = transaction.read(_NETWORK, name=name).mappings().one_or_none()
-    return None if row is None else _with_assignments(transaction, _record(row))
+    return None if row is None else record_of(transaction, row)
 
 
 def page(transaction: Transaction, after: str | None, limit: int) -> list[NetworkRecord]:
@@ -59,7 +59,7 @@ def page(transaction: Transaction, after: str | None, limit: int) -> list[Networ
     if after is not None:
         query = query.where(networks.c.name > after)
     rows = transaction.read(query).mappings().all()
-    return [_with_assignments(transaction, _record(row)) for row in rows]
+    return [record_of(transaction, row) for row in rows]
 
 
 def all_without_assignments(transaction: Transaction) -> Iterator[NetworkRecord]:
@@ -74,7 +74,8 @@ def _record(row: RowMapping) -> NetworkRecord:
     return from_row(NetworkRecord, {**row, "assignments": ()})
 
 
-def _with_assignments(transaction: Transaction, record: NetworkRecord) -> NetworkRecord:
+def record_of(transaction: Transaction, row: RowMapping) -> NetworkRecord:
+    record = _record(row)
     digest = record.assignments_digest
     record.assignments = parse_cache.load_assignments(transaction, record.id, digest)
     return record

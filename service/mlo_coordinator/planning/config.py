@@ -54,7 +54,9 @@ class AirConfig:
 class SearchConfig:
     price: float = 0.01  # Of a switch, as a share of what one AP's clients get.
     blind_price: float = 0.12  # More, for a radio of which no scan or position says who is near.
-    upset_loss: float = 0.25  # Of the air that outsiders left a radio when the site settled.
+    upset_airtime: float = 0.25
+    """What outsiders must have gained since the site settled. Less can come of our own APs' moves:
+    on a crowded channel, their part of a survey is hard to tell from the rest."""
     bystander_price: float = 0.05  # More, for a radio of a settled site that is not upset.
     unprovoked_price: float = 0.1  # More again, if none in its group is.
     group_price: float = 0.015  # Of moving at all, for each group of switches that belong together.

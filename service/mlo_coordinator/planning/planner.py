@@ -95,12 +95,12 @@ class Planner:
     def _is_content(self, model: BandModel) -> Bools:
         """(R,): the radio is where it was when the site settled, with about as much free air."""
         settled = self._site.findings.settled if self._site.is_settled else {}
-        least = 1 - self._config.search.upset_loss
+        upset = self._config.search.upset_airtime
         return np.array(
             [
                 (was := settled.get(radio.id)) is not None
                 and was[0] == radio.channel.range_mhz
-                and 1 - busy > least * (1 - was[1])
+                and busy < was[1] + upset
                 for radio, busy in zip(model.radios, model.busy[model.is_present], strict=True)
             ]
         )
@@ -201,13 +201,13 @@ def _with_primaries(model: BandModel, choice: Ints) -> dict[str, Channel]:
 def _findings(models: list[BandModel], choices: list[Ints]) -> Findings:
     findings = Findings()
     for model, choice in zip(models, choices, strict=True):
-        for radio, column, busy in zip(model.radios, choice, model.busy, strict=True):
-            findings.settled[radio.id] = (
-                model.channels[column].range_mhz,
-                round(float(busy[column]), 3),
-            )
         radios, known, blind = model.radios, model.outsiders, set(model.hearing.blind)
         numbers = primaries(known.band)
+        for row, (radio, column) in enumerate(zip(radios, choice, strict=True)):
+            channel = model.channels[column]
+            doubt = known.deviation[row, [numbers.index(x) for x in channel.parts]].max()
+            most = model.busy[row, column] + 2 * doubt
+            findings.settled[radio.id] = channel.range_mhz, round(float(most), 3)
         estimates = np.stack([known.busy, known.deviation], axis=2).round(3).tolist()
         for radio, own, is_surveyed in zip(radios, estimates, known.is_surveyed, strict=True):
             columns = np.flatnonzero(is_surveyed).tolist()

@@ -51,7 +51,8 @@ class Findings:
     hearing: dict[str, dict[str, float]] = field(default_factory=dict)
     """By two radios without scans: the chance that they hear each other."""
     settled: dict[str, tuple[tuple[int, int], float]] = field(default_factory=dict)
-    """By radio: its range of frequencies under the plan, and other people's airtime there."""
+    """By radio: its range of frequencies under the plan, and the most of the air that other
+    people could then have held there."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """PostgreSQL through a real PgBouncer in transaction mode."""
 
 import os
-import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -11,6 +10,7 @@ from tempfile import TemporaryDirectory
 import psycopg
 import pytest
 
+from mlo_coordinator.bench.load.servers import listens
 from mlo_coordinator.storage.database import Database
 from mlo_coordinator.storage.urls import parse, postgres_parameters
 from tests.support import (
@@ -40,11 +40,6 @@ pool_mode = transaction
 default_pool_size = {servers}
 server_round_robin = 1
 """
-
-
-def listens(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """A round: the links that it assigns, the reports that measure it, and how it ended."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
@@ -51,6 +52,9 @@ class Assignment:
     links: tuple[AssignedLink, ...]
 
 
+Assignments = tuple[Assignment, ...]
+
+
 @dataclass(frozen=True)
 class StationReading:
     id: str
@@ -64,6 +68,10 @@ class StationReading:
 
     def as_throughput(self) -> StationThroughput:
         return StationThroughput(self.throughput_mbps, self.link_mbps, self.backlogged)
+
+
+Readings = Mapping[str, StationReading]
+"""By station."""
 
 
 @dataclass(frozen=True)

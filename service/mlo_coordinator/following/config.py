@@ -42,10 +42,7 @@ class LearningConfig:
     """Where flags are not known to tell streams from backlogs, a station that gets less than this
     share of its due is taken for a stream."""
     limited_share_if_flagged: float = 0.1  # A stream that is barely held up is flagged too.
-    fresh_rounds: int = 1
-    """So many rounds with the same backlogs and restrictions are modelled, and then only one in
-    `lull_rounds`."""
-    lull_rounds: int = 4
+    lull_rounds: int = 4  # Of those with the same backlogs and restrictions, one is modelled.
     drift_deviations: float = 4.0
     drift_shift: float = 0.2
     drift_rounds: int = 3

@@ -38,7 +38,7 @@ class Lull:
         ]
         digest = crc32(repr((notable, restrictions)).encode())
         self.digest, self.repeats = digest, self.repeats + 1 if digest == self.digest else 0
-        return self.repeats >= config.fresh_rounds and self.repeats % config.lull_rounds > 0
+        return self.repeats % config.lull_rounds > 0
 
     def note(self, forgone: Forgone, delivered_mbps: float) -> None:
         shares = (mbps / delivered_mbps if delivered_mbps > 1 else 0.0 for mbps in forgone)

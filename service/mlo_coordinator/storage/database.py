@@ -6,22 +6,22 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from pydantic_core import from_json, to_json
-from sqlalchemy import Connection, Engine, RowMapping, bindparam, create_engine, event, select
+from sqlalchemy import Connection, Engine, RowMapping, create_engine, event
 from sqlalchemy.exc import DBAPIError
 
 from mlo_coordinator.errors import RetryLaterError
 from mlo_coordinator.storage import postgres, sqlite, urls
+from mlo_coordinator.storage.networks import BY_NAME
 from mlo_coordinator.storage.tables import networks
 from mlo_coordinator.storage.transaction import Transaction
 
 DEFAULT_CONNECTIONS = 8
 DEFAULT_TIMEOUT_S = 30.0
 
-_NETWORK = select(networks).where(networks.c.name == bindparam("name"))
-_NETWORK_ID = _NETWORK.with_only_columns(networks.c.id)
-_LOCKED_NETWORK = _NETWORK.with_for_update()
-_NETWORK_IF_FREE = _NETWORK.with_for_update(skip_locked=True)
-_WAITING = "earlier changes are still waiting for the database"
+_NETWORK_ID = BY_NAME.with_only_columns(networks.c.id)
+_LOCKED_NETWORK = BY_NAME.with_for_update()
+_NETWORK_IF_FREE = BY_NAME.with_for_update(skip_locked=True)
+STILL_WAITING = "earlier changes are still waiting for the database"
 
 
 class Locked(NamedTuple):
@@ -84,10 +84,10 @@ class Database:
                 with self._network_locks.holding(id_, self.timeout_s * wait) as is_locked:
                     if not is_locked:
                         if wait:
-                            raise RetryLaterError(_WAITING)
+                            raise RetryLaterError(STILL_WAITING)
                         break
                     # It may have been deleted meanwhile, and made again.
-                    row = transaction.read(_NETWORK, name=network).mappings().first()
+                    row = transaction.read(BY_NAME, name=network).mappings().first()
                     if row and row["id"] == id_:
                         yield Locked(transaction, row)
                         self._commit_sqlite(connection, transaction)
@@ -98,7 +98,7 @@ class Database:
         if not transaction.writes:
             return
         if not self._write_lock.acquire(timeout=self.timeout_s):
-            raise RetryLaterError(_WAITING)
+            raise RetryLaterError(STILL_WAITING)
         try:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
             transaction.flush()

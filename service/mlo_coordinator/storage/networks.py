@@ -33,7 +33,7 @@ from mlo_coordinator.storage.tables import (
 from mlo_coordinator.storage.transaction import Transaction
 
 # Built once: on the path of every report, building a statement costs more than running it.
-_NETWORK = select(networks).where(networks.c.name == bindparam("name"))
+BY_NAME = select(networks).where(networks.c.name == bindparam("name"))
 _UPDATE_NETWORK = update(networks).where(networks.c.id == bindparam("network_id"))
 _AP_NAMES = select(access_points.c.name).where(
     access_points.c.network_id == bindparam("network_id")
@@ -50,7 +50,7 @@ def create_if_absent(connection: Connection, record: NetworkRecord) -> None:
 
 
 def find(transaction: Transaction, name: str) -> NetworkRecord | None:
-    row = transaction.read(_NETWORK, name=name).mappings().one_or_none()
+    row = transaction.read(BY_NAME, name=name).mappings().one_or_none()
     return None if row is None else record_of(transaction, row)
 
 

@@ -16,7 +16,7 @@ from sqlalchemy import Text, bindparam, cast, select
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.domain.network import Announcement
-from mlo_coordinator.domain.rounds import Assignment
+from mlo_coordinator.domain.rounds import Assignments
 from mlo_coordinator.storage.rows import from_json
 from mlo_coordinator.storage.tables import access_points, assignments
 from mlo_coordinator.storage.transaction import Transaction
@@ -71,8 +71,6 @@ def _announcement(row: Sequence[Any]) -> Announcement:
         digest, from_json(Announcement, content), len(content)
     )
 
-
-Assignments = tuple[Assignment, ...]
 
 _ASSIGNMENTS = select(cast(assignments.c.stations, Text)).where(
     assignments.c.network_id == bindparam("network_id")

@@ -10,7 +10,7 @@ from contextlib import asynccontextmanager
 from weakref import WeakValueDictionary
 
 from mlo_coordinator.errors import RetryLaterError
-from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.database import STILL_WAITING, Database
 
 
 class WriteQueue:
@@ -25,7 +25,7 @@ class WriteQueue:
             async with asyncio.timeout(self._database.timeout_s):
                 await queue.acquire()
         except TimeoutError:
-            raise RetryLaterError("earlier changes are still waiting for the database") from None
+            raise RetryLaterError(STILL_WAITING) from None
         try:
             yield
         finally:

@@ -102,7 +102,7 @@ def _server(module: list[str], settings: Mapping[str, str]) -> Iterator[Server]:
     ):
         try:
             deadline = time.monotonic() + _START_S
-            while not _listens(port):
+            while not listens(port):
                 if process.poll() is not None or time.monotonic() > deadline:
                     log.seek(0)
                     raise SetupError(f"the server did not start: {log.read()}")
@@ -112,7 +112,7 @@ def _server(module: list[str], settings: Mapping[str, str]) -> Iterator[Server]:
             process.terminate()
 
 
-def _listens(port: int) -> bool:
+def listens(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
 

@@ -3,12 +3,10 @@
 from mlo_coordinator.coordination.rounds import demand
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.topology.scope import Scope
-from mlo_coordinator.domain.rounds import Assignment, Mode, assignment
+from mlo_coordinator.domain.rounds import Assignments, Mode, assignment, assignments_for
 from mlo_coordinator.search.base import Search
 from mlo_coordinator.wifi.channels import Channel
 from mlo_coordinator.wifi.network import Allocation, LinkSet, Station
-
-Assignments = tuple[Assignment, ...]
 
 
 def choose(state: NetworkState) -> tuple[Mode, Allocation]:
@@ -20,7 +18,7 @@ def choose(state: NetworkState) -> tuple[Mode, Allocation]:
         return mode, tuple(station.unrestricted for station in network.stations)
     spared = state.refusals.backed_off()
     # A client that is kept on the very link that is switching would have none left.
-    freed = {station.id for n in state.switching for station in state.scope.stations_in(n)}
+    freed = state.scope.ids_in(*state.switching)
     wanted = {station: links for station, links in wanted.items() if station not in freed}
     in_force = {station.id: station.link_ids for station in record.assignments}
     allocation, optional = [], []
@@ -47,13 +45,13 @@ def assigned(
     in_force: Assignments, scope: Scope, links: Allocation
 ) -> tuple[Assignments, set[str]]:
     """The allocation as assignments, and the APs at which those differ from the ones in force."""
-    earlier, found, changed_aps = {x.id: x for x in in_force}, [], set()
-    for station, link_ids in zip(scope.constrained.stations, links, strict=True):
-        found.append(new := assignment(station, link_ids))
-        if (was := earlier.pop(station.id, None)) is not new and was != new:
-            changed_aps.add(station.ap)
+    found = assignments_for(scope.constrained, links)
+    earlier, changed_aps = {x.id: x for x in in_force}, set()
+    for new in found:
+        if (was := earlier.pop(new.id, None)) is not new and was != new:
+            changed_aps.add(new.ap)
     changed_aps |= {gone.ap for gone in earlier.values()}
-    return tuple(found) if changed_aps else in_force, changed_aps
+    return found if changed_aps else in_force, changed_aps
 
 
 def amended(in_force: Assignments, old: Scope, new: Scope) -> tuple[Assignments, set[str]]:

@@ -6,13 +6,11 @@ from dataclasses import replace
 
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.domain.rounds import StationReading
+from mlo_coordinator.domain.rounds import Readings, StationReading
 from mlo_coordinator.following.gain import Forgone
 from mlo_coordinator.following.pace import PaceJudge
 from mlo_coordinator.following.traffic import Traffic
 from mlo_coordinator.wifi.network import LinkSet
-
-Readings = Mapping[str, StationReading]
 
 # Of the baseline's total, until its noise has been measured.
 _ASSUMED_NOISE = 0.1
@@ -69,12 +67,12 @@ def update_follower(state: NetworkState, readings: Readings) -> None:
     }
     forgone, compared = Forgone(), set[str]()
     for number in state.searching:
-        ids = {station.id for station in scope.stations_in(number)}
+        ids = scope.ids_in(number)
         is_free = ids.isdisjoint(in_force)
         if own := Forgone() if is_free else _forgone_by_the_search(state, number, readings):
             forgone, compared = forgone.plus(own), compared | ids
-    compared |= {station.id for n in state.switching for station in scope.stations_in(n)}
-    resting = {s.id for n in (*state.searching, *state.switching) for s in scope.stations_in(n)}
+    compared |= scope.ids_in(*state.switching)
+    resting = scope.ids_in(*state.searching, *state.switching)
     follower.release(resting)
     if len(compared) < len(scope.constrained.stations):
         forgone = forgone.plus(_follow(state, readings, in_force, compared, resting))
@@ -133,7 +131,7 @@ def _decide_who_steers(
     *,
     has_changed: bool,
 ) -> None:
-    searched = {s.id for s in state.scope.stations_in(number) if s.id not in state.scope.left_out}
+    searched = state.scope.ids_in(number) - state.scope.left_out.keys()
     is_alike = searched == {station for station, flow in flows.items() if flow.backlogged}
     is_solved = is_alike and state.searches[number].converged
     pace, was_following = state.roster.neighbourhood(number).pace, state.follows(number)

@@ -4,10 +4,16 @@ from collections.abc import Mapping
 
 from mlo_coordinator.coordination.health.idle_network import IdleNetwork
 from mlo_coordinator.coordination.state import NetworkState
-from mlo_coordinator.domain.rounds import ClosedRound, Ending, Mode, Report, StationReading
+from mlo_coordinator.domain.rounds import (
+    ClosedRound,
+    Ending,
+    Mode,
+    Readings,
+    Report,
+    StationReading,
+)
 from mlo_coordinator.following.traffic import Load
 
-Readings = Mapping[str, StationReading]
 Verdicts = Mapping[int, Ending]
 """By neighbourhood."""
 

@@ -63,6 +63,9 @@ class Scope:
     def stations_in(self, neighbourhood: int) -> list[Station]:
         return [station for ap in self.aps.get(neighbourhood, ()) for station in ap.stations]
 
+    def ids_in(self, *neighbourhoods: int) -> set[str]:
+        return {station.id for number in neighbourhoods for station in self.stations_in(number)}
+
     def searched_in(self, neighbourhood: int) -> Network:
         return Network(self.aps.get(neighbourhood, ())).without(self.left_out)
 

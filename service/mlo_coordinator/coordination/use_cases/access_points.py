@@ -123,8 +123,10 @@ def _change_topology(state: NetworkState, announcements: dict[str, Announcement]
 
 def _must_show_traffic(state: NetworkState, station: Station) -> bool:
     """Before it is searched. One that left with a backlog need not."""
-    if not state.record.rounds_measured or state.follows(state.record.neighbourhood(station.ap)):
-        return state.record.rounds_measured > 0
+    if not state.record.rounds_measured:
+        return False
+    if state.follows(state.record.neighbourhood(station.ap)):
+        return True
     traffic = state.stored_following.state.demand.stations.get(station.id)
     return not (traffic and traffic.backlogged)
 

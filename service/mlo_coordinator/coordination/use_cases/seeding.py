@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mlo_coordinator.coordination.rounds import protocol
+from mlo_coordinator.coordination.rounds import protocol, regrouping
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import session
@@ -163,7 +163,7 @@ def _take_advice(
             SeedStation(stations[index].id, advice.allocation[index], sure, alias=alias(index))
             for index, sure in advice.confidence.items()
         ]
-        protocol.admit(state, ())
+        regrouping.review(state)
         applied = _apply_seed(state, SeedSource.LLM, named, options)
         state.rows.save_seed(
             replace(

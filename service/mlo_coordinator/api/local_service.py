@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import uvicorn
-from fastapi import FastAPI
+from starlette.types import ASGIApp
 
 from mlo_coordinator.errors import SetupError
 
 
 @contextmanager
-def local_service(app: FastAPI) -> Iterator[str]:
+def local_service(app: ASGIApp) -> Iterator[str]:
     """Serve `app` from a thread and yield its URL."""
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
     # asyncio sets TCP_NODELAY only where the protocol is named; without it a reply takes 40 ms.

@@ -1,5 +1,6 @@
 """One floor, played by one controller."""
 
+import asyncio
 import os
 import secrets
 import time
@@ -10,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 import httpx
 import numpy as np
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from mlo_coordinator.api.app import create_app
 from mlo_coordinator.api.local_service import local_service
@@ -82,7 +84,7 @@ def own_coordinator(clock: Callable[[], float] = time.time) -> Iterator[Client]:
     in_memory = os.access(_MEMORY_FOLDER, os.W_OK)
     with TemporaryDirectory(dir=_MEMORY_FOLDER if in_memory else None) as folder:
         settings = Settings(database_url=f"sqlite:///{folder}/bench.db", operator_token=None)
-        app = create_app(settings, clock=clock)
+        app = _after_each_post(create_app(settings, clock=clock))
         with local_service(app) as url, Client(url, "bench", timeout_s=_PATIENCE_S) as client:
             client.configure()
             yield client
@@ -95,6 +97,20 @@ def other_coordinator(url: str) -> Iterator[Client]:
     with Client(url, name, token=token.get_secret_value() if token else None) as client:
         client.configure()
         yield client
+
+
+def _after_each_post(app: ASGIApp) -> ASGIApp:
+    """Simulated rounds take no time, and would race what a report leaves for after its reply."""
+    posting = asyncio.Lock()
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        async with posting:
+            if scope.get("method") == "POST":
+                await app(scope, receive, send)
+                return
+        await app(scope, receive, send)
+
+    return serve
 
 
 def _pin_badly(client: Client, floor: Floor) -> None:

@@ -40,3 +40,12 @@ def test_sqlite_serves_with_durable_commits_and_foreign_keys(tmp_path):
             2,
             1,
         ]
+
+
+def test_a_name_that_no_network_has_gets_no_lock_file(tmp_path):
+    with serving(f"sqlite:///{tmp_path}/mlo.db") as http:
+        http.put("/v1/networks/office")
+        for name in ("office", "shop", "depot"):
+            http.post(f"/v1/networks/{name}/aps/lobby/ready", json={"round": 0})
+            http.delete(f"/v1/networks/{name}/aps/lobby")
+    assert len(list((tmp_path / "mlo.db-locks").iterdir())) == 1

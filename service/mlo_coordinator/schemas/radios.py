@@ -86,7 +86,7 @@ class RadioFields(Body):
         for name, entries in (("survey", self.survey), ("neighbours", self.neighbours)):
             if entries is not None:
                 lists[name] = [
-                    entry.model_copy(update={"channel": channel_number(band, entry.channel)})
+                    _numbered(entry, channel_number(band, entry.channel))
                     for place, entry in enumerate(entries)
                     if entry is not None and is_known(entry.channel, name, place)
                 ]
@@ -121,6 +121,11 @@ def announced(report: radios.RadioReport) -> dict[str, object]:
         "survey": survey or None,
         "neighbours": report.neighbours and [heard._asdict() for heard in report.neighbours],
     }
+
+
+def _numbered(entry: SurveyReading | Neighbour, channel: int) -> SurveyReading | Neighbour:
+    """It may have given a frequency."""
+    return entry if entry.channel == channel else entry.model_copy(update={"channel": channel})
 
 
 def _on_real_channel(band: Band, heard: Neighbour) -> radios.Neighbour:

@@ -43,7 +43,8 @@ class StationReading(Body):
 
     def record(self) -> rounds.StationReading:
         link_mbps = {link.link_id: link.throughput_mbps for link in self.links} or None
-        return rounds.StationReading(**self.model_dump(exclude={"links"}), link_mbps=link_mbps)
+        fields = {name: value for name, value in vars(self).items() if name != "links"}
+        return rounds.StationReading(**fields, link_mbps=link_mbps)
 
 
 class Ready(Body):

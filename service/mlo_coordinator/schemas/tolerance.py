@@ -74,10 +74,11 @@ class TolerantBody(Body):
         first: dict[object, int] = {}
         for index, entry in entries.items():
             name = getattr(entry, key)
-            if entry != entries[first.setdefault(name, index)]:
+            if first.setdefault(name, index) == index:
+                continue
+            if entry != entries[first[name]]:
                 raise invalid(f"{name!r} is listed twice, differently", collection, index, key)
-            if index != first[name]:
-                self._ignore("repeats an earlier entry", collection, index)
+            self._ignore("repeats an earlier entry", collection, index)
         return {index: entries[index] for index in first.values()}
 
 

@@ -12,13 +12,11 @@ from sqlalchemy.exc import DBAPIError
 from mlo_coordinator.errors import RetryLaterError
 from mlo_coordinator.storage import postgres, sqlite, urls
 from mlo_coordinator.storage.networks import BY_NAME
-from mlo_coordinator.storage.tables import networks
 from mlo_coordinator.storage.transaction import Transaction
 
 DEFAULT_CONNECTIONS = 8
 DEFAULT_TIMEOUT_S = 30.0
 
-_NETWORK_ID = BY_NAME.with_only_columns(networks.c.id)
 _LOCKED_NETWORK = BY_NAME.with_for_update()
 _NETWORK_IF_FREE = BY_NAME.with_for_update(skip_locked=True)
 STILL_WAITING = "earlier changes are still waiting for the database"
@@ -79,20 +77,17 @@ class Database:
     def _changing_sqlite(self, network: str, wait: bool) -> Iterator[Locked | None]:
         """Nobody else changes a locked network's rows, so reading them needs no snapshot."""
         with self.engine.connect() as connection:
-            transaction = Transaction(connection)
-            while (id_ := transaction.read(_NETWORK_ID, name=network).scalar()) is not None:
-                with self._network_locks.holding(id_, self.timeout_s * wait) as is_locked:
-                    if not is_locked:
-                        if wait:
-                            raise RetryLaterError(STILL_WAITING)
-                        break
-                    # It may have been deleted meanwhile, and made again.
-                    row = transaction.read(BY_NAME, name=network).mappings().first()
-                    if row and row["id"] == id_:
-                        yield Locked(transaction, row)
-                        self._commit_sqlite(connection, transaction)
-                        return
-        yield None
+            transaction, locks = Transaction(connection), self._network_locks
+            # A name that no network has ever had gets no lock file.
+            if not (locks.exists(network) or transaction.read(BY_NAME, name=network).first()):
+                yield None
+                return
+            with locks.holding(network, self.timeout_s * wait) as is_locked:
+                if wait and not is_locked:
+                    raise RetryLaterError(STILL_WAITING)
+                row = is_locked and transaction.read(BY_NAME, name=network).mappings().first()
+                yield Locked(transaction, row) if row else None
+                self._commit_sqlite(connection, transaction)
 
     def _commit_sqlite(self, connection: Connection, transaction: Transaction) -> None:
         if not transaction.writes:

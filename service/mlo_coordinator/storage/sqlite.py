@@ -1,9 +1,11 @@
 """SQLite connections, and the lock for each network that SQLite lacks."""
 
+import os
 import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from hashlib import sha256
 from pathlib import Path
 
 from mlo_coordinator.errors import RetryLaterError
@@ -25,15 +27,19 @@ class NetworkLocks:
     """
 
     def __init__(self, database_file: str) -> None:
-        self._folder = Path(f"{Path(database_file).resolve()}-locks")
+        self._folder = f"{Path(database_file).resolve()}-locks"
+
+    def exists(self, network: str) -> bool:
+        return os.access(self._file(network), os.F_OK)
 
     @contextmanager
-    def holding(self, network_id: int, timeout_s: float) -> Iterator[bool]:
+    def holding(self, network: str, timeout_s: float) -> Iterator[bool]:
         """Whether it was had in time."""
         with ExitStack() as stack:
             try:
-                self._folder.mkdir(exist_ok=True)
-                lock = sqlite3.connect(f"{self._folder}/{network_id}", timeout_s)
+                if not self.exists(network):
+                    Path(self._folder).mkdir(exist_ok=True)
+                lock = sqlite3.connect(self._file(network), timeout_s, cached_statements=0)
                 stack.callback(lock.close)
                 lock.executescript("PRAGMA journal_mode = OFF; BEGIN IMMEDIATE")
                 is_locked = True
@@ -43,6 +49,9 @@ class NetworkLocks:
                     raise RetryLaterError(message) from error
                 is_locked = False
             yield is_locked
+
+    def _file(self, network: str) -> str:
+        return f"{self._folder}/{sha256(network.encode()).hexdigest()[:32]}"
 
 
 def _enter_wal_mode(connection: sqlite3.Connection, deadline: float) -> None:

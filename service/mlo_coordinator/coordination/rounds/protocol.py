@@ -138,7 +138,7 @@ def _accept(state: NetworkState, report: Report) -> Outcome:
     if is_open:
         state.add_report(report)
     opened_at = record.opened_at if is_open else history.opened_at(report.round)
-    if opened_at and state.attendance.time_report(
+    if opened_at is not None and state.attendance.time_report(
         report.ap, state.now - opened_at, is_stale=not is_open
     ):
         state.save()

@@ -120,14 +120,18 @@ def test_the_manuals_backup_and_restore_bring_a_search_back(backend, tmp_path):
     back_up, restore = re.findall(rf"^{tool}.*", manual, re.MULTILINE)
     if not shutil.which(back_up.split()[0]):
         pytest.skip(f"needs {back_up.split()[0]}")
-    with whole_database(backend, tmp_path) as url:
-        shell = {"shell": True, "cwd": tmp_path, "env": {**os.environ, "MLO_DATABASE_URL": url}}
+
+    def run(command, url):
+        environment = {**os.environ, "MLO_DATABASE_URL": url}
+        subprocess.check_call(command, shell=True, cwd=tmp_path, env=environment)
+
+    with whole_database(backend, tmp_path) as url, whole_database(backend, tmp_path) as restored:
         with serving(url) as http:
             site = Site(http).populate(round_timeout_s=1e9)
             site.play(3)
-            subprocess.check_call(back_up, **shell)
+            run(back_up, url)
             saved, following = all_rows(http), site.play(3)
-        subprocess.check_call(restore, **shell)
-        with serving(url) as site.http:
+        run(restore, restored)
+        with serving(restored) as site.http:
             assert all_rows(site.http) == saved
             assert site.play(3) == following

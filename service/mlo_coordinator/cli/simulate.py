@@ -241,7 +241,9 @@ class _Simulation:
         print(f"Simulating {world.stations} stations. Watch at {_dashboard(client)}", flush=True)
         if world.has_factory_channels:
             plan_channels(client, self._play_round, _dashboard(client) if is_watched else None)
-        with tqdm(range(1, self._rounds + 1), unit="round", mininterval=0.2) as progress:
+        # A log keeps every state of the bar.
+        refresh_s = 0.2 if sys.stderr.isatty() else 10
+        with tqdm(range(1, self._rounds + 1), unit="round", mininterval=refresh_s) as progress:
             for played in progress:
                 if self._play_round() is Phase.CONVERGED and world.is_steady:
                     break

@@ -177,7 +177,7 @@ class Rollout:
         if plan.state is PlanState.ROLLING_BACK:
             self._end(PlanState.ROLLED_BACK, plan.message)
         elif any(move.progress is Progress.DONE for move in plan.moves):
-            self._end(PlanState.APPLIED, "It is applied.")
+            self._end(PlanState.APPLIED, "Nothing called for a rollback.")
         else:
             self._end(PlanState.FAILED, "No switch has lasted; the events say why.")
 

@@ -53,19 +53,21 @@ async def against_optuna(bench: Bench, coordinator: Coordinator, server: Server)
                 [_ask_and_tell(study), *[await site.round_s(caller) for site in sites]]
                 for _ in range(bench.rounds(_TIMED_ROUNDS))
             ]
-        trial_s, *rounds_s = map(fmean, zip(*turns, strict=True))
+        trials_s, *rounds_s = zip(*turns, strict=True)
         rows += [
             {
                 "Strategy": site.name,
                 "Rounds": f"{first} to {len(study.trials)}",
                 "Phase": site.allocation().phase,
-                "Round, ms": 1000 * round_s,
-                "Optuna, ms": 1000 * trial_s,
-                "Ratio": round_s / trial_s,
+                "Round, ms": 1000 * median(own_s),
+                "Optuna, ms": 1000 * median(trials_s),
+                "Ratio": median(own_s) / median(trials_s),
+                # Only some rounds fit the model, and a median can miss them.
+                "Ratio of means": fmean(own_s) / fmean(trials_s),
             }
-            for site, round_s in zip(sites, rounds_s, strict=True)
+            for site, own_s in zip(sites, rounds_s, strict=True)
         ]
-    return Table("Three durable reports over HTTP, beside one ask and tell (means)", rows)
+    return Table("Three durable reports over HTTP, beside one ask and tell (medians)", rows)
 
 
 async def against_an_empty_route(bench: Bench, coordinator: Coordinator, server: Server) -> Table:

@@ -24,7 +24,7 @@ def upgrade() -> None:
         sa.Column("spells", sa.JSON(), nullable=False),
         sa.Column("lull", sa.JSON(), nullable=False),
         sa.Column("ledger", sa.JSON(), nullable=False),
-        sa.Column("nearby", sa.JSON(), nullable=False),
+        sa.Column("vicinity", sa.JSON(), nullable=False),
         sa.Column("predicted_mbps", sa.Double()),
         sa.Column("gain", sa.Double()),
         sa.Column("gain_high", sa.Double()),

@@ -50,6 +50,15 @@ def test_any_evidence_outranks_the_names(evidence):
     assert divided(**evidence) == WINGS
 
 
+def test_scans_say_who_is_heard_and_who_is_not_and_leave_the_rest_open():
+    network = Network(tuple(map(ap, range(8))))
+    scans = {f"ap{n}": scan(n) for n in range(4)}
+    vicinity = earshot(network, scans, {}, CONFIG.planning.hearing).vicinity(16)
+    pairs = [("ap0", "ap2"), ("ap2", "ap0"), ("ap0", "ap1"), ("ap0", "ap5"), ("ap5", "ap7")]
+    log_odds = [vicinity.log_odds(Band.GHZ_5, *pair) for pair in pairs]
+    assert log_odds == pytest.approx([2.94, 2.94, -2.94, 0, 0], abs=0.01)
+
+
 def test_without_evidence_the_names_are_counted_through():
     assert divided(map(ap, range(7, 15)))[1] == ["ap11", "ap12", "ap13", "ap14"]
 

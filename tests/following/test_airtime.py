@@ -7,6 +7,7 @@ from mlo_coordinator.following import airtime
 from mlo_coordinator.following.cells import Cells
 from mlo_coordinator.following.prior import FORM_MEAN, Layout
 from mlo_coordinator.following.traffic import Load, Traffic
+from mlo_coordinator.following.vicinity import Vicinity
 from mlo_coordinator.wifi.network import MloMode, Station, StationLink
 from tests.support.games import CHANNELS, network_of
 
@@ -21,11 +22,11 @@ def mbps(*stations, demand=None, uplink="", **form):
     traffic = {
         s.id: Traffic(Load.BACKLOG, uplink_share=float(s.id in uplink)) for s in stations
     } | {s: Traffic(Load.STREAM, mbps=one, uplink_share=0) for s, one in (demand or {}).items()}
-    cells = Cells(network_of(*stations), traffic, {}, max_neighbours=6)
+    cells = Cells(network_of(*stations), traffic, Vicinity(), max_neighbours=6)
     layout = Layout(cells, stations_per_ap=12)
     mean = airtime.Form(*FORM_MEAN)._replace(**{"collision": -30, "slack": 30} | form)
     parameters = layout.parameters(np.array([mean]), np.zeros((1, len(cells.aps), layout.width)))
-    each = airtime.link_mbps(cells, parameters, cells.set_up[None], np.zeros(1, int), 30)
+    each = airtime.solve(cells, parameters, cells.set_up[None], np.zeros(1, int), 30).mbps
     return dict(zip((s.id for s in cells.stations), each[0].sum(axis=1), strict=True))
 
 

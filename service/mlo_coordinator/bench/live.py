@@ -27,8 +27,9 @@ def churn(bench: Bench) -> list[Table]:
     constant = {
         f"churn, {r}": partial(_troubled, "churn", 12, r, 200) for r in ("conflicts", "totals")
     }
+    units = "recommended / best known, and delivered / baseline"
     return [
-        _table(bench, f"One change at round {troubles.CHANGE_ROUND}: share of the best", once),
+        _table(bench, f"One change at round {troubles.CHANGE_ROUND}: {units}", once),
         _table(bench, "A change every 10 rounds, for 200 rounds", constant),
     ]
 
@@ -94,10 +95,14 @@ def _summary(runs: Sequence[Figures]) -> dict[str, object]:
 def _one_change(trouble: str, reporting: str, seed: int) -> Figures:
     with running(trouble, 12, reporting, seed) as run:
         run.until(troubles.CHANGE_ROUND)
-        before = run.share()
+        before, delivered_before = run.share(), run.delivered(_RECOVERY_ROUNDS)
         run.until(troubles.CHANGE_ROUND + _RECOVERY_ROUNDS)
-        after = run.share()
-    return {"Before": before, f"{_RECOVERY_ROUNDS} rounds later": after, "Change": after - before}
+        return {
+            "Recommended before": before,
+            f"{_RECOVERY_ROUNDS} rounds later": run.share(),
+            "Delivered before": delivered_before,
+            "Delivered after": run.delivered(_RECOVERY_ROUNDS),
+        }
 
 
 def _troubled(trouble: str, stations: int, reporting: str, rounds: int, seed: int) -> Figures:

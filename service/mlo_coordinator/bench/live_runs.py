@@ -61,10 +61,11 @@ class Run:
         recent = [situation for situation, _ in self.played[-recent_rounds:]]
         return sum(_mbps(past, best) for past in recent) / sum(_mbps(past, ()) for past in recent)
 
-    def delivered(self) -> float:
-        """What users got in all rounds so far, over what the baseline would have given them."""
-        got = sum(_mbps(situation, asked.stations) for situation, asked in self.played)
-        return got / sum(_mbps(situation, ()) for situation, _ in self.played)
+    def delivered(self, recent_rounds: int = 0) -> float:
+        """What users got in all rounds or the latest, over what the baseline would have given."""
+        played = self.played[-recent_rounds:]
+        got = sum(_mbps(situation, asked.stations) for situation, asked in played)
+        return got / sum(_mbps(situation, ()) for situation, _ in played)
 
     def changes(self) -> list[int]:
         """For each round but the first, how many stations were told to use new links."""

@@ -66,7 +66,18 @@ class Parameters(NamedTuple):
     free: Floats
     """(variants, APs, links): the log of the airtime that other people's networks leave."""
     hearing: Floats
-    """(variants, APs, links, neighbours): the log-odds that a radio defers to one of ours."""
+    """(variants, APs, links, neighbours): the log-odds that a radio defers to one of ours, over
+    what scans suggest."""
+
+
+class Solution(NamedTuple):
+    mbps: Floats
+    """(variants, stations, links)."""
+    contenders: Floats
+    """(variants, APs, links): how many a radio and its stations put on the channel."""
+    sensitivity: Floats
+    """(APs, links, neighbours): the share of its throughput that a radio loses to one more
+    contender at a neighbour, in the first variant."""
 
 
 def log_phy_mbps(cells: Cells, parameters: Parameters) -> Floats:
@@ -82,9 +93,9 @@ def solo_mbps(cells: Cells, parameters: Parameters) -> Floats:
     return np.asarray(np.exp(np.clip(log_phy + efficiency, -10, 12)))
 
 
-def link_mbps(
+def solve(
     cells: Cells, parameters: Parameters, links: Bools, beside: Ints, iterations: int
-) -> Floats:
+) -> Solution:
     """Each station's throughput on each link.
 
     `beside` is (variants,): the variant from which each takes the load of other APs. If that is
@@ -108,7 +119,7 @@ def link_mbps(
     preference = np.where(radios == 1, form.preference, form.preference_multi_radio)
     listening = _logistic(form.listening) * backlogged * ((radios == 1) & (count > 1))
     log_worth = speed + np.log(free)[ap]
-    hearing = _logistic(_last(parameters.hearing)) * cells.has_neighbour[..., None]
+    hearing = _logistic(_last(cells.hearing + parameters.hearing)) * cells.has_neighbour[..., None]
     slack, collision = _logistic(form.slack), np.exp(form.collision)
     downlink, uplink = 1 - uplink, uplink * np.exp(form.uplink)
 
@@ -145,7 +156,8 @@ def link_mbps(
             others = np.maximum((all_weights * contenders / own).take(ap, axis=0) - weight, 0)
             log_appeal = log_worth + form.load_awareness * np.log(turn / (turn + others))
             split += (_split(preference * log_appeal, on, radios, rounds) - split) / (step + 2)
-    return np.asarray(mbps.transpose(2, 0, 1), float)
+    sensitivity = hearing[..., 0] / crowd[..., :1]
+    return Solution(np.asarray(mbps.transpose(2, 0, 1), float), own.transpose(2, 0, 1), sensitivity)
 
 
 def _over_links(values: Floats) -> Floats:

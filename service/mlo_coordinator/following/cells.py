@@ -11,6 +11,7 @@ from scipy import sparse
 
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.following.traffic import Traffic
+from mlo_coordinator.following.vicinity import Vicinity
 from mlo_coordinator.wifi.channels import Band, Channel
 from mlo_coordinator.wifi.network import LinkSet, MloMode, Network, Station
 from mlo_coordinator.wifi.rates import phy_rate_mbps, signals_dbm
@@ -27,10 +28,10 @@ class Cells:
         self,
         network: Network,
         traffic: Mapping[str, Traffic],
-        nearby: Mapping[str, Sequence[str]],
+        vicinity: Vicinity,
         max_neighbours: int,
     ) -> None:
-        """`traffic` has the stations to include, and `nearby` the APs known to be near each."""
+        """`traffic` has the stations to include."""
         members = [(ap, [s for s in ap.stations if s.id in traffic]) for ap in network.aps]
         self.aps = [ap for ap, own in members if own]
         self.stations = [
@@ -62,9 +63,15 @@ class Cells:
                 self.log_phy_mbps[where] = _log_phy_mbps(rssi_dbm, link.channel.width_mhz)
                 self.band[where] = _BANDS[link.channel.band]
         self.set_up = self.links({})
-        self.neighbours = np.array(self._neighbours(shape[1], nearby, max_neighbours))
+        self.neighbours = np.array(self._neighbours(shape[1], vicinity.nearby, max_neighbours))
         """(APs, links, neighbours): indices into the flattened (APs, links), or -1."""
         self.has_neighbour = self.neighbours >= 0
+        self.hearing = np.zeros(self.neighbours.shape)
+        """Likewise: the log-odds that a radio defers to each, before any measurement."""
+        for number, place, slot in np.argwhere(self.has_neighbour).tolist():
+            ap, other = self.aps[number], self.aps[self.neighbours[number, place, slot] // shape[1]]
+            band = ap.links[place].channel.band
+            self.hearing[number, place, slot] = vicinity.log_odds(band, ap.name, other.name)
 
     def place(self, station: int, link_id: int) -> int:
         return self._link_ids[station].index(link_id)

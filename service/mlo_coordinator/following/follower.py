@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.arrays import Bools
 from mlo_coordinator.domain.rounds import StationReading
 from mlo_coordinator.following import reasons
 from mlo_coordinator.following.airtime import Form
@@ -20,8 +20,9 @@ from mlo_coordinator.following.gain import Forgone, Gain, Ledger
 from mlo_coordinator.following.kalman import ApPosterior
 from mlo_coordinator.following.lull import Lull
 from mlo_coordinator.following.model import AirtimeModel, Learning
-from mlo_coordinator.following.policy import Policy
+from mlo_coordinator.following.policy import Choice, Policy
 from mlo_coordinator.following.traffic import Demand, DemandTracker, Load, Traffic
+from mlo_coordinator.following.vicinity import Vicinity
 from mlo_coordinator.search.memory import clear
 from mlo_coordinator.search.settings import SearchSettings
 from mlo_coordinator.wifi.network import LinkSet, Network
@@ -55,8 +56,7 @@ class Following:
     """By AP."""
     lull: Lull = field(default_factory=Lull)
     ledger: Ledger = field(default_factory=Ledger)
-    nearby: dict[str, list[str]] = field(default_factory=dict)
-    """By AP: the others that it is known to be near, the nearest first."""
+    vicinity: Vicinity = field(default_factory=Vicinity)
     predicted_mbps: float | None = None
     """The total under the restrictions, if demand stays as it is."""
 
@@ -166,9 +166,9 @@ class Follower:
             unsatisfied = self._unsatisfied_streams(model.cells)
             resting |= unsatisfied
             start = {s: links for s, links in before.items() if s not in harmed | unsatisfied}
-            planned, mbps = policy.improve(start, resting, self._rng())
-            self._adopt(model.cells, planned, mbps, kept)
-            lifts |= {station: reasons.NO_GAIN for station in before if station in planned}
+            choice = policy.improve(start, resting, self._rng())
+            self._adopt(model.cells, choice, kept)
+            lifts |= {station: reasons.NO_GAIN for station in before if station in choice.links}
             lifts |= dict.fromkeys(unsatisfied.intersection(before), reasons.UNSATISFIED)
             lifts |= dict.fromkeys(harmed, reasons.HARM)
         changes = {s: (False, why) for s, why in lifts.items() if s not in state.restrictions}
@@ -178,22 +178,15 @@ class Follower:
         self._back_off_mistakes(kept, changes, harmed_aps)
         return changes
 
-    def _adopt(
-        self,
-        cells: Cells,
-        planned: Mapping[str, LinkSet],
-        mbps: Floats,
-        kept: Mapping[str, Restriction],
-    ) -> None:
-        """`mbps` is (2, stations): predicted without restrictions, and with these."""
+    def _adopt(self, cells: Cells, choice: Choice, kept: Mapping[str, Restriction]) -> None:
         state = self.state
-        state.predicted_mbps = float(mbps[1] @ [not station.relay for station in cells.stations])
+        state.predicted_mbps = float(choice.mbps[1] @ [not s.relay for s in cells.stations])
         for index, station in enumerate(cells.stations):
-            link_ids, earlier = planned[station.id], kept.get(station.id)
+            link_ids, earlier = choice.links[station.id], kept.get(station.id)
             if earlier and earlier.link_ids == link_ids:
                 state.restrictions[station.id] = earlier
             elif link_ids != station.default:
-                reason = reasons.for_restriction(cells, index, link_ids, mbps)
+                reason = reasons.for_restriction(cells, index, choice)
                 state.restrictions[station.id] = Restriction(
                     station.ap, link_ids, reason, state.demand.rounds
                 )
@@ -241,7 +234,7 @@ class Follower:
 
     def _model(self, traffic: Mapping[str, Traffic]) -> AirtimeModel:
         config = self._config.learning
-        cells = Cells(self.network, traffic, self.state.nearby, config.max_neighbours)
+        cells = Cells(self.network, traffic, self.state.vicinity, config.max_neighbours)
         return AirtimeModel(cells, self.state.learning, self._posteriors, config)
 
     def _rng(self) -> np.random.Generator:

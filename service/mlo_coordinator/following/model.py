@@ -87,14 +87,13 @@ class AirtimeModel:
         offsets, set_up = self._layout.parameters(*self._mean).phy[0], self.cells.set_up
         return np.asarray((offsets * set_up).sum(axis=1) / set_up.sum(axis=1))
 
-    def predict(self, links: Bools) -> Floats:
-        """From (allocations, stations, links), (allocations, stations) at the posterior mean.
+    def predict(self, links: Bools) -> airtime.Solution:
+        """Of (allocations, stations, links), at the posterior mean.
 
         Each AP's stations meet the other APs as they are under the first allocation.
         """
         form, local = (np.repeat(mean, len(links), axis=0) for mean in self._mean)
-        mbps = self._link_mbps(form, local, links, np.zeros(len(links), np.intp))
-        return np.asarray(mbps.sum(axis=-1))
+        return self._solve(form, local, links, np.zeros(len(links), np.intp))
 
     def sample(
         self, links: Bools, beside: list[int], count: int, rng: np.random.Generator
@@ -103,13 +102,13 @@ class AirtimeModel:
         posterior, allocations = self._learning.form, len(links)
         form = posterior.mean + antithetic(np.array(posterior.covariance), count, rng)
         local = self._padded([own.sample(form, rng) for own in self.filters])
-        mbps = self._link_mbps(
+        solution = self._solve(
             np.repeat(form, allocations, axis=0),
             np.repeat(local, allocations, axis=0),
             np.tile(links, (count, 1, 1)),
             np.add.outer(allocations * np.arange(count), beside).ravel(),
         )
-        return np.asarray(mbps.sum(axis=-1).reshape(count, allocations, -1))
+        return np.asarray(solution.mbps.sum(axis=-1).reshape(count, allocations, -1))
 
     def learn(self, links: Bools, readings: Mapping[str, StationReading]) -> list[str]:
         """One step of the filter. Returns the APs at which something has changed for good."""
@@ -121,9 +120,8 @@ class AirtimeModel:
         parameters = form + steps[:, :size] * FORM_DEVIATION, np.repeat(local, len(steps), axis=0)
         parameters[1][:, :, 1:] += steps[:, None, size:]
         beside = np.where(np.arange(len(steps)) <= size, np.arange(len(steps)), 0)
-        mbps = self._link_mbps(
-            *parameters, np.broadcast_to(links, (len(steps), *links.shape)), beside
-        )
+        repeated = np.broadcast_to(links, (len(steps), *links.shape))
+        mbps = self._solve(*parameters, repeated, beside).mbps
         log_phy = airtime.log_phy_mbps(cells, self._layout.parameters(*parameters))
 
         covariance = np.array(posterior.covariance)
@@ -257,6 +255,6 @@ class AirtimeModel:
             local[:, ap, 1 : 1 + values.shape[1]] = values
         return local
 
-    def _link_mbps(self, form: Floats, local: Floats, links: Bools, beside: Ints) -> Floats:
+    def _solve(self, form: Floats, local: Floats, links: Bools, beside: Ints) -> airtime.Solution:
         parameters = self._layout.parameters(form, local)
-        return airtime.link_mbps(self.cells, parameters, links, beside, self._config.iterations)
+        return airtime.solve(self.cells, parameters, links, beside, self._config.iterations)

@@ -35,7 +35,7 @@ _FORM = {
 }
 FORM_MEAN, FORM_DEVIATION = np.array([_FORM[name] for name in Form._fields]).T
 _FREE = {Band.GHZ_2_4: (-0.35, 0.35), Band.GHZ_5: (-0.12, 0.2), Band.GHZ_6: (-0.05, 0.1)}
-_HEARING = {Band.GHZ_2_4: (1.0, 1.8), Band.GHZ_5: (0.0, 1.8), Band.GHZ_6: (0.0, 1.8)}
+_HEARING = 1.8
 # Of a log PHY rate: the part that a station's links share, and each link's own.
 _PHY_WITH_RSSI, _PHY_WITHOUT_RSSI, _PHY_OF_OLDER_CLIENT = (0.28, 0.13), (0.5, 0.22), (0.45, 0.1)
 _EFFICIENCY, _MULTI_LINK = 0.07, 0.08
@@ -90,7 +90,7 @@ class Layout:
                 if radio >= 0:
                     other, its_place = divmod(radio, places)
                     name = f"hearing {channel} {its_place} {cells.aps[other].name}"
-                    self._hearing[ap, place, slot] = self._add(ap, Unknown(name, *_HEARING[band]))
+                    self._hearing[ap, place, slot] = self._add(ap, Unknown(name, 0, _HEARING))
 
     def _add_station(self, ap: int, index: int, station: Station) -> None:
         flow = self._cells.traffic[index]

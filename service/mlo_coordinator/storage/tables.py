@@ -237,7 +237,7 @@ followers = Table(
     Column("spells", JSON, nullable=False),
     Column("lull", JSON, nullable=False),
     Column("ledger", JSON, nullable=False),
-    Column("nearby", JSON, nullable=False),
+    Column("vicinity", JSON, nullable=False),
     Column("predicted_mbps", Double),
     # These follow from the rest. They are all that the metrics read.
     Column("gain", Double),

@@ -19,7 +19,7 @@ def review(state: NetworkState) -> None:
         return
     reports = dict(state.channels.all_reports())
     heard = earshot(network, reports, state.roster.roams, state.config.planning.hearing)
-    state.stored_following.state.nearby = heard.nearby(config.nearby_aps)
+    state.stored_following.state.vicinity = heard.vicinity(config.nearby_aps)
     before = {n: {ap.name for ap in aps} & placed.keys() for n, aps in state.scope.aps.items()}
     fixed = [sorted(aps) for n, aps in before.items() if aps and _has_something_to_lose(state, n)]
     _adopt(state, before, divide(network, heard, fixed, placed, config))

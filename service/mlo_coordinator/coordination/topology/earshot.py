@@ -5,9 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from mlo_coordinator.domain.radios import RadioReport
+from mlo_coordinator.following.vicinity import LEAST_CHANCE, Vicinity
 from mlo_coordinator.planning.config import HearingConfig
-from mlo_coordinator.planning.hearing import hearing
+from mlo_coordinator.planning.hearing import Hearing, hearing
 from mlo_coordinator.planning.site import Radio, Site
+from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import AccessPoint, Network
 
 Pair = tuple[str, str]
@@ -22,14 +24,15 @@ class Earshot:
     """By two APs that are known to be near each other, and share spectrum."""
     blind: set[str]
     """The APs with neither a scan nor a position, which may be near any other."""
+    hearing: dict[Band, dict[str, dict[str, float]]]
+    """As in `Vicinity`."""
 
-    def nearby(self, limit: int) -> dict[str, list[str]]:
-        """By AP, the most strongly coupled first."""
+    def vicinity(self, limit: int) -> Vicinity:
         found: dict[str, list[str]] = defaultdict(list)
         for first, second in self.strongest_first():
             found[first].append(second)
             found[second].append(first)
-        return {ap: others[:limit] for ap, others in found.items()}
+        return Vicinity({ap: others[:limit] for ap, others in found.items()}, self.hearing)
 
     def strongest_first(self) -> list[Pair]:
         return sorted(self.coupling, key=lambda pair: (-self.coupling[pair], pair))
@@ -50,11 +53,12 @@ def earshot(
             for link in ap.links
         ]
     )
-    blind = set(aps)
+    blind, chances = set(aps), {}
     for band, radios in site.bands.items():
         heard = hearing(site, band, config)
         guessed = set(heard.blind)
-        blind -= {radio.ap.name for place, radio in enumerate(radios) if place not in guessed}
+        chances[band] = _chances(radios, heard)
+        blind -= chances[band].keys()
         for (i, j), path in heard.paths.items():
             is_known = path.dbm != config.blind_dbm or not guessed >= {i, j}
             if is_known and radios[i].channel.overlaps(radios[j].channel):
@@ -64,11 +68,24 @@ def earshot(
         for first, second in pairs:
             if first in aps and second in aps and share_spectrum(aps[first], aps[second]):
                 coupling[first, second] += weight
-    return Earshot({pair: x for pair, x in coupling.items() if pair[0] != pair[1]}, blind)
+    return Earshot({pair: x for pair, x in coupling.items() if pair[0] != pair[1]}, blind, chances)
 
 
 def share_spectrum(first: AccessPoint, second: AccessPoint) -> bool:
     return any(a.channel.overlaps(b.channel) for a in first.links for b in second.links)
+
+
+def _chances(radios: Sequence[Radio], heard: Hearing) -> dict[str, dict[str, float]]:
+    """Whatever their channels, which may change. A pair is under one of its two APs."""
+    names = [radio.ap.name for radio in radios]
+    found: dict[str, dict[str, float]] = {name: {} for name in names}
+    for place in heard.blind:
+        found.pop(names[place], None)
+    for (i, j), path in heard.paths.items():
+        ap, other = (names[i], names[j]) if names[i] in found else (names[j], names[i])
+        if ap in found and path.chance > LEAST_CHANCE:
+            found[ap][other] = round(path.chance, 2)
+    return found
 
 
 def _in_conflict(network: Network) -> Iterator[Pair]:

@@ -18,6 +18,7 @@ from mlo_coordinator.wifi.network import Measurement
 CASES = (Case("paper", 6), Case("paper", 24), Case("campus", 250))
 # A round costs more as the model's memory of allocations fills, so the last are timed apart.
 _ROUNDS, _LAST_ROUNDS = 200, 30
+_TRACE_EVERY = 40  # Tracing slows a round, so such a one is not timed.
 
 
 def speed(bench: Bench) -> list[Table]:
@@ -27,8 +28,10 @@ def speed(bench: Bench) -> list[Table]:
         world, rng = case.world(bench.first_seed), np.random.default_rng(bench.first_seed)
         network = REPORTING[case.reporting].topology(world.network, rng)
         search = searcher(network, bench.first_seed, Strategy.GUIDED_BAI_MCTS)
-        rounds_ms: list[float] = []
+        rounds_ms, peaks_mb = list[float](), list[float]()
         while len(rounds_ms) < bench.rounds(_ROUNDS) and not search.converged:
+            if len(rounds_ms) % _TRACE_EVERY == 0:
+                peaks_mb.append(_peak_mb(search, _measured(search, world, rng)))
             rounds_ms.append(_round_ms(search, _measured(search, world, rng)))
         rows.append(
             {
@@ -37,7 +40,7 @@ def speed(bench: Bench) -> list[Table]:
                 "Median, ms": float(np.median(rounds_ms)),
                 f"Median of the last {_LAST_ROUNDS}": float(np.median(rounds_ms[-_LAST_ROUNDS:])),
                 "Slowest": max(rounds_ms),
-                "Peak allocation, MB": _peak_mb(search, _measured(search, world, rng)),
+                "Peak allocation, MB": max(peaks_mb),
             }
         )
     return [Table("Processor time of a round of guided-bai-mcts", rows)]

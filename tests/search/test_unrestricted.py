@@ -50,10 +50,11 @@ def test_a_node_with_nothing_to_gain_ends_unrestricted(strategy, radios):
 def test_a_restriction_that_won_by_luck_is_lifted_and_one_that_pays_is_kept():
     network = network_of(*Cell.network.stations, node(FIRST_IS_SHARED, max_links=1))
     world, search = WithNode(radios=1), search_of(network, Strategy.GUIDED_BAI_MCTS)
-    play(search, world, 60)
-    lucky, free = (*Cell.BEST, (1,)), (*Cell.BEST, (0, 1))
+    rng = np.random.default_rng(0)
+    for allocation in map(search.space.allocation, np.ndindex(3, 3, 3, 3)):
+        search.observe(world.measure(allocation, rng), allocation)
+    lucky, free, worse = (*Cell.BEST, (1,)), (*Cell.BEST, (0, 1)), (*Cell.BAD, (0, 1))
     assert search.lifting.lifted(lucky, search.acquisition.most_probable()) == free
-    worse, rng = (*Cell.BAD, (0, 1)), np.random.default_rng(0)
     for allocation in [lucky, free, worse] * 8:
         search.observe(world.measure(allocation, rng), allocation)
     assert (search.lifting.choice(lucky, free), search.lifting.choice(lucky, worse)) == (

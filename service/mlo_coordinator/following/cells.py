@@ -51,6 +51,8 @@ class Cells:
         self.demand_mbps = np.array([flow.mbps for flow in self.traffic])
         self.backlogged = np.array([flow.backlogged for flow in self.traffic])
         self.demand_mbps[self.backlogged] = _UNLIMITED_MBPS
+        self.backlogs = np.maximum(self.by_ap(self.backlogged * 1.0), 1)
+        """(APs,): how many each has, or one if it has none."""
 
         shape = len(self.stations), max(len(ap.links) for ap in self.aps)
         link_ids = [tuple(link.id for link in ap.links) for ap in self.aps]

@@ -220,7 +220,7 @@ class Follower:
         cells, config = model.cells, self._config.learning
         is_discerning = self._is_discerning(cells)
         share = np.where(is_discerning, config.limited_share_if_flagged, config.limited_share)
-        share = share / np.maximum(cells.by_ap(cells.backlogged * 1.0), 1)
+        share = share / cells.backlogs
         least_mbps = share[cells.ap] * (model.solo_mbps() * cells.set_up).max(axis=1)
         return {
             station.id: replace(flow, load=Load.STREAM, mbps=max(flow.mbps, 0.01))

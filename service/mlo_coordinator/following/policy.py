@@ -6,7 +6,6 @@ side by side, each against the others as they are, and each counts what it spare
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -102,7 +101,7 @@ class Policy:
             satisfied = np.where(mbps >= 0.98 * cells.demand_mbps, 1e9, mbps)
             before = np.where(baseline_mbps >= 0.98 * cells.demand_mbps, 1e9, baseline_mbps)
             return np.log(by_ap(satisfied, np.minimum) / by_ap(before, np.minimum)).clip(-5, 5)
-        fair, weight = by_ap(np.log(mbps / baseline_mbps)) / self._backlogs, self._fairness_weight
+        fair, weight = by_ap(np.log(mbps / baseline_mbps)) / cells.backlogs, self._fairness_weight
         return weight * fair + (1 - weight) * np.log(by_ap(mbps) / by_ap(baseline_mbps))
 
     def _marginal_utility(self, mbps: Floats) -> Floats:
@@ -114,7 +113,7 @@ class Policy:
             return np.zeros(len(mbps))
         cells, weight, mbps = self.model.cells, self._fairness_weight, mbps + _LEAST_MBPS
         return (
-            weight / (mbps * self._backlogs[cells.ap]) + (1 - weight) / cells.by_ap(mbps)[cells.ap]
+            weight / (mbps * cells.backlogs[cells.ap]) + (1 - weight) / cells.by_ap(mbps)[cells.ap]
         )
 
     @property
@@ -122,11 +121,6 @@ class Policy:
         if self.settings.objective is Objective.PROPORTIONAL_FAIR:
             return 1.0
         return self.config.fairness_weight if self.settings.max_station_loss < 1 else 0.0
-
-    @cached_property
-    def _backlogs(self) -> Floats:
-        """(APs,): how many it has, or one."""
-        return np.maximum(self.model.cells.by_ap(self.model.cells.backlogged * 1.0), 1)
 
     def _step(
         self, plan: dict[str, LinkSet], baseline: Bools, barred: Container[str], may_borrow: bool
@@ -170,10 +164,8 @@ class Policy:
             elif 0 <= variant - 2 < len(moves[ap]):
                 index, link_ids = moves[ap][variant - 2]
                 better[cells.stations[index].id] = link_ids
-        at_each_ap, spared_mbps = (
-            (chosen, np.arange(len(chosen))),
-            spared(cells, solution, is_sure * 1.0),
-        )
+        spared_mbps = spared(cells, solution, is_sure * 1.0)
+        at_each_ap = chosen, np.arange(len(chosen))
         return _Step(
             better,
             np.array([*mbps[:2], mbps[chosen[cells.ap], np.arange(len(cells.ap))]]),

@@ -51,6 +51,7 @@ def test_a_graph_with_every_edge_wrong_is_overruled():
         shares.append(share(world, search.recommendation()))
     assert share(world, world.network.baseline) < 0.92
     assert np.mean(shares) > 0.93
+    assert np.median(shares) > 0.95
 
 
 def test_the_model_predicts_an_allocation_that_was_never_measured():

@@ -1,10 +1,11 @@
-"""Dump both databases as this version writes them, with networks in every phase.
+"""Dump both databases as this version writes them, with networks in every phase and at work.
 
 Run `python -m tests.system.dumps.make` at each release that has a new migration, with
 TEST_POSTGRES_URL set. The dumps of earlier releases are never written again.
 """
 
 import json
+import lzma
 import re
 import sqlite3
 import subprocess
@@ -26,6 +27,7 @@ from tests.support import (
     topology,
 )
 from tests.support.field import TIMEOUT_S, altered, command, play_until, put_rule
+from tests.system.dumps.at_work import NETWORKS
 
 HERE = Path(__file__).parent
 ROUTES = (
@@ -38,6 +40,7 @@ ROUTES = (
     "/events",
     "/session/rounds",
 )
+MORE_ROUTES = ("/channel-plan", "/neighbours", "/tokens", "/session/series")
 
 
 def catch(http, strategy):
@@ -92,6 +95,14 @@ def in_every_phase(http, clock):
     return {name: {route: site.get(route) for route in ROUTES} for name, site in sites.items()}
 
 
+def at_work(site, play):
+    """Returns the network's notes, its replies by route, and the token of its first AP."""
+    notes = play(site)
+    token = ok(site.post("/aps/ap1/token"))["token"]
+    replies = {route: site.get(route, limit=1000) for route in ROUTES + MORE_ROUTES}
+    return {"notes": notes, "token": token, "replies": replies}
+
+
 def dump(database):
     if database.is_sqlite:
         with closing(sqlite3.connect(database.url.database)) as connection:
@@ -111,10 +122,12 @@ def main():
             replies = in_every_phase(http, clock)
             kept = {strategy: catch(http, strategy) for strategy in Strategy}
             recorded = {"now": clock.now, "mid-round": kept, "replies": replies}
+            recorded["at-work"] = {n: at_work(Site(http, n), play) for n, play in NETWORKS.items()}
             with database_of(http).reading() as connection:
                 revision = connection.scalar(text("SELECT * FROM mlo_coordinator_version"))
-            (HERE / f"{revision}-{backend}.sql").write_text(dump(database_of(http)) + "\n")
-            (HERE / f"{revision}-{backend}.json").write_text(json.dumps(recorded) + "\n")
+            for kind, content in (("sql", dump(database_of(http))), ("json", json.dumps(recorded))):
+                packed = lzma.compress(f"{content}\n".encode())
+                (HERE / f"{revision}-{backend}.{kind}.xz").write_bytes(packed)
 
 
 if __name__ == "__main__":

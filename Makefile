@@ -44,8 +44,10 @@ check-lock: $(VENV)/.uv
 # Packed under a name of its own, so that it never hides an installed mlo_coordinator.
 ZIPAPP := dist/mlo-agent.pyz
 agent:
-	rm -rf $(ZIPAPP).d && mkdir -p $(ZIPAPP).d/mlo_agent
-	cp service/mlo_coordinator/agent/*.py LICENSE $(ZIPAPP).d/mlo_agent
+	rm -rf $(ZIPAPP).d && mkdir -p $(ZIPAPP).d
+	cp -R service/mlo_coordinator/agent $(ZIPAPP).d/mlo_agent
+	cp LICENSE $(ZIPAPP).d/mlo_agent
+	find $(ZIPAPP).d -name __pycache__ -prune -exec rm -r {} +
 	$(PYTHON) -m zipapp $(ZIPAPP).d --main mlo_agent.command:main --compress \
 		--python '/usr/bin/env python3' --output $(ZIPAPP)
 	rm -r $(ZIPAPP).d

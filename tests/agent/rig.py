@@ -9,12 +9,12 @@ import httpx
 import pytest
 
 from mlo_coordinator import create_app
-from mlo_coordinator.agent.access_point import AccessPoint
-from mlo_coordinator.agent.coordinator import Coordinator
+from mlo_coordinator.agent.coordinator.calls import Coordinator
+from mlo_coordinator.agent.coordinator.transport import Transport
 from mlo_coordinator.agent.notices import Notices
 from mlo_coordinator.agent.rounds import Options, Rounds
 from mlo_coordinator.agent.supervisor import Supervisor
-from mlo_coordinator.agent.transport import Transport
+from mlo_coordinator.agent.topology.access_point import AccessPoint
 from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.simulation.hostapd.profiles import PROFILES
 from mlo_coordinator.simulation.hostapd.server import Hostapd

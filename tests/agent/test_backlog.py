@@ -2,9 +2,9 @@
 
 import pytest
 
-from mlo_coordinator.agent.airtime import Contention
-from mlo_coordinator.agent.backlog import Backlog
-from mlo_coordinator.agent.meter import Traffic
+from mlo_coordinator.agent.traffic.airtime import AirtimeShares
+from mlo_coordinator.agent.traffic.backlog import BacklogDetector
+from mlo_coordinator.agent.traffic.meter import Measurement
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK, WPAD_BASIC
 from tests.agent.rig import A, B, C, on, on_listing_builds
@@ -109,16 +109,16 @@ def test_traffic_below_busy_mbps_is_idle(verdicts, host):
 
 def judge(backlog, slices_mbps, restriction=None):
     """Of a station that is on the air all the time when it has traffic."""
-    measured = {A: Traffic(sum(slices_mbps) / len(slices_mbps), 0, slices_mbps, airtime=1)}
-    contention = Contention(measured, {A: frozenset({1})}, {})
-    return backlog.judge(measured, {A: restriction} if restriction else {}, contention)[A]
+    measured = {A: Measurement(sum(slices_mbps) / len(slices_mbps), 0, slices_mbps, airtime=1)}
+    shares = AirtimeShares(measured, {A: frozenset({1})}, {})
+    return backlog.judge(measured, {A: restriction} if restriction else {}, shares)[A]
 
 
 @pytest.mark.parametrize(
     ("slices_mbps", "is_backlogged"), [((9, 0, 18, 9, 9), True), ((900, 900, 900, 0, 0), False)]
 )
 def test_only_steady_traffic_is_a_backlog(slices_mbps, is_backlogged):
-    assert judge(Backlog(0.2), slices_mbps) is is_backlogged
+    assert judge(BacklogDetector(0.2), slices_mbps) is is_backlogged
 
 
 @pytest.mark.parametrize(
@@ -132,6 +132,6 @@ def test_only_steady_traffic_is_a_backlog(slices_mbps, is_backlogged):
     ],
 )
 def test_a_silence_is_blamed_on_the_restriction_that_it_began_with(rounds, expected):
-    backlog = Backlog(0.2)
+    backlog = BacklogDetector(0.2)
     judged = [judge(backlog, (mbps,), restriction) for mbps, restriction in rounds]
     assert judged == [verdict == "y" for verdict in expected]

@@ -6,11 +6,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from mlo_coordinator.agent.coordinator import Coordinator
-from mlo_coordinator.agent.credentials import read_token
+from mlo_coordinator.agent.coordinator.calls import Coordinator
+from mlo_coordinator.agent.coordinator.transport import Transport, read_token
 from mlo_coordinator.agent.errors import CoordinatorError
 from mlo_coordinator.agent.notices import Notices
-from mlo_coordinator.agent.transport import Transport
 from tests.agent.rig import PATIENCE_S, A, B
 from tests.support import refusing_port
 

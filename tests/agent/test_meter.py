@@ -1,7 +1,7 @@
 import pytest
 
-from mlo_coordinator.agent.meter import measure
-from mlo_coordinator.agent.sampler import Sampler
+from mlo_coordinator.agent.traffic.meter import measure
+from mlo_coordinator.agent.traffic.sampler import Sampler
 from tests.agent.rig import A, B, access_point
 
 

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from mlo_coordinator.agent import access_point as agents_limits
-from mlo_coordinator.agent.channels import read_channel
-from mlo_coordinator.agent.control import Fields
+from mlo_coordinator.agent.fields import Fields
+from mlo_coordinator.agent.hostapd.links import read_channel
 from mlo_coordinator.agent.notices import Notices
+from mlo_coordinator.agent.topology import access_point as agents_limits
 from mlo_coordinator.limits import MAX_STATIONS
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK

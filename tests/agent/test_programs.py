@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 
-from mlo_coordinator.agent import iw, ubus
 from mlo_coordinator.agent.errors import ProgramError
-from mlo_coordinator.agent.host import Host
+from mlo_coordinator.agent.system import iw, ubus
+from mlo_coordinator.agent.system.host import Host
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import QUALCOMM, WPAD_BASIC
 from tests.agent.rig import PATIENCE_S, A, B, announced, link_ids, on, throughputs
@@ -103,7 +103,7 @@ def test_a_program_is_found_on_path_and_gets_its_arguments_as_text(install):
 
 
 def test_a_program_that_hangs_is_ended_and_not_tried_again_at_once(install, monkeypatch):
-    monkeypatch.setattr("mlo_coordinator.agent.host._RETRY_HUNG_AFTER_S", PATIENCE_S)
+    monkeypatch.setattr("mlo_coordinator.agent.system.host._RETRY_HUNG_AFTER_S", PATIENCE_S)
     host = Host(timeout_s=0.05)
     for script in (f"exec {shutil.which('sleep', path='/bin:/usr/bin')} {PATIENCE_S}", "exit 1"):
         install(script)

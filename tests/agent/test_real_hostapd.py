@@ -8,15 +8,15 @@ from pathlib import Path
 
 import pytest
 
-from mlo_coordinator.agent import dialects
 from mlo_coordinator.agent.channels import Channel
-from mlo_coordinator.agent.control import Control
 from mlo_coordinator.agent.errors import HostapdError
-from mlo_coordinator.agent.links import Link, read_links
+from mlo_coordinator.agent.hostapd import dialects
+from mlo_coordinator.agent.hostapd.control import ControlSocket
+from mlo_coordinator.agent.hostapd.links import Link, read_links
+from mlo_coordinator.agent.hostapd.station_info import is_authorized
+from mlo_coordinator.agent.hostapd.station_list import walk
 from mlo_coordinator.agent.notices import Notices
-from mlo_coordinator.agent.ssid import SsidReader
-from mlo_coordinator.agent.station_info import is_authorized
-from mlo_coordinator.agent.walk import walk
+from mlo_coordinator.agent.topology.ssid import SsidReader
 from tests.agent.rig import PATIENCE_S, A, B, C
 
 
@@ -26,7 +26,7 @@ def listed(control):
 
 @pytest.fixture
 def control(socket_folder):
-    return Control(f"{socket_folder}/sockets/ap0", PATIENCE_S)
+    return ControlSocket(f"{socket_folder}/sockets/ap0", PATIENCE_S)
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ def test_its_stations_are_listed_but_left_out_for_want_of_counters(running_hosta
 
 
 def test_a_station_leaving_mid_walk(running_hostapd, control):
-    class Leaving(Control):
+    class Leaving(ControlSocket):
         def ask(self, command):
             if command == f"STA-NEXT {B}":
                 # Only the broadcast address takes stations off the list at once.

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from mlo_coordinator.agent.errors import ProgramTimeoutError
-from mlo_coordinator.agent.host import Host
+from mlo_coordinator.agent.system.host import Host
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from mlo_coordinator.simulation.hostapd.status import radio
@@ -153,5 +153,5 @@ def test_a_scan_that_does_not_end_is_aborted(lone_radio, start_agent, host):
 def test_a_slow_job_does_not_make_its_program_count_as_hung():
     host = Host(timeout_s=60)
     with pytest.raises(ProgramTimeoutError):
-        host.run("sleep", "60", patience_s=0.01)
+        host.run("sleep", "60", slow_timeout_s=0.01)
     assert host.run("sleep", "0") == ""

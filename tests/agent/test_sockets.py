@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from mlo_coordinator.agent.control import Control
 from mlo_coordinator.agent.errors import HostapdError
+from mlo_coordinator.agent.hostapd.control import ControlSocket
 from mlo_coordinator.agent.steering import Steering
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
@@ -55,7 +55,7 @@ def test_ssids_on_the_same_radios_are_one_ap(hostapd, guests, start_agent):
 @on_steering_builds
 def test_each_ssid_is_steered_in_its_own_numbering(hostapd, guests):
     steering, wanted = Steering(hostapd.clock), {A: frozenset({2}), C: frozenset({2})}
-    steering.follow(access_point(hostapd, FOUND).snapshot())
+    steering.update(access_point(hostapd, FOUND).snapshot())
     steering.apply(wanted)
     assert (hostapd.mappings, guests.mappings) == ({A: (2,)}, {C: (0,)})
     assert steering.complying(wanted) == {A, B, C}
@@ -103,7 +103,7 @@ def test_a_socket_that_fails_mid_round_costs_no_other(hostapd, guests, start_age
 @on(STOCK)
 def test_a_hung_socket_is_not_waited_for_in_every_snapshot(hostapd, socket_folder, monkeypatch):
     hung, tries = f"{socket_folder}/hung", []
-    exchange = Control._exchange
+    exchange = ControlSocket._exchange
 
     def time_out_at_once(control, request):
         if control.path != hung:
@@ -111,7 +111,7 @@ def test_a_hung_socket_is_not_waited_for_in_every_snapshot(hostapd, socket_folde
         tries.append(hostapd.clock.now())
         raise TimeoutError
 
-    monkeypatch.setattr(Control, "_exchange", time_out_at_once)
+    monkeypatch.setattr(ControlSocket, "_exchange", time_out_at_once)
     ap = access_point(hostapd, [hung, hostapd.path])
     for _ in range(4):
         snapshot = ap.snapshot()
@@ -123,15 +123,15 @@ def test_a_hung_socket_is_not_waited_for_in_every_snapshot(hostapd, socket_folde
 @on_steering_builds
 def test_a_mapping_behind_a_socket_that_was_away_is_still_removed(hostapd, guests):
     ap, steering = access_point(hostapd, FOUND), Steering(hostapd.clock)
-    steering.follow(ap.snapshot())
+    steering.update(ap.snapshot())
     steering.apply({A: frozenset({1}), C: frozenset({1})})
     guests.distort = lambda *_: "FAIL"
-    steering.follow(ap.snapshot())
+    steering.update(ap.snapshot())
     with pytest.raises(HostapdError, match=guests.path):
         steering.release()
     assert (hostapd.mappings, list(guests.mappings)) == ({}, [C])
     guests.distort = lambda _, reply: reply
-    steering.follow(ap.snapshot())
+    steering.update(ap.snapshot())
     steering.release()
     assert not guests.mappings
 

@@ -14,7 +14,7 @@ def profile(request):
 
 def steering_of(hostapd):
     steering = Steering(hostapd.clock)
-    steering.follow(access_point(hostapd).snapshot())
+    steering.update(access_point(hostapd).snapshot())
     return steering
 
 
@@ -92,7 +92,7 @@ def test_a_station_that_is_left_out_for_now_still_loses_its_mapping(hostapd):
     steering = steering_of(hostapd)
     steering.apply({A: only(1)})
     hostapd.clients[A].has_counters = False
-    steering.follow(access_point(hostapd).snapshot())
+    steering.update(access_point(hostapd).snapshot())
     steering.release()
     assert not hostapd.mappings
 
@@ -125,7 +125,7 @@ def test_a_killed_agents_mapping_is_removed_but_a_clients_own_stays(hostapd):
     hostapd.clients[A].mapping = (1,)
     steering = steering_of(hostapd)
     hostapd.clients[B].mapping = (2,)
-    steering.follow(access_point(hostapd).snapshot())
+    steering.update(access_point(hostapd).snapshot())
     steering.release()
     assert hostapd.mappings == {B: (2,)}
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from mlo_coordinator.agent.neighbours import MAX_NEIGHBOURS
-from mlo_coordinator.agent.regulatory import Regulatory
-from mlo_coordinator.agent.surveyor import Surveyor
+from mlo_coordinator.agent.radio.neighbours import MAX_NEIGHBOURS
+from mlo_coordinator.agent.radio.regulatory import Regulatory
+from mlo_coordinator.agent.radio.surveyor import Surveyor
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from mlo_coordinator.simulation.hostapd.status import radio

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import pytest
 
+from mlo_coordinator.agent.coordinator.transport import Reply
 from mlo_coordinator.agent.errors import CoordinatorError
-from mlo_coordinator.agent.transport import Reply
 from mlo_coordinator.simulation.hostapd.clock import TimeIsUp
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from tests.agent.rig import A, B, on_steering_builds

@@ -4,7 +4,7 @@ import logging
 
 import pytest
 
-from mlo_coordinator.agent.control import Control
+from mlo_coordinator.agent.hostapd.control import ControlSocket
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from mlo_coordinator.simulation.hostapd.status import radio
@@ -226,10 +226,10 @@ def test_an_ap_without_stations_switches_too(start_hostapd, start_agent):
 
 
 def test_the_simulated_hostapd_has_the_real_ones_traps(start_hostapd, clock):
-    mld = Control(start_hostapd().path).for_link(1)
+    mld = ControlSocket(start_hostapd().path).for_link(1)
     assert mld.ask("CHAN_SWITCH 10 5745 ht vht he") == "FAIL"
     status, client = radio(Channel(Band.GHZ_5, 36), ("ht", "vht")), Client((0,))
-    ask = Control(start_hostapd(radios={0: status}, clients={A: client}).path).ask
+    ask = ControlSocket(start_hostapd(radios={0: status}, clients={A: client}).path).ask
     assert ask("CHAN_SWITCH 10 5745 sec_channel_offset=1 center_freq1=5210 bandwidth=80") == "FAIL"
     assert ask("CHAN_SWITCH 10 5745") == "OK"
     assert (status["ieee80211ac"], client.connected_s) == (0, 0)

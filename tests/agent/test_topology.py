@@ -5,9 +5,9 @@ import socket
 import pytest
 
 from mlo_coordinator import Topology
-from mlo_coordinator.agent import mlo_modes
-from mlo_coordinator.agent.control import Control
 from mlo_coordinator.agent.errors import HostapdError
+from mlo_coordinator.agent.hostapd import mlo_modes
+from mlo_coordinator.agent.hostapd.control import ControlSocket
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import (
     MEDIATEK_24_10,
@@ -112,7 +112,7 @@ def test_a_multi_link_element_is_read_across_fragments_and_survives_truncation()
     paired = bytes.fromhex("3102 08 060000000002 04")
     body = common + b"\x00\xff" + plain[:255] + b"\xfe\x04" + plain[255:] + b"\x00\x0a" + paired
     elements = b"\xff\xff" + body[:255] + bytes([242, len(body) - 255]) + body[255:]
-    assert mlo_modes.from_elements(elements) == mlo_modes.Capabilities(False, True, 2)
+    assert mlo_modes.from_elements(elements) == mlo_modes.MloCapabilities(False, True, 2)
     cut_short = {mlo_modes.from_elements(elements[:end]).mode for end in range(len(common))}
     assert cut_short == {None}
 
@@ -203,7 +203,7 @@ def test_a_socket_that_reaches_one_link_of_several_is_refused_with_the_remedy(ho
 
 
 def test_a_socket_that_is_missing_or_mute_is_named(socket_folder):
-    control = Control(f"{socket_folder}/mute", timeout_s=0.01)
+    control = ControlSocket(f"{socket_folder}/mute", timeout_s=0.01)
     with pytest.raises(HostapdError, match="/mute: No such file"):
         control.ask("PING")
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as mute:

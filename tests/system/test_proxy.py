@@ -8,10 +8,10 @@ import certifi
 import pytest
 
 from mlo_coordinator import ApiError, Client, Topology, create_app
-from mlo_coordinator.agent.coordinator import Coordinator
+from mlo_coordinator.agent.coordinator.calls import Coordinator
+from mlo_coordinator.agent.coordinator.transport import Transport
 from mlo_coordinator.agent.errors import CoordinatorError
 from mlo_coordinator.agent.notices import Notices
-from mlo_coordinator.agent.transport import Transport
 from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.cli import main
 from tests.support import ok, refusing_port, settings_for, topology, wait_until

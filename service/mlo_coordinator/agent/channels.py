@@ -1,9 +1,6 @@
-"""The standard's channels, and a radio's own from hostapd's STATUS, brought into line with them."""
+"""The channels and widths that the standard defines."""
 
 from dataclasses import dataclass
-
-from .control import Fields
-from .notices import Notices
 
 # The centre channel numbers of each band and width (IEEE 802.11, annex E). The service has the
 # same table, which the zipapp cannot import; a test keeps the two equal.
@@ -28,9 +25,6 @@ PRIMARIES_BY_MHZ = {
     **{5950 + 5 * n: ("6", n) for n in range(1, 234, 4)},
 }
 FREQUENCIES_MHZ: dict[tuple[str, int], int] = {at: mhz for mhz, at in PRIMARIES_BY_MHZ.items()}
-# By hostapd's `*_oper_chwidth`, where 0 is 20 or 40 MHz. Of 80+80 MHz (3), the API can describe
-# only the primary half.
-_WIDTHS_MHZ = {0: 20, 1: 80, 2: 160, 3: 80, 8: 40, 9: 320}
 
 
 @dataclass(frozen=True)
@@ -39,7 +33,7 @@ class Channel:
     primary: int
     width_mhz: int = 20
     center: int | None = None
-    """Given only where the primary channel and the width leave a choice."""
+    """The centre is given only where the primary channel and the width leave a choice."""
 
     def __str__(self) -> str:
         center = f", centre {self.center}" if self.center else ""
@@ -47,19 +41,19 @@ class Channel:
 
     @property
     def frequency_mhz(self) -> int:
-        """Of the primary channel."""
+        """The frequency of the primary channel."""
         return FREQUENCIES_MHZ[self.band, self.primary]
 
     @property
     def members(self) -> range:
-        """The 20 MHz channels that it bonds. With the centre unknown, of the lowest it could be."""
+        """The 20 MHz channels that it bonds. An unknown centre is taken as the lowest possible."""
         center = self.center or centers_of(self.band, self.primary, self.width_mhz)[0]
         reach = (self.width_mhz - 20) // 10
         return range(center - reach, center + reach + 1, 4)
 
 
 def nearest_channel(band: str, primary: int, width_mhz: int, center: int | None) -> Channel:
-    """The widest that exists within a standard width. A centre that does not fit is left out."""
+    """Return the widest standard channel within this width. A wrong centre is left out."""
     while not (centers := centers_of(band, primary, width_mhz)):
         width_mhz //= 2
     if band == "2.4" and center not in centers:
@@ -68,48 +62,8 @@ def nearest_channel(band: str, primary: int, width_mhz: int, center: int | None)
     return Channel(band, primary, width_mhz, center if is_chosen else None)
 
 
-def read_channel(status: Fields, name: str, notices: Notices) -> Channel | None:
-    """None if the frequency is no channel's. `name` says in a warning which link is meant."""
-    frequency_mhz = status.number("freq") or 0
-    if frequency_mhz not in PRIMARIES_BY_MHZ:
-        message = "%s is left out: freq=%.20s is no channel on 2.4, 5 or 6 GHz"
-        notices.warn(message, name, status.get("freq", ""))
-        return None
-    band, primary = PRIMARIES_BY_MHZ[frequency_mhz]
-    if status.number("channel") != primary:
-        message = "%s has channel=%.20s at %d MHz, which is channel %d"
-        notices.warn(message, name, status.get("channel", ""), frequency_mhz, primary)
-    stated_mhz, stated_center = _stated_bonding(status, band, primary, name, notices)
-    channel = nearest_channel(band, primary, stated_mhz, stated_center)
-    has_choice = len(centers_of(band, primary, channel.width_mhz)) > 1
-    if channel.width_mhz != stated_mhz or (has_choice and not channel.center):
-        message = "%s claims %d MHz around channel %d, which the standard lacks: announced as %s"
-        notices.warn(message, name, stated_mhz, stated_center, channel)
-    return channel
-
-
-def _stated_bonding(
-    status: Fields, band: str, primary: int, name: str, notices: Notices
-) -> tuple[int, int]:
-    """The width and the centre, by the newest standard whose width is one that we know."""
-    width_mhz, center = 20, primary
-    for standard in ("eht", "he", "vht"):
-        key = f"{standard}_oper_chwidth"
-        if (code := status.number(key)) is not None and code in _WIDTHS_MHZ:
-            width_mhz = _WIDTHS_MHZ[code]
-            center = status.number(f"{standard}_oper_centr_freq_seg0_idx") or primary
-            break
-        if key in status:
-            notices.warn("%s has %s=%.20s, an unknown width: ignored", name, key, status[key])
-    if width_mhz > 20 and band != "2.4":
-        return width_mhz, center
-    if (secondary := status.number("secondary_channel")) in (-1, 1):
-        return 40, primary + 2 * (secondary or 0)
-    return (40, center) if band == "6" and abs(center - primary) == 2 else (20, primary)
-
-
 def centers_of(band: str, primary: int, width_mhz: int) -> list[int]:
-    """Of every channel of this width that holds the primary."""
+    """Return the centre of every channel of this width that contains the primary channel."""
     if width_mhz == 20:
         return [primary]
     reach = (width_mhz - 20) // 10

@@ -9,17 +9,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
-from .access_point import AccessPoint
 from .check import check
 from .clock import SystemClock
-from .coordinator import Coordinator
-from .credentials import TOKEN_VARIABLE, read_token
+from .coordinator.calls import Coordinator
+from .coordinator.transport import TOKEN_VARIABLE, Transport, read_token
 from .errors import SettingError
-from .host import Host
 from .notices import Notices
 from .rounds import Options, Rounds
 from .supervisor import Supervisor
-from .transport import Transport
+from .system.host import Host
+from .topology.access_point import AccessPoint
 
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 _MAX_NAME_LENGTH = 128
@@ -75,7 +74,7 @@ def run(arguments: argparse.Namespace) -> NoReturn:
     logging.basicConfig(level=level, format="%(levelname)s %(message)s")
     rounds = Rounds(AccessPoint(arguments.ctrl, host, clock, notices), coordinator, clock, options)
     for number in _STOP_SIGNALS:
-        # Whoever ignores a signal on our behalf, as nohup does, means it.
+        # A signal that our parent has set to be ignored, as nohup does, stays ignored.
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, _stop)
     Supervisor(rounds, clock, options, random.Random()).run()

@@ -1,4 +1,4 @@
-"""What can go wrong. The agent outlasts everything but a wrong setting."""
+"""The agent's errors. Only a wrong setting ends the agent."""
 
 
 class SettingError(Exception):
@@ -18,7 +18,7 @@ class ProgramError(Exception):
 
 
 class ProgramTimeoutError(ProgramError):
-    """It was ended, but what it asked of the kernel may go on."""
+    """The program was ended for taking too long. What it asked of the kernel may go on."""
 
 
 class SwitchError(Exception):

@@ -9,14 +9,14 @@ _MOST_OF_A_KIND = 100
 
 
 class Notices:
-    """Says each thing once. Its memory is bounded: a fixed number of subjects for each template."""
+    """Logs each warning once. It remembers a bounded number of subjects for each template."""
 
     def __init__(self, say: Callable[[str], object] = log.warning) -> None:
         self._say = say
         self._said: dict[str, set[int]] = {}
 
     def warn(self, template: str, subject: Hashable, *details: object) -> None:
-        """`template % (subject, *details)`, unless it was said of this subject before."""
+        """Log `template % (subject, *details)`, unless it was logged for this subject before."""
         said = self._said.setdefault(template, set())
         if hash(subject) in said or len(said) >= _MOST_OF_A_KIND:
             return
@@ -26,5 +26,5 @@ class Notices:
 
 
 def printable(text: str, limit: int = 500) -> str:
-    """Another party's words, fit for one line of the log."""
+    """Make text from another program fit for one line of the log."""
     return "".join(c if c.isprintable() else " " for c in text[:limit])

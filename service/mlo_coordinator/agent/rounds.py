@@ -4,21 +4,21 @@ import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from .access_point import AccessPoint
-from .airtime import Contention
-from .backlog import Backlog
 from .clock import Clock
-from .coordinator import Allocation, Coordinator
+from .coordinator.calls import Allocation, Coordinator
 from .errors import CoordinatorError
-from .meter import Traffic, measure
-from .regulatory import Regulatory
-from .sampler import Sampler
-from .scanning import Scanner
-from .snapshot import Snapshot
-from .stations import known
+from .radio.regulatory import Regulatory
+from .radio.scanning import Scanner
+from .radio.surveyor import Surveyor
+from .radio.switching import Switcher
 from .steering import Restrictions, Steering
-from .surveyor import Surveyor
-from .switching import Switcher
+from .topology.access_point import AccessPoint
+from .topology.snapshot import Snapshot
+from .topology.stations import omit_unknown
+from .traffic.airtime import AirtimeShares
+from .traffic.backlog import BacklogDetector
+from .traffic.meter import Measurement, measure
+from .traffic.sampler import Sampler
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ class Rounds:
         self._ap, self._coordinator = ap, coordinator
         self._clock, self._options = clock, options
         self._steering = Steering(clock, dry_run=options.dry_run)
-        self._backlog = Backlog(options.busy_mbps)
+        self._backlog = BacklogDetector(options.busy_mbps)
         regulatory = Regulatory(ap.host)
         may_switch = options.switch_channels and not options.dry_run
         self._surveyor = Surveyor(ap.host, regulatory, clock, ap.notices, may_switch=may_switch)
@@ -71,7 +71,7 @@ class Rounds:
             self._announce(snapshot)
             self.send_report()
             allocation = self._coordinator.allocation()
-            if self._use_the_pause(snapshot, allocation):
+            if self._switch_or_scan(snapshot, allocation):
                 self._announce(self._take_snapshot())
                 return
             # A mapping does not outlive its association.
@@ -90,7 +90,7 @@ class Rounds:
             raise
 
     def send_report(self) -> None:
-        """A report is kept until it is answered, since other numbers for its round are refused."""
+        """Send the waiting report. A retry must repeat it, as other numbers would be refused."""
         if self._unsent_report is None:
             return
         try:
@@ -102,10 +102,10 @@ class Rounds:
             log.warning("the report of round %s is dropped: %s", self._reported_round, error)
         self._unsent_report = None
 
-    def forfeit(self) -> None:
-        """Our mappings may be gone, while the other APs were told that they stand.
+    def give_up_round(self) -> None:
+        """Give up the open round, because the mappings that the other APs rely on may be gone.
 
-        A report without stations keeps what they measured meanwhile from reaching the search.
+        A report without stations keeps what they measured meanwhile from being scored.
         """
         allocation, self._applied = self._applied, None
         if allocation and allocation.stations and allocation.round != self._reported_round:
@@ -113,7 +113,7 @@ class Rounds:
             self._unsent_report = {"round": allocation.round, "stations": []}
 
     def release(self) -> None:
-        self.forfeit()
+        self.give_up_round()
         if self._steering.may_hold_mappings:
             self._take_snapshot(retry_hung=True)
             self._steering.release()
@@ -126,12 +126,12 @@ class Rounds:
     def close(self) -> None:
         self._coordinator.close()
 
-    def _use_the_pause(self, snapshot: Snapshot, allocation: Allocation) -> bool:
-        """Switch or scan, while no AP measures because we are not yet ready. Whether we did."""
+    def _switch_or_scan(self, snapshot: Snapshot, allocation: Allocation) -> bool:
+        """Switch or scan before this AP is ready, when no AP measures. Returns whether it did."""
         has_begun = bool(allocation.stations) and allocation.round == self._ready_round
-        if self._switcher.follow(allocation, snapshot):
+        if self._switcher.apply(allocation, snapshot):
             if has_begun:
-                self.forfeit()
+                self.give_up_round()
             return True
         may_scan = self._options.scan and not self._options.dry_run
         return may_scan and not has_begun and self._scanner.scan_if_due(snapshot)
@@ -141,7 +141,7 @@ class Rounds:
         self._snapshot = snapshot
         _log_sockets(snapshot, earlier)
         self._has_reassociation |= snapshot.has_reassociation_since(earlier)
-        self._steering.follow(snapshot)
+        self._steering.update(snapshot)
         self._backlog.keep_only({station.mac for station in snapshot.stations})
         return snapshot
 
@@ -149,9 +149,11 @@ class Rounds:
         has_changed = snapshot != self._announced
         is_due = self._clock.now() - self._announced_at_s >= _ANNOUNCE_EVERY_S
         # The coordinator gives a station to the AP with its youngest association.
-        has_news = self._surveyor.refresh(snapshot)
-        if has_changed or is_due or has_news or self._has_reassociation:
-            planning = self._surveyor.fields(snapshot, in_full=has_news or self._announced is None)
+        has_new_survey = self._surveyor.refresh(snapshot)
+        if has_changed or is_due or has_new_survey or self._has_reassociation:
+            planning = self._surveyor.fields(
+                snapshot, in_full=has_new_survey or self._announced is None
+            )
             # The post may arrive even if its answer does not.
             self._announced = None
             self._coordinator.announce(snapshot.topology(planning))
@@ -191,14 +193,14 @@ class Rounds:
         if measured is None:
             # The next step announces the new links before it gives the round up.
             log.info("round %d is dropped: a link or its channel changed", allocation.round)
-            self.forfeit()
+            self.give_up_round()
             return
         applied &= self._steering.complying(restrictions)
         in_force = {mac: link_ids for mac, link_ids in restrictions.items() if mac in applied}
-        contention = _contention(snapshot, measured, in_force)
-        self._surveyor.note_airtime({n: contention.link_airtime(n) for n in snapshot.channels})
+        shares = _airtime_shares(snapshot, measured, in_force)
+        self._surveyor.note_airtime({n: shares.link_airtime(n) for n in snapshot.channels})
         self._scanner.note_traffic(measured)
-        backlogged = self._backlog.judge(measured, restrictions, contention)
+        backlogged = self._backlog.judge(measured, restrictions, shares)
         readings = [
             _reading(mac, traffic, applied=mac in applied, backlogged=backlogged[mac])
             for mac, traffic in measured.items()
@@ -220,18 +222,18 @@ class Rounds:
         self.send_report()
 
 
-def _contention(
-    snapshot: Snapshot, measured: Mapping[str, Traffic], in_force: Restrictions
-) -> Contention:
+def _airtime_shares(
+    snapshot: Snapshot, measured: Mapping[str, Measurement], in_force: Restrictions
+) -> AirtimeShares:
     link_ids = {s.mac: in_force.get(s.mac, s.link_ids) for s in snapshot.stations}
     links = (link for ssid in snapshot.ssids for link in ssid.links)
-    return Contention(measured, link_ids, {x.id: x.utilisation for x in links if x.utilisation})
+    return AirtimeShares(measured, link_ids, {x.id: x.utilisation for x in links if x.utilisation})
 
 
 def _reading(
-    mac: str, traffic: Traffic, *, applied: bool, backlogged: bool | None
+    mac: str, traffic: Measurement, *, applied: bool, backlogged: bool | None
 ) -> dict[str, object]:
-    return known(
+    return omit_unknown(
         id=mac,
         throughput_mbps=round(traffic.mbps, 4),
         uplink_mbps=round(traffic.uplink_mbps, 4),
@@ -243,7 +245,7 @@ def _reading(
 
 
 def _log_sockets(snapshot: Snapshot, earlier: Snapshot) -> None:
-    """Each socket's build or failure, when it is new."""
+    """Log each socket's build or failure, if it has changed."""
     for path, cause in snapshot.failures.items():
         if earlier.failures.get(path) != cause:
             log.warning("%s; the other SSIDs go on", cause)

@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from .clock import Clock
-from .dialects import SUCCESS, request, teardown
 from .errors import HostapdError
-from .links import LinkIds
-from .snapshot import Snapshot
-from .stations import Station
+from .hostapd.dialects import SUCCESS, request, teardown
+from .hostapd.links import LinkIds
+from .topology.snapshot import Snapshot
+from .topology.stations import Station
 
 log = logging.getLogger(__name__)
 
 Restrictions = Mapping[str, LinkIds]
-"""By address. A station that is absent is to be left alone."""
+"""The links that each station may use, by address. One that is absent may use all its links."""
 
 # A dozing client answers only after a beacon or two.
 _ANSWER_TIMEOUT_S = 3.0
@@ -22,7 +22,7 @@ _ANSWER_POLL_S = 0.1
 
 
 class Steering:
-    """A socket that fails costs only its own stations, which then do not comply."""
+    """If a socket fails, only its own stations are affected, and they count as not complying."""
 
     def __init__(self, clock: Clock, *, dry_run: bool = False) -> None:
         self._clock, self._dry_run = clock, dry_run
@@ -36,8 +36,8 @@ class Steering:
     def may_hold_mappings(self) -> bool:
         return bool(self._steered)
 
-    def follow(self, snapshot: Snapshot) -> None:
-        """Take in the latest snapshot. A socket's first also finds what a killed agent left."""
+    def update(self, snapshot: Snapshot) -> None:
+        """Take in a snapshot. On a new socket, take over the mappings that a killed agent left."""
         self._snapshot = snapshot
         current = {station.mac: station for station in snapshot.stations}
         listed = {ssid.socket: ssid.listed for ssid in snapshot.ssids}
@@ -69,7 +69,7 @@ class Steering:
         self._ask_all(changes)
 
     def complying(self, restrictions: Restrictions) -> set[str]:
-        """The stations that have just the links they should, by hostapd's read-back."""
+        """Return the stations that have just the links they should, by hostapd's read-back."""
         return {
             station.mac
             for station in self._snapshot.stations
@@ -77,7 +77,7 @@ class Steering:
         }
 
     def release(self) -> None:
-        """Remove our mappings, among them any that a client is about to accept."""
+        """Remove our mappings, including any that a client is about to accept."""
         self._await_answers()
         self.apply({})
         failures = self._snapshot.failures
@@ -125,7 +125,7 @@ class Steering:
             log.warning(message, reply[:40], sorted(link_ids), station.mac, advice)
 
     def _await_answers(self) -> None:
-        """hostapd's success says only that a frame has gone out."""
+        """Poll the read-back, since hostapd's success says only that a frame has gone out."""
         deadline_s = self._clock.now() + _ANSWER_TIMEOUT_S
         while True:
             # A station that has left, or whose socket has failed, has no read-back to wait for.

@@ -5,57 +5,57 @@ import random
 from collections.abc import Callable
 from typing import NoReturn
 
-from .clock import Backoff, Clock
+from .clock import Clock
 from .errors import CoordinatorError, HostapdError
 from .rounds import Options, Rounds
 
 log = logging.getLogger(__name__)
 
+_FIRST_PAUSE_S = 1.0
 _LONGEST_COORDINATOR_PAUSE_S = 30.0
 _LONGEST_HOSTAPD_PAUSE_S = 4.0
-# Longer than a reload of hostapd, which should not cost the search its stations.
+# This outlasts a reload of hostapd, which should not make the coordinator forget the stations.
 _WITHDRAW_AFTER_S = 15.0
 
 
 class _Outage:
-    """A run of failures of one party. Each cause is logged once."""
+    """A run of failures of hostapd or of the coordinator. Each cause is logged once."""
 
-    def __init__(self, party: str, backoff: Backoff, clock: Clock) -> None:
-        self._party, self._backoff, self._clock = party, backoff, clock
+    def __init__(self, party: str, longest_s: float, clock: Clock, rng: random.Random) -> None:
+        self._party, self._longest_s, self._clock, self._rng = party, longest_s, clock, rng
         self._began_s: float | None = None
-        self._cause = ""
+        self._cause, self._ceiling_s = "", _FIRST_PAUSE_S
 
     @property
     def duration_s(self) -> float:
         return 0 if self._began_s is None else self._clock.now() - self._began_s
 
     def note(self, error: Exception) -> float:
-        """Returns the pause before the next try."""
+        """Record a failure, and return the pause before the next try."""
         if self._began_s is None:
             self._began_s = self._clock.now()
         if str(error) != self._cause:
             self._cause = str(error)
             log.warning("%s; will keep trying", error)
-        return self._backoff.next_pause_s()
+        # The pauses double, with jitter so that a site's APs do not all retry at once.
+        ceiling_s, self._ceiling_s = self._ceiling_s, min(2 * self._ceiling_s, self._longest_s)
+        return self._rng.uniform(ceiling_s / 2, ceiling_s)
 
     def end(self) -> None:
         if self._began_s is not None:
             log.info("%s is back", self._party)
-        self._began_s, self._cause = None, ""
-        self._backoff.reset()
+        self._began_s, self._cause, self._ceiling_s = None, "", _FIRST_PAUSE_S
 
 
 class Supervisor:
     def __init__(self, rounds: Rounds, clock: Clock, options: Options, rng: random.Random) -> None:
         self._rounds, self._clock, self._options = rounds, clock, options
-        self._hostapd = _Outage("hostapd", Backoff(_LONGEST_HOSTAPD_PAUSE_S, rng), clock)
-        self._coordinator = _Outage(
-            "the coordinator", Backoff(_LONGEST_COORDINATOR_PAUSE_S, rng), clock
-        )
+        self._hostapd = _Outage("hostapd", _LONGEST_HOSTAPD_PAUSE_S, clock, rng)
+        self._coordinator = _Outage("the coordinator", _LONGEST_COORDINATOR_PAUSE_S, clock, rng)
         self._has_released = False
 
     def run(self) -> NoReturn:
-        """Until an exception, such as a signal's, ends it. No mapping is left behind."""
+        """Run rounds until a signal or an exception ends them, and then remove the mappings."""
         try:
             while True:
                 self.step()
@@ -66,10 +66,10 @@ class Supervisor:
         try:
             self._rounds.step()
         except HostapdError as error:
-            self._do_without_hostapd(error)
+            self._on_hostapd_error(error)
         except CoordinatorError as error:
             self._hostapd.end()
-            self._do_without_coordinator(error)
+            self._on_coordinator_error(error)
         else:
             self._hostapd.end()
             self._coordinator.end()
@@ -86,9 +86,9 @@ class Supervisor:
                 _attempt(self._rounds.withdraw, "the stations stay announced")
         self._rounds.close()
 
-    def _do_without_hostapd(self, error: HostapdError) -> None:
+    def _on_hostapd_error(self, error: HostapdError) -> None:
         pause_s = self._hostapd.note(error)
-        self._rounds.forfeit()
+        self._rounds.give_up_round()
         if self._hostapd.duration_s >= _WITHDRAW_AFTER_S:
             try:
                 self._rounds.withdraw()
@@ -96,7 +96,7 @@ class Supervisor:
                 pause_s = self._coordinator.note(refusal) + refusal.retry_after_s
         self._clock.sleep(pause_s)
 
-    def _do_without_coordinator(self, error: CoordinatorError) -> None:
+    def _on_coordinator_error(self, error: CoordinatorError) -> None:
         pause_s = self._coordinator.note(error) + error.retry_after_s
         patience_s = max(self._options.release_after_s - self._coordinator.duration_s, 0)
         if patience_s <= pause_s:

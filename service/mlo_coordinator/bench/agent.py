@@ -15,11 +15,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from mlo_coordinator.agent.access_point import AccessPoint
-from mlo_coordinator.agent.coordinator import Coordinator
+from mlo_coordinator.agent.coordinator.calls import Coordinator
+from mlo_coordinator.agent.coordinator.transport import Reply, Transport
 from mlo_coordinator.agent.notices import Notices
 from mlo_coordinator.agent.rounds import Options, Rounds
-from mlo_coordinator.agent.transport import Reply, Transport
+from mlo_coordinator.agent.topology.access_point import AccessPoint
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.clock import VirtualClock
@@ -105,10 +105,10 @@ class _TimedHost(SimulatedHost):
 
     spent_s = 0.0
 
-    def run(self, program: str, *arguments: str, patience_s: float | None = None) -> str:
+    def run(self, program: str, *arguments: str, slow_timeout_s: float | None = None) -> str:
         start_s = time.thread_time()
         try:
-            return super().run(program, *arguments, patience_s=patience_s)
+            return super().run(program, *arguments, slow_timeout_s=slow_timeout_s)
         finally:
             self.spent_s += time.thread_time() - start_s
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from mlo_coordinator.agent.errors import ProgramError
-from mlo_coordinator.agent.host import Host
+from mlo_coordinator.agent.system.host import Host
 from mlo_coordinator.simulation.hostapd import iw_radio
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.server import Hostapd
@@ -21,7 +21,7 @@ class SimulatedHost(Host):
     names_links: bool = True
     """Whether the two are new enough to say which links a station has."""
 
-    def run(self, program: str, *arguments: str, patience_s: float | None = None) -> str:
+    def run(self, program: str, *arguments: str, slow_timeout_s: float | None = None) -> str:
         if program not in self.installed:
             raise ProgramError(f"{program} is not installed")
         for index, hostapd in enumerate(self.hostapds):

@@ -1,0 +1,1 @@
+"""The agent's calls to the coordinator, over HTTP."""

@@ -1,0 +1,1 @@
+"""hostapd's control socket: its commands, and what its replies mean."""

@@ -1,0 +1,1 @@
+"""The radios' channels: what is allowed, who else uses them, and switching."""

@@ -1,0 +1,1 @@
+"""The AP's operating system, and its programs `iw` and `ubus`."""

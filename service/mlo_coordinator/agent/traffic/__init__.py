@@ -1,0 +1,1 @@
+"""Measuring the stations' throughput, and judging which of them are backlogged."""

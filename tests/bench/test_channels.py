@@ -16,16 +16,18 @@ def rows(tmp_path, monkeypatch):
     monkeypatch.setattr(experiments, "SCALE_APS", (4,))
 
     def run(name, *options):
-        small = ["--layouts", "1", "--aps", "2", "--stations", "8", "--out", str(tmp_path)]
-        assert main(["bench", name, *small, *options]) == 0
+        small = ["--layouts", "1", "--aps", "2", "--stations", "8", "--vary", "0"]
+        assert main(["bench", name, "--out", str(tmp_path), *small, *options]) == 0
         tables = json.loads((tmp_path / f"{name}.json").read_bytes())["tables"]
         return [row for table in tables for row in table["rows"]]
 
     return run
 
 
-def test_a_plan_leaves_factory_channels_behind(rows):
-    plan, factory, _ = rows("channels", "--case", "boot-4", "--factory-channels", "1")
+@pytest.mark.parametrize("physics", ["fluid", "turns"])
+def test_a_plan_leaves_factory_channels_behind(rows, physics):
+    options = ["--case", "boot-4", "--factory-channels", "1", "--physics", physics]
+    plan, factory, _ = rows("channels", *options)
     assert plan["Bulk"]["mean"] > 1.1 * factory["Bulk"]["mean"]
     assert (plan["Advised to stay"], plan["Rounds"] <= 20) == (1, True)
 

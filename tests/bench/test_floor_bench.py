@@ -37,14 +37,18 @@ def test_least_occupied_gives_each_new_flow_an_empty_link_while_there_is_one():
     assert np.array_equal(mapped, np.eye(3)[::-1])
 
 
-def test_under_steady_demand_the_true_model_gains_within_the_limit_and_comes_to_rest():
-    settled = runs.by_rival(rivals.true_model, Case(Mix(spell_rounds=1e9)), 45, 1).settled
+@pytest.mark.parametrize("physics", ["fluid", "turns"])
+def test_under_steady_demand_the_true_model_gains_within_the_limit_and_comes_to_rest(physics):
+    steady = Case(Mix(spell_rounds=1e9, physics=physics))
+    settled = runs.by_rival(rivals.true_model, steady, 45, 1).settled
     assert settled.total > 1.02
     assert (settled.changes, settled.over_limit) == (0, 0)
 
 
-def test_the_experiment_plays_every_controller(bench):
-    gains, claims = bench("floor", "--case", "ordinary", "--case", "bad-pins", "--bulk-share", ".6")
+@pytest.mark.parametrize("physics", ["fluid", "turns"])
+def test_the_experiment_plays_every_controller(bench, physics):
+    cases = ["--case", "ordinary", "--case", "bad-pins"]
+    gains, claims = bench("floor", *cases, "--bulk-share", ".6", "--physics", physics)
     totals = {(row["Case"], row["Controller"]): row["Total"]["mean"] for row in gains["rows"]}
     assert {name for case, name in totals if case == "ordinary"} == {"coordinator", *rivals.RIVALS}
     assert totals["ordinary", "none"] == pytest.approx(1)

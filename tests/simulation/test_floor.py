@@ -1,5 +1,6 @@
 """The floor's physics against cases worked by hand, and what its APs tell."""
 
+from dataclasses import fields
 from itertools import islice
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.simulation.floor import airtime, phy
+from mlo_coordinator.simulation.floor.constants import USUAL, Constants
 from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import MIXES, Mix
 from mlo_coordinator.simulation.floor.tally import Tally
@@ -22,7 +24,10 @@ def mbps(phy_mbps, demand, *, ap=None, uplink=False, emlsr=False, free=1.0, cont
     rates, count = np.array(phy_mbps, float), len(demand)
     layout = Layout(
         building=None,
+        constants=USUAL,
         channels=(),
+        senses_aps=None,
+        senses_neighbours=None,
         contends=np.repeat((np.eye(2, dtype=bool) | contend)[..., None], 3, axis=2),
         free=np.full((2, 3), free),
         ap=np.array(ap or [0] * count),
@@ -103,8 +108,9 @@ def test_the_solution_has_settled_and_a_batch_changes_nothing(seed, monkeypatch)
     assert quick.sum(axis=(1, 2)) == pytest.approx(settled.sum(axis=(1, 2)), rel=0.01)
 
 
-def test_every_controller_meets_the_same_traffic():
-    left, steered = Floor(Mix(), 1), Floor(Mix(), 1)
+@pytest.mark.parametrize("physics", ["fluid", "turns"])
+def test_every_controller_meets_the_same_traffic(physics):
+    left, steered = Floor(Mix(physics=physics), 1), Floor(Mix(physics=physics), 1)
     on_one = {station.id: station.unrestricted[:1] for station in steered.network.stations}
     for _ in range(30):
         left.play({})
@@ -121,6 +127,35 @@ def test_traffic_follows_the_mix():
     assert np.mean([traffic.uplink for traffic in rounds]) == pytest.approx(0.15, abs=0.03)
     # A new spell may be of the same kind as the last.
     assert (demand[1:] != demand[:-1]).mean() == pytest.approx((1 - 0.4**2 - 0.25**2) / 24, rel=0.1)
+
+
+def test_each_layout_draws_its_constants_from_their_ranges():
+    drawn = [Floor(Mix(vary=1, stations=1), seed).layout.constants for seed in range(12)]
+    for constant in fields(Constants):
+        low, high = constant.metadata["range"]
+        values = [getattr(one, constant.name) for one in drawn]
+        assert low <= min(values) < max(values) - (high - low) / 3 < max(values) <= high
+    assert Floor(Mix(), 1).layout.constants == USUAL
+
+
+def test_drawing_constants_moves_nobody_and_both_kinds_of_physics_get_the_same_floor():
+    usual, fluid = Floor(Mix(), 1), Floor(Mix(vary=1), 1)
+    turns = Floor(Mix(vary=1, physics="turns"), 1)
+    assert np.array_equal(usual.layout.building.places_m, fluid.layout.building.places_m)
+    assert (fluid.network, fluid.traffic.flows) == (turns.network, turns.traffic.flows)
+
+
+def test_a_share_that_was_chosen_is_not_drawn():
+    chosen = Mix(vary=1, streaming_share=0.75).changed({"downlink_share": Mix.downlink_share})
+    drawn = [chosen.drawn(np.random.default_rng(seed)) for seed in range(12)]
+    assert {(mix.streaming_share, mix.downlink_share) for mix in drawn} == {(0.75, 0.85)}
+    assert min(mix.bulk_share for mix in drawn) < max(mix.bulk_share for mix in drawn) == 0.25
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_whatever_the_constants_every_station_has_a_link_that_works(seed):
+    layout = Floor(Mix(aps=1, stations=200, vary=1), seed).layout
+    assert (layout.links & (layout.uplink_phy_mbps > 0)).any(axis=1).all()
 
 
 def test_a_rush_ends():
@@ -178,6 +213,7 @@ def test_the_tally_counts_gains_losses_and_changes():
     ("parameters", "message"),
     [
         ({"legacy_share": 35}, "legacy_share is 35, and must be from 0 to 1"),
+        ({"physics": "slots"}, "physics is 'slots', and must be fluid or turns"),
         ({"noise": np.nan}, "noise is nan"),
         ({"bulk_share": 0.9}, "add up to more than 1"),
     ],

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import fields
 
 import numpy as np
 
@@ -10,18 +9,23 @@ from mlo_coordinator.cli.terminal.assessment import phase
 from mlo_coordinator.cli.terminal.outcome import closing_lines
 from mlo_coordinator.cli.terminal.tables import table
 from mlo_coordinator.schemas.replies import SessionView
-from mlo_coordinator.simulation.floor import airtime
-from mlo_coordinator.simulation.floor.layout import Layout
-from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.mix import NUMERIC_PARAMETERS, PhysicsKind
 from mlo_coordinator.simulation.floor.traffic import Traffic
 from mlo_coordinator.simulation.floor.world import Floor
 
 
 def add_mix_options(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
     group = parser.add_argument_group(
-        "the floor's parameters", "The defaults are those of floor; rush and factory change some."
+        "the floor's parameters",
+        "The defaults are those of floor; rush and factory change some, and bench has --vary 1.",
     )
-    for parameter in fields(Mix):
+    group.add_argument(
+        "--physics",
+        choices=[physics.value for physics in PhysicsKind],
+        help="fluid divides airtime by a formula, and turns plays each transmit opportunity; "
+        f"default: {PhysicsKind.FLUID}",
+    )
+    for parameter in NUMERIC_PARAMETERS:
         if parameter.name not in without:
             group.add_argument(
                 flag(parameter.name),
@@ -35,14 +39,15 @@ def flag(parameter: str) -> str:
     return "--" + parameter.replace("_", "-")
 
 
-def given_parameters(arguments: argparse.Namespace) -> dict[str, float]:
-    values = {parameter.name: getattr(arguments, parameter.name) for parameter in fields(Mix)}
+def given_parameters(arguments: argparse.Namespace) -> dict[str, float | str]:
+    names = ["physics", *(parameter.name for parameter in NUMERIC_PARAMETERS)]
+    values = {name: getattr(arguments, name) for name in names}
     return {name: value for name, value in values.items() if value is not None}
 
 
-def unsteered_mbps(layout: Layout, traffic: Traffic) -> float:
-    """A round's total on these channels, if no link were steered."""
-    return float(airtime.link_mbps(layout, traffic, layout.links[None]).sum())
+def unsteered_mbps(floor: Floor, traffic: Traffic) -> float:
+    """A round's total on the floor's present channels, if no link were steered."""
+    return float(floor.air(floor.layout, traffic, floor.layout.links[None]).mbps.sum())
 
 
 def summary(

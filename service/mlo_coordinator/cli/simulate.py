@@ -199,7 +199,7 @@ class _OnFloor:
     def play_round(self) -> Phase:
         traffic = self._floor.traffic
         phase = self._aps.play_round().phase
-        self._unsteered_mbps.append(floor_cli.unsteered_mbps(self._floor.layout, traffic))
+        self._unsteered_mbps.append(floor_cli.unsteered_mbps(self._floor, traffic))
         return phase
 
     def progress(self, client: Client, rounds: int) -> str:

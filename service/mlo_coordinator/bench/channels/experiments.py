@@ -36,7 +36,7 @@ def channels(bench: Bench) -> list[Table]:
     bench, rows, rivals = FloorBench.of(bench), [], []
     seeds = bench.seeds(_LAYOUTS)
     for name, (usual, plans) in chosen("case", bench.cases, CASES).items():
-        mix = usual.changed(bench.mix)
+        mix = bench.applied_to(usual)
         found = bench.map(name, partial(runs.planned, mix, plans), seeds)
         worst = {f"Worst {x.lower()}": f"{min(f[x] for f in found):.3f}" for x in ("Total", "Bulk")}
         below = sum(min(f["Total"], f["Bulk"]) < 0.98 for f in found)
@@ -58,7 +58,7 @@ def channels(bench: Bench) -> list[Table]:
 
 def levers(bench: Bench) -> list[Table]:
     """Channel plans alone, link steering alone, and both."""
-    mix, rounds = _floor().changed(FloorBench.of(bench).mix), bench.rounds(60)
+    mix, rounds = FloorBench.of(bench).applied_to(_floor()), bench.rounds(60)
     found = bench.map("levers", partial(runs.levers, mix, rounds), bench.seeds(_LAYOUTS))
     rows = [{"Lever": lever, **_means([x[lever] for x in found])} for lever in found[0]]
     return [Table(f"Over the choice at boot without steering, on {len(found)} floors", rows)]
@@ -66,14 +66,14 @@ def levers(bench: Bench) -> list[Table]:
 
 def channels_steady(bench: Bench) -> list[Table]:
     """Whether `auto` leaves a steady site alone once it has settled."""
-    mix, rounds = _floor(factory_channels=1).changed(FloorBench.of(bench).mix), bench.rounds(5000)
+    mix, rounds = FloorBench.of(bench).applied_to(_floor(factory_channels=1)), bench.rounds(5000)
     found = bench.map("steady", partial(runs.steady, mix, rounds), bench.seeds(2))
     return [Table(f"{rounds:,} rounds from factory channels", [*map(dict, found)])]
 
 
 def heavy_neighbour(bench: Bench) -> list[Table]:
     """Which radios move when a busy network appears beside a planned site."""
-    mix = _floor().changed(FloorBench.of(bench).mix)
+    mix = FloorBench.of(bench).applied_to(_floor())
     found = bench.map("neighbour", partial(runs.heavy_neighbour, mix), bench.seeds(_LAYOUTS))
     most = {"Most others": max(f["Others moved"] for f in found)}
     return [Table(f"Radios, on {len(found)} floors", [{**_means(found), **most}])]

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlo_coordinator.simulation.floor import airtime
 from mlo_coordinator.simulation.floor.building import CHANNELS, LINKS
 from mlo_coordinator.simulation.floor.layout import Channels, boot_channels
 from mlo_coordinator.simulation.floor.radios import SCANNED_DBM
@@ -33,7 +32,7 @@ def true_yield(floor: Floor, channels: Channels) -> Yield:
     traffic = spells(replace(floor.mix, spell_rounds=1), np.random.default_rng(0))
     totals, bulk = [], []
     for flows in islice(traffic, _DRAWS):
-        mbps = airtime.link_mbps(layout, flows, layout.links[None])[0].sum(axis=1)
+        mbps = floor.air(layout, flows, layout.links[None]).mbps[0].sum(axis=1)
         totals.append(mbps.sum())
         bulk.extend(np.maximum(mbps[np.isinf(flows.demand_mbps)], LEAST_MBPS))
     return Yield(float(np.mean(totals)), float(np.exp(np.log(bulk).mean())))
@@ -47,7 +46,7 @@ def least_used(floor: Floor) -> Channels:
     building = floor.layout.building
     ours = [list(own) for own in boot_channels(building)]
     for ap, link in [*np.ndindex(len(ours), LINKS)] * _PASSES:
-        theirs = np.flatnonzero(building.neighbours.dbm[:, ap, link] >= SCANNED_DBM)
+        theirs = np.flatnonzero(building.neighbour_dbm[:, ap, link] >= SCANNED_DBM)
         others = np.flatnonzero(building.ap_dbm[:, ap, link] >= SCANNED_DBM)
         heard = [building.neighbours.channels[n][link] for n in theirs]
         heard += [ours[other][link] for other in others if other != ap]

@@ -13,7 +13,6 @@ from mlo_coordinator.domain.network import ChannelPlanning
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.schemas.channel_plans import ChannelPlanView
 from mlo_coordinator.schemas.commands import SettingsChange
-from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.aps import FloorAps
 from mlo_coordinator.simulation.floor.building import LINKS, Neighbours
 from mlo_coordinator.simulation.floor.layout import boot_channels, factory_channels
@@ -142,15 +141,17 @@ def _switches(one: Site) -> bool:
 def _add_heavy_neighbour(floor: Floor) -> set[tuple[str, int]]:
     """Returns the radios that defer to it."""
     building, channels = floor.layout.building, floor.layout.channels
-    old, dbm = building.neighbours, building.ap_dbm[0] - _HEAVY_WALL_DB
+    old = building.neighbours
     neighbours = Neighbours(
-        np.concatenate([old.dbm, dbm[None]]),
+        np.vstack([old.places_m, building.places_m[0]]),
+        np.append(old.shielding_db, _HEAVY_WALL_DB),
         (*old.channels, channels[0]),
         np.vstack([old.load, _HEAVY_LOAD * (np.arange(LINKS) == _HEAVY_LINK)]),
     )
     floor.retune(channels, replace(building, neighbours=neighbours))
+    senses = floor.layout.senses_neighbours[-1, :, _HEAVY_LINK]
     return {
         (ap.name, _HEAVY_LINK)
-        for ap, own, heard in zip(floor.network.aps, channels, dbm[:, _HEAVY_LINK], strict=True)
-        if heard >= phy.CARRIER_SENSE_DBM and own[_HEAVY_LINK].overlaps(channels[0][_HEAVY_LINK])
+        for ap, own, heard in zip(floor.network.aps, channels, senses, strict=True)
+        if heard and own[_HEAVY_LINK].overlaps(channels[0][_HEAVY_LINK])
     }

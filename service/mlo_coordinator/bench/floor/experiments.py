@@ -68,7 +68,7 @@ def _tables(
     seeds, rounds = bench.seeds(layouts), bench.rounds(_ROUNDS)
     gains, claims = [], []
     for name, case in chosen("case", bench.cases, cases).items():
-        varied = replace(case, mix=case.mix.changed(bench.mix))
+        varied = replace(case, mix=bench.applied_to(case.mix))
         for controller, play in controllers.items():
             if not _applies(controller, case):
                 continue

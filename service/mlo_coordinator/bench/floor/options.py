@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.errors import SetupError
+from mlo_coordinator.simulation.floor.mix import Mix
 
 T = TypeVar("T")
 
@@ -17,12 +18,16 @@ class FloorBench(Bench):
     controllers: tuple[str, ...] = ()
     other_url: str | None = None
     """A running coordinator that plays the same floors, as the controller `other`."""
-    mix: Mapping[str, float] = field(default_factory=dict)
+    mix: Mapping[str, float | str] = field(default_factory=dict)
     """Parameters that replace those of every case."""
 
     @classmethod
     def of(cls, bench: Bench) -> "FloorBench":
         return bench if isinstance(bench, cls) else cls(**vars(bench))
+
+    def applied_to(self, mix: Mix) -> Mix:
+        """A case's mix with these parameters. By default, each layout draws its constants."""
+        return mix.changed({"vary": 1.0, **self.mix})
 
 
 def chosen(kind: str, asked: tuple[str, ...], known: Mapping[str, T]) -> dict[str, T]:

@@ -11,8 +11,8 @@ from mlo_coordinator.bench.ns3 import program
 from mlo_coordinator.bench.ns3.floor import Setup
 from mlo_coordinator.bench.ns3.scene import Delivery, Flow, Scene, description, parse_with_airtime
 from mlo_coordinator.domain.radios import Average, Neighbour, RadioReport
-from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.building import draw_building, loss_db
+from mlo_coordinator.simulation.floor.constants import USUAL
 from mlo_coordinator.simulation.floor.radios import SCANNED_DBM
 from mlo_coordinator.wifi.channels import Band, Channel
 from mlo_coordinator.wifi.network import AccessPoint, Link, Station, StationLink
@@ -24,7 +24,6 @@ SPECTRUM = Channel(Band.GHZ_5, 36, 80)
 OUTSIDER = Channel(Band.GHZ_5, 44)
 _OUTSIDER_MBPS = 30.0
 _OUTSIDER_CLIENT_AT_M = (2.0, 2.0)
-_STOREY_DB = 13.0
 _BUILDINGS_LINK = 1
 
 
@@ -55,18 +54,18 @@ class Ns3Band:
         upstairs = np.zeros(len(self._places_m), bool)
         upstairs[[aps, -1]] = True
         self._loss_db = between_db[..., _BUILDINGS_LINK]
-        self._loss_db += _STOREY_DB * (upstairs[:, None] != upstairs)
+        self._loss_db += USUAL.storey_db * (upstairs[:, None] != upstairs)
 
         own_db = building.own_loss_db[:, _BUILDINGS_LINK]
         error_db = self._noise.normal(0, setup.mix.rssi_error_db, len(own_db))
-        self._rssi_dbm = (phy.CLIENT_POWER_DBM - own_db + error_db).round().tolist()
+        self._rssi_dbm = (USUAL.client_power_dbm - own_db + error_db).round().tolist()
 
     def run(self, plan: Plan, demand_mbps: Floats) -> Run:
         """A fresh run of that downlink demand."""
         scene = Scene(
             channels=[[channel] for channel in (*plan, OUTSIDER)],
-            ap_power_dbm=phy.AP_POWER_DBM,
-            client_power_dbm=phy.CLIENT_POWER_DBM,
+            ap_power_dbm=USUAL.ap_power_dbm,
+            client_power_dbm=USUAL.client_power_dbm,
             station_aps=[*self._station_aps, len(plan)],
             places_m=self._places_m,
             loss_db=self._loss_db[..., None],
@@ -93,7 +92,9 @@ class Ns3Band:
     def radio_report(self, ap: int, plan: Plan, airtime: Sequence[float]) -> RadioReport:
         """A survey adds up the airtime that ns-3 measured of the BSSs that the AP senses."""
         mix, channels = self._setup.mix, (*plan, OUTSIDER)
-        dbm = {n: phy.AP_POWER_DBM - self._loss_db[ap, n] for n in range(len(channels)) if n != ap}
+        dbm = {
+            n: USUAL.ap_power_dbm - self._loss_db[ap, n] for n in range(len(channels)) if n != ap
+        }
 
         def read(share: float) -> Average:
             return Average(float(np.clip(share + self._noise.normal(0, mix.survey_noise), 0, 1)))
@@ -102,7 +103,7 @@ class Ns3Band:
             on, read_dbm = channels[n], round(dbm[n] + self._noise.normal(0, mix.rssi_error_db / 2))
             return Neighbour(_bssid(n), on.primary, on.width_mhz, on.center, read_dbm)
 
-        sensed = [n for n in dbm if dbm[n] >= phy.CARRIER_SENSE_DBM]
+        sensed = [n for n in dbm if dbm[n] >= USUAL.carrier_sense_dbm]
         return RadioReport(
             bssid=_bssid(ap),
             allowed_channels=SPECTRUM.parts,

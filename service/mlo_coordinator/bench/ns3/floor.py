@@ -15,7 +15,6 @@ from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.bench.ns3 import program
 from mlo_coordinator.bench.ns3.scene import Delivery, Flow, Scene, description, parse
 from mlo_coordinator.schemas.reports import StationReading
-from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.building import LINKS, loss_db
 from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import Mix
@@ -92,10 +91,10 @@ def _scene(layout: Layout) -> Scene:
         for own in layout.channels
     ]
     building = layout.building
-    between_db = loss_db(building.places_m, building.places_m, building.corner_m)
+    between_db = loss_db(building.places_m, building.places_m, building.corner_m, layout.constants)
     stations = aps + np.arange(len(layout.ap))
     between_db[stations, layout.ap] = between_db[layout.ap, stations] = building.own_loss_db
-    powers_dbm = phy.AP_POWER_DBM, phy.CLIENT_POWER_DBM
+    powers_dbm = layout.constants.ap_power_dbm, layout.constants.client_power_dbm
     return Scene(channels, *powers_dbm, layout.ap.tolist(), building.places_m, between_db)
 
 

@@ -1,4 +1,5 @@
 """An ordinary floor: mixed clients, mostly downlink, and demand that comes and goes.
 
-Its physics shares no code with any model that the coordinator learns.
+It has two kinds of physics, the fluid model of `airtime` and the turns of `turns`. Neither shares
+any code with a model that the coordinator learns.
 """

@@ -12,32 +12,33 @@ what the neighbours leave. In shapes, B counts allocations, A APs, S stations an
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.layout import Layout
-from mlo_coordinator.simulation.floor.traffic import Traffic
+from mlo_coordinator.simulation.floor.traffic import Carried, Traffic
 
-_AGGREGATE_MBIT = 64 * 1500 * 8 / 1e6
-_LONGEST_PPDU_S = 5.484e-3
-_COLLISION_LOSS_PER_CONTENDER = 0.04
-# What an EMLSR client keeps after the padding and the switch that start each of its turns.
-_EMLSR_EFFICIENCY = 0.95
 _STEPS = 16
 # A pace at which any station is offered the whole link.
 _UNHINDERED_PACE = 1e5
 _TINY = 1e-12
 
 
+def carried(layout: Layout, traffic: Traffic, mapped: Bools) -> Carried:
+    mbps, phy_mbps = link_mbps(layout, traffic, mapped), layout.phy_mbps(traffic.uplink)
+    airtime = mbps / np.maximum(phy_mbps * layout.efficiency, _TINY)
+    return Carried(mbps, airtime, np.broadcast_to(phy_mbps, mbps.shape))
+
+
 def link_mbps(layout: Layout, traffic: Traffic, mapped: Bools) -> Floats:
     """Each station's throughput on each link, (B, S, L), under the mappings `mapped`, (B, S, L)."""
     mbps, active = np.zeros(mapped.shape), traffic.demand_mbps > 0
-    phy_mbps = np.where(traffic.uplink[:, None], layout.uplink_phy_mbps, layout.downlink_phy_mbps)
-    phy_mbps = np.maximum(phy_mbps[active], _TINY)
-    used = links_used(layout, mapped)[:, active]
+    phy_mbps = np.maximum(layout.phy_mbps(traffic.uplink)[active], _TINY)
+    used = layout.used(mapped)[:, active]
     ap, uplink, demand_mbps = layout.ap[active], traffic.uplink[active], traffic.demand_mbps[active]
     switches = (layout.emlsr[active] & (used.sum(axis=2) > 1))[..., None]
 
     efficiency = layout.efficiency[active]
-    alone_mbps = phy_mbps * efficiency * np.where(switches, _EMLSR_EFFICIENCY, 1)
-    turn_s = np.minimum(_AGGREGATE_MBIT / phy_mbps, _LONGEST_PPDU_S) / efficiency
+    alone_mbps = phy_mbps * efficiency * np.where(switches, layout.constants.emlsr_efficiency, 1)
+    turn_s = phy.aggregate_s(phy_mbps, layout.constants) / efficiency
     wanted_turn_s = turn_s * used
     # (A, S): sums over each AP's stations, by direction.
     member = np.arange(len(layout.free))[:, None] == ap
@@ -75,20 +76,9 @@ def link_mbps(layout: Layout, traffic: Traffic, mapped: Bools) -> Floats:
     return mbps
 
 
-def links_used(layout: Layout, mapped: Bools) -> Bools:
-    """What the clients make of their mappings, (..., S, L).
-
-    One that refuses keeps all its links. An STR client that is left three uses the two fastest.
-    """
-    allowed = layout.links & (mapped | layout.refuses[:, None])
-    slowest = layout.downlink_phy_mbps.argmin(axis=1)[:, None] == np.arange(allowed.shape[-1])
-    lacks_a_radio = (allowed.sum(axis=-1) > 2) & ~layout.emlsr
-    return np.asarray(allowed & ~(lacks_a_radio[..., None] & slowest))
-
-
 def _usable(layout: Layout, contenders: Floats) -> Floats:
     """(B, A, L): the share of the time that neither neighbours nor collisions take."""
-    return layout.free / (1 + _COLLISION_LOSS_PER_CONTENDER * np.maximum(contenders - 1, 0))
+    return layout.free / (1 + layout.constants.collision_cost * np.maximum(contenders - 1, 0))
 
 
 def _taken(offered: Floats, alone_mbps: Floats, demand_mbps: Floats, switches: Bools) -> Floats:
@@ -102,11 +92,3 @@ def _taken(offered: Floats, alone_mbps: Floats, demand_mbps: Floats, switches: B
     airtime = np.where(switches, np.minimum(offered, radio_time), offered)
     possible_mbps = (airtime * alone_mbps).sum(axis=2) + _TINY
     return np.asarray(airtime * np.minimum(demand_mbps / possible_mbps, 1)[..., None])
-
-
-def utilisation(layout: Layout, traffic: Traffic, mbps: Floats) -> Floats:
-    """From (S, L), the share of the time that each AP and its stations are on the air: (A, L)."""
-    phy_mbps = np.where(traffic.uplink[:, None], layout.uplink_phy_mbps, layout.downlink_phy_mbps)
-    busy = np.zeros(layout.free.shape)
-    np.add.at(busy, layout.ap, mbps / np.maximum(phy_mbps * layout.efficiency, _TINY))
-    return busy

@@ -6,11 +6,13 @@ S stations and L links.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.simulation.floor import phy
+from mlo_coordinator.simulation.floor.constants import USUAL, Constants
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.wifi.channels import Band, Channel
 
@@ -24,38 +26,39 @@ LINKS = len(CHANNELS)
 FREQUENCIES_GHZ = np.array([2.44, 5.5, 6.2])
 
 _AP_SPACING_M = 12.0
-_ROOM_M = 8.0
-_SHADOWING_DB = 4.0
 _NEIGHBOURS_PER_AP = 3
 # A neighbour is on another storey, above or beside ours.
-_NEIGHBOUR_REACH_M, _STOREY_DB = 12.0, 13.0
+_NEIGHBOUR_REACH_M = 12.0
 _NEIGHBOUR_LOAD_BY_LINK = np.array([1.0, 0.6, 0.2])
 # Legacy clients with 2.4 GHz alone, with 5 GHz too, and with 6 GHz too.
 _LEGACY_GENERATIONS = (0.2, 0.65, 0.15)
 _LEGACY_ONE_STREAM_SHARE = 0.25
 _LEGACY_HIGHEST_MCS, _HIGHEST_MCS = 11, 13
+_ROUNDING_DB = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
     """Other people's networks, each with a steady load."""
 
-    dbm: Floats
-    """(N, A, L): its signal at each of our APs."""
+    places_m: Floats
+    """(N, 2)."""
+    shielding_db: Floats
+    """(N,): what its signal loses on the way to our storey."""
     channels: tuple[tuple[Channel, ...], ...]
     """By neighbour, then by link."""
     load: Floats
     """(N, L): its airtime."""
 
-    def busy(self, ap: int, link: int, channel: Channel) -> float:
-        """The share of the time that an AP finds them on any part of that channel."""
-        heard = np.flatnonzero(self.dbm[:, ap, link] >= phy.CARRIER_SENSE_DBM)
-        on = [n for n in heard if self.channels[n][link].overlaps(channel)]
+    def busy(self, sensed: Bools, link: int, channel: Channel) -> float:
+        """The share of the time that those in `sensed`, (N,), are on any part of that channel."""
+        on = [n for n in np.flatnonzero(sensed) if self.channels[n][link].overlaps(channel)]
         return float(1 - (1 - self.load[on, link]).prod())
 
 
 @dataclass(frozen=True, eq=False)
 class Building:
+    constants: Constants
     places_m: Floats
     """(A + S, 2): the APs, then the stations."""
     corner_m: Floats
@@ -84,15 +87,27 @@ class Building:
     def own_loss_db(self) -> Floats:
         """(S, L): to its AP. Whoever is on the network is in range of it, on 2.4 GHz at least."""
         own_db = self.station_loss_db[np.arange(len(self.ap)), self.ap]
-        own_db[:, 0] = np.minimum(own_db[:, 0], phy.CLIENT_POWER_DBM - phy.CARRIER_SENSE_DBM)
+        weakest_dbm = phy.WEAKEST_DBM + self.constants.sensitivity_offset_db + _ROUNDING_DB
+        own_db[:, 0] = np.minimum(own_db[:, 0], self.constants.client_power_dbm - weakest_dbm)
         return np.asarray(own_db)
 
+    @cached_property
+    def neighbour_dbm(self) -> Floats:
+        """(N, A, L): each neighbour's signal at each of our APs."""
+        return self.neighbours_at(self.places_m[: len(self.ap_dbm)])
 
-def draw_building(mix: Mix, rng: np.random.Generator) -> Building:
+    def neighbours_at(self, places_m: Floats) -> Floats:
+        """(N, places, L): each neighbour's signal in those places, in dBm."""
+        theirs, constants = self.neighbours, self.constants
+        path_db = loss_db(theirs.places_m, places_m, self.corner_m, constants)
+        return constants.ap_power_dbm - (path_db + theirs.shielding_db[:, None, None])
+
+
+def draw_building(mix: Mix, rng: np.random.Generator, constants: Constants = USUAL) -> Building:
     """Stations are uniform over the floor, and join the AP that they hear best."""
     columns = math.ceil(math.sqrt(mix.aps))
     ap_at = _AP_SPACING_M * (np.stack(np.divmod(np.arange(mix.aps), columns), axis=1) + 0.5)
-    corner = rng.uniform(0, _ROOM_M, 2)
+    corner = rng.uniform(0, constants.room_m, 2)
 
     def scattered(count: int, beyond_m: float) -> Floats:
         reach_m = _AP_SPACING_M / 2 + beyond_m
@@ -100,21 +115,20 @@ def draw_building(mix: Mix, rng: np.random.Generator) -> Building:
         return np.asarray(near + rng.uniform(-reach_m, reach_m, (count, 2)))
 
     neighbour_at = scattered(math.ceil(_NEIGHBOURS_PER_AP * mix.aps), _NEIGHBOUR_REACH_M)
-    neighbour_db = loss_db(neighbour_at, ap_at, corner) + _STOREY_DB
+    storeys_db = np.full(len(neighbour_at), constants.storey_db)
     load = rng.uniform(0, 2 * mix.neighbour_load, (len(neighbour_at), 1)) * _NEIGHBOUR_LOAD_BY_LINK
     theirs = [[own[n] for n in rng.integers(len(own), size=len(load))] for own in CHANNELS]
 
     station_at = scattered(mix.stations, 0)
-    to_every_ap_db = loss_db(station_at, ap_at, corner)
-    to_every_ap_db += rng.normal(0, _SHADOWING_DB, (mix.stations, mix.aps, 1))
+    to_every_ap_db = loss_db(station_at, ap_at, corner, constants)
+    to_every_ap_db += rng.normal(0, constants.shadowing_db, (mix.stations, mix.aps, 1))
     legacy = _some(np.ones(mix.stations, bool), mix.legacy_share, rng)
     return Building(
+        constants=constants,
         places_m=np.vstack([ap_at, station_at]),
         corner_m=corner,
-        ap_dbm=phy.AP_POWER_DBM - loss_db(ap_at, ap_at, corner),
-        neighbours=Neighbours(
-            phy.AP_POWER_DBM - neighbour_db, tuple(zip(*theirs, strict=True)), load
-        ),
+        ap_dbm=constants.ap_power_dbm - loss_db(ap_at, ap_at, corner, constants),
+        neighbours=Neighbours(neighbour_at, storeys_db, tuple(zip(*theirs, strict=True)), load),
         station_loss_db=to_every_ap_db,
         ap=to_every_ap_db[:, :, 0].argmin(axis=1),
         legacy=legacy,
@@ -125,12 +139,15 @@ def draw_building(mix: Mix, rng: np.random.Generator) -> Building:
     )
 
 
-def loss_db(places_m: Floats, others_m: Floats, corner_m: Floats) -> Floats:
+def loss_db(
+    places_m: Floats, others_m: Floats, corner_m: Floats, constants: Constants = USUAL
+) -> Floats:
     """(places, others, L), through the walls of a grid of rooms with a corner at `corner_m`."""
     distance_m = np.linalg.norm(places_m[:, None] - others_m, axis=2)
-    rooms = (places_m[:, None] - corner_m) // _ROOM_M - (others_m - corner_m) // _ROOM_M
+    room_m = constants.room_m
+    rooms = (places_m[:, None] - corner_m) // room_m - (others_m - corner_m) // room_m
     walls = np.abs(rooms).sum(axis=2).astype(np.intp)
-    return phy.path_loss_db(distance_m[..., None], walls[..., None], FREQUENCIES_GHZ)
+    return phy.path_loss_db(distance_m[..., None], walls[..., None], FREQUENCIES_GHZ, constants)
 
 
 def _some(among: Bools, share: float, rng: np.random.Generator) -> Bools:

@@ -4,13 +4,15 @@ In shapes, A counts APs, S stations and L links.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.building import CHANNELS, LINKS, Building, draw_building
-from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.constants import USUAL, Constants
+from mlo_coordinator.simulation.floor.mix import Mix, PhysicsKind
 from mlo_coordinator.wifi.channels import Channel
 
 Channels = tuple[tuple[Channel, ...], ...]
@@ -23,9 +25,14 @@ _OWN_AP_LOAD = 0.3
 @dataclass(frozen=True, eq=False)
 class Layout:
     building: Building
+    constants: Constants
     channels: Channels
+    senses_aps: Bools
+    """(A, A, L): the first AP would defer to the second, if they shared a channel."""
+    senses_neighbours: Bools
+    """(N, A, L): the AP would defer to the neighbour, if they shared a channel."""
     contends: Bools
-    """(A, A, L): the two APs share spectrum on that link and hear each other. Each does itself."""
+    """(A, A, L): the first AP senses the second on spectrum that they share. Each does itself."""
     free: Floats
     """(A, L): the share of the time that the neighbours leave."""
     ap: Ints
@@ -43,13 +50,27 @@ class Layout:
 
     def retuned(self, channels: Channels, mix: Mix, building: Building | None = None) -> "Layout":
         """The clients keep their links."""
-        tuned = _tuned(building or self.building, channels, mix.hidden_activity)
+        tuned = _tuned(building or self.building, channels, mix)
         return replace(tuned, links=self.links)
 
+    def used(self, mapped: Bools) -> Bools:
+        """What the clients make of their mappings, (..., S, L).
 
-def draw_layout(mix: Mix, rng: np.random.Generator) -> Layout:
-    building = draw_building(mix, rng)
-    layout = _tuned(building, boot_channels(building), 0)
+        One that refuses keeps all its links. An STR client that is left three uses the two fastest.
+        """
+        allowed = self.links & (mapped | self.refuses[:, None])
+        slowest = self.downlink_phy_mbps.argmin(axis=1)[:, None] == np.arange(allowed.shape[-1])
+        lacks_a_radio = (allowed.sum(axis=-1) > 2) & ~self.emlsr
+        return np.asarray(allowed & ~(lacks_a_radio[..., None] & slowest))
+
+    def phy_mbps(self, uplink: Bools) -> Floats:
+        """(S, L): each station's PHY rates in the direction of its flow."""
+        return np.where(uplink[:, None], self.uplink_phy_mbps, self.downlink_phy_mbps)
+
+
+def draw_layout(mix: Mix, rng: np.random.Generator, constants: Constants = USUAL) -> Layout:
+    building = draw_building(mix, rng, constants)
+    layout = _tuned(building, boot_channels(building), replace(mix, hidden_activity=0))
     channels = factory_channels(building) if mix.factory_channels else layout.channels
     return layout.retuned(channels, mix)
 
@@ -60,55 +81,74 @@ def factory_channels(building: Building) -> Channels:
 
 def boot_channels(building: Building) -> Channels:
     """The APs start in turn, and each takes the channels that are quietest at that moment."""
-    hears = building.ap_dbm >= phy.CARRIER_SENSE_DBM
+    hears = building.ap_dbm >= building.constants.carrier_sense_dbm
+    hears_neighbours = building.neighbour_dbm >= building.constants.carrier_sense_dbm
     chosen: list[tuple[Channel, ...]] = []
 
     def quietest(ap: int, link: int) -> Channel:
         heard = [own[link] for other, own in enumerate(chosen) if hears[ap, other, link]]
-        busy = building.neighbours.busy
-        return min(CHANNELS[link], key=lambda c: busy(ap, link, c) + _OWN_AP_LOAD * heard.count(c))
+        busy = partial(building.neighbours.busy, hears_neighbours[:, ap, link], link)
+        return min(CHANNELS[link], key=lambda c: busy(c) + _OWN_AP_LOAD * heard.count(c))
 
     for ap in range(len(hears)):
         chosen.append(tuple(quietest(ap, link) for link in range(LINKS)))
     return tuple(chosen)
 
 
-def _tuned(building: Building, channels: Channels, hidden_activity: float) -> Layout:
-    ranges_mhz = np.array([[channel.range_mhz for channel in own] for own in channels])
-    low, high = ranges_mhz[..., 0], ranges_mhz[..., 1]
+def ranges_mhz(channels: Channels) -> tuple[Ints, Ints]:
+    """The lowest and the highest frequency of each channel, both (networks, L)."""
+    ranges = np.array([[channel.range_mhz for channel in own] for own in channels])
+    return ranges[..., 0], ranges[..., 1]
+
+
+def _tuned(building: Building, channels: Channels, mix: Mix) -> Layout:
+    constants, (low, high) = building.constants, ranges_mhz(channels)
     shared_mhz = np.maximum(np.minimum(high[:, None], high) - np.maximum(low[:, None], low), 0)
-    hears = building.ap_dbm >= phy.CARRIER_SENSE_DBM
+    hears = building.ap_dbm >= _least_sensed_dbm(channels, constants, mix.physics)
+    theirs_dbm = _least_sensed_dbm(building.neighbours.channels, constants, mix.physics)
+    hears_neighbours = building.neighbour_dbm >= theirs_dbm[:, None]
     width_mhz, ap = (high - low)[building.ap], building.ap
 
-    # The part of each unheard AP's power that falls into this AP's channel, on average.
+    # The part of each unheard AP's power that falls into this AP's channel, on average. Where
+    # every turn is played, so are the hidden senders, and these rates are those of a quiet moment.
+    hidden_activity = mix.hidden_activity if mix.physics == PhysicsKind.FLUID else 0
     leaking = hidden_activity * ~hears * shared_mhz / (high - low)
-    at_station_mw = leaking[ap] * 10 ** ((phy.AP_POWER_DBM - building.station_loss_db) / 10)
+    at_station_mw = leaking[ap] * 10 ** ((constants.ap_power_dbm - building.station_loss_db) / 10)
     at_ap_mw = (leaking * 10 ** (building.ap_dbm / 10))[ap]
-    downlink, uplink = (
-        phy.rate_mbps(
-            phy.interfered_dbm(power_dbm - building.own_loss_db, mw.sum(axis=1), width_mhz),
-            width_mhz,
-            building.streams[:, None],
-            building.highest_mcs[:, None],
-        )
-        for power_dbm, mw in ((phy.AP_POWER_DBM, at_station_mw), (phy.CLIENT_POWER_DBM, at_ap_mw))
-    )
+
+    def rates_mbps(power_dbm: float, interference_mw: Floats) -> Floats:
+        dbm = power_dbm - building.own_loss_db - constants.sensitivity_offset_db
+        dbm = phy.interfered_dbm(dbm, interference_mw.sum(axis=1), width_mhz, constants)
+        streams, highest_mcs = building.streams[:, None], building.highest_mcs[:, None]
+        return phy.rate_mbps(dbm, width_mhz, streams, highest_mcs)
+
+    downlink = rates_mbps(constants.ap_power_dbm, at_station_mw)
+    uplink = rates_mbps(constants.client_power_dbm, at_ap_mw)
     has_band = np.arange(LINKS) <= building.newest_link[:, None]
     fastest = np.arange(LINKS) == (downlink * (uplink > 0) * has_band).argmax(axis=1)[:, None]
     busy = [
-        [building.neighbours.busy(ap, link, channel) for link, channel in enumerate(own)]
+        [building.neighbours.busy(hears_neighbours[:, ap, n], n, on) for n, on in enumerate(own)]
         for ap, own in enumerate(channels)
     ]
     return Layout(
         building=building,
+        constants=constants,
         channels=channels,
+        senses_aps=hears,
+        senses_neighbours=hears_neighbours,
         contends=hears & (shared_mhz > 0),
         free=1 - np.array(busy),
         ap=ap,
         emlsr=building.emlsr,
         refuses=building.refuses,
         links=np.where(building.legacy[:, None], fastest, uplink > 0),
-        efficiency=phy.efficiency(width_mhz),
+        efficiency=phy.efficiency(width_mhz, constants),
         downlink_phy_mbps=downlink,
         uplink_phy_mbps=uplink,
     )
+
+
+def _least_sensed_dbm(channels: Channels, constants: Constants, physics: PhysicsKind) -> Floats:
+    """(networks, L): the weakest signal at which a sender on each of these channels is sensed."""
+    low, high = ranges_mhz(channels)
+    return constants.carrier_sense_dbm + phy.spread_db(high - low) * (physics == PhysicsKind.TURNS)

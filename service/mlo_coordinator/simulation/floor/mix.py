@@ -2,9 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from enum import StrEnum
 from typing import Any, Self
 
+import numpy as np
+
 from mlo_coordinator.errors import SetupError
+from mlo_coordinator.simulation.floor.constants import varied
+
+# The ranges from which a layout draws the shares of its traffic.
+_SHARES = {"downlink_share": (0.7, 0.95), "bulk_share": (0.15, 0.35), "streaming_share": (0.2, 0.5)}
+
+
+class PhysicsKind(StrEnum):
+    FLUID = "fluid"
+    """Contenders divide the airtime by a formula, and each link has one rate."""
+    TURNS = "turns"
+    """Each transmit opportunity is played, and its rate follows the SINR at that moment."""
 
 
 def _parameter(default: float, low: float, high: float, meaning: str) -> Any:
@@ -13,7 +27,7 @@ def _parameter(default: float, low: float, high: float, meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class Mix:
-    """Each field's metadata has its `range` and its `meaning`."""
+    """Each numeric parameter's metadata has its `range` and its `meaning`."""
 
     aps: int = _parameter(4, 1, 1000, "APs, on a square grid")
     stations: int = _parameter(24, 1, 1000, "stations")
@@ -27,15 +41,21 @@ class Mix:
     rush_rounds: int = _parameter(0, 0, 10**7, "opening rounds with everyone in a bulk transfer")
     absent_share: float = _parameter(0.0, 0, 0.9, "spells that a station spends off the network")
     neighbour_load: float = _parameter(0.15, 0, 0.45, "a neighbour's mean airtime on 2.4 GHz")
-    hidden_activity: float = _parameter(0.0, 0, 1, "the time that an unheard AP of ours interferes")
+    hidden_activity: float = _parameter(0.0, 0, 1, "how often an unheard AP interferes, in fluid")
     factory_channels: int = _parameter(0, 0, 1, "1 starts every AP on the same channels")
     scans: int = _parameter(1, 0, 1, "0 has the APs report no scans")
     survey_noise: float = _parameter(0.01, 0, 1, "the deviation of a reported share of airtime")
     noise: float = _parameter(0.05, 0, 1, "the relative deviation of a reported throughput")
     rssi_error_db: float = _parameter(3.0, 0, 20, "the deviation of a reported RSSI")
+    vary: float = _parameter(0.0, 0, 1, "how far each layout's constants stray from the usual ones")
+    physics: PhysicsKind = PhysicsKind.FLUID
+    given: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    """The parameters that were set through `changed`."""
 
     def __post_init__(self) -> None:
-        for parameter in fields(self):
+        if self.physics not in tuple(PhysicsKind):
+            raise SetupError(f"physics is {self.physics!r}, and must be {' or '.join(PhysicsKind)}")
+        for parameter in NUMERIC_PARAMETERS:
             (low, high), value = parameter.metadata["range"], getattr(self, parameter.name)
             if not low <= value <= high:
                 raise SetupError(f"{parameter.name} is {value}, and must be from {low} to {high:g}")
@@ -46,11 +66,24 @@ class Mix:
             )
 
     def changed(self, parameters: Mapping[str, Any]) -> Self:
-        return replace(self, **parameters)
+        return replace(self, **parameters, given=self.given | set(parameters))
 
+    def drawn(self, rng: np.random.Generator) -> Self:
+        """One layout's mix. It draws the shares of its traffic, except those that were chosen."""
+        mix = self
+        for name, within in _SHARES.items():
+            usual = getattr(Mix, name)
+            share = varied(usual, within, self.vary, rng)
+            if name not in self.given and getattr(self, name) == usual:
+                idle = 1 if name == "downlink_share" else 1 - mix.streaming_share - mix.bulk_share
+                mix = mix.changed({name: min(share, usual + max(idle, 0))})
+        return mix
+
+
+NUMERIC_PARAMETERS = tuple(parameter for parameter in fields(Mix) if parameter.metadata)
 
 MIXES = {
     "floor": Mix(),
-    "rush": Mix(rush_rounds=100, streaming_share=0, bulk_share=0.25),
+    "rush": Mix().changed({"rush_rounds": 100, "streaming_share": 0, "bulk_share": 0.25}),
     "factory": Mix(aps=9, stations=54, hidden_activity=0.5, factory_channels=1),
 }

@@ -4,7 +4,6 @@ import numpy as np
 
 from mlo_coordinator.arrays import Floats
 from mlo_coordinator.domain.radios import Average, Neighbour, RadioReport
-from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.building import CHANNELS
 from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import Mix
@@ -24,13 +23,13 @@ def report(
         return Average(round(float(np.clip(share + rng.normal(0, mix.survey_noise), 0, 1)), 3))
 
     building, band = layout.building, CHANNELS[link][0].band
-    is_sensed = building.ap_dbm[ap, :, link] >= phy.CARRIER_SENSE_DBM
-    sensed = [other for other in np.flatnonzero(is_sensed).tolist() if other != ap]
+    sensed = [x for x in np.flatnonzero(layout.senses_aps[ap, :, link]).tolist() if x != ap]
+    neighbours = layout.senses_neighbours[:, ap, link]
     survey = {}
     for number in _ALLOWED[link]:
         part = Channel(band, number)
         ours = sum(on_air[x, link] for x in sensed if layout.channels[x][link].overlaps(part))
-        survey[number] = read(building.neighbours.busy(ap, link, part) + ours)
+        survey[number] = read(building.neighbours.busy(neighbours, link, part) + ours)
     return RadioReport(
         bssid=_bssid("02", ap, link),
         allowed_channels=tuple(_ALLOWED[link]),
@@ -47,7 +46,7 @@ def _scan(
     building, heard = layout.building, []
     for prefix, signals_dbm, channels in (
         ("02", building.ap_dbm[:, ap, link], layout.channels),
-        ("06", building.neighbours.dbm[:, ap, link], building.neighbours.channels),
+        ("06", building.neighbour_dbm[:, ap, link], building.neighbours.channels),
     ):
         for n in np.flatnonzero(signals_dbm >= SCANNED_DBM).tolist():
             bssid, on = _bssid(prefix, n, link), channels[n][link]

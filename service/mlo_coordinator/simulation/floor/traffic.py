@@ -1,4 +1,4 @@
-"""What the stations want in each round. It never depends on what they were given."""
+"""What the stations want in each round, whatever they were given, and what the air carries."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.simulation.floor.mix import Mix
 
 STREAM_MBPS = (4.0, 50.0)
@@ -20,6 +20,26 @@ class Traffic:
     """0 when idle or absent, and infinite in a bulk transfer."""
     uplink: Bools
     present: Bools
+
+    @property
+    def flows(self) -> bytes:
+        """Equal in two rounds if every station wants the same in both."""
+        return self.demand_mbps.tobytes() + (self.uplink & (self.demand_mbps > 0)).tobytes()
+
+
+@dataclass(frozen=True, eq=False)
+class Carried:
+    """What the air makes of one round's flows. Each array is (allocations, stations, links)."""
+
+    mbps: Floats
+    airtime: Floats
+    """The share of the time for which the flow is on the air."""
+    phy_mbps: Floats
+    """Its mean PHY rate."""
+
+    def utilisation(self, ap: Ints, aps: int) -> Floats:
+        """(allocations, APs, links): the airtime of each AP with its stations, who are in `ap`."""
+        return np.asarray((np.arange(aps)[:, None] == ap) @ self.airtime)
 
 
 def spells(mix: Mix, rng: np.random.Generator) -> Iterator[Traffic]:

@@ -1,7 +1,7 @@
 """A floor, round by round: what its APs announce and report, and what its users really get."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 
 import numpy as np
@@ -9,12 +9,14 @@ import numpy as np
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.domain.radios import RadioReport, Switch
 from mlo_coordinator.schemas.reports import StationReading
-from mlo_coordinator.simulation.floor import airtime, phy, radios
+from mlo_coordinator.simulation.floor import airtime, radios
 from mlo_coordinator.simulation.floor.building import LINKS, Building
-from mlo_coordinator.simulation.floor.layout import Channels, draw_layout
-from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.constants import draw_constants
+from mlo_coordinator.simulation.floor.layout import Channels, Layout, draw_layout
+from mlo_coordinator.simulation.floor.mix import Mix, PhysicsKind
 from mlo_coordinator.simulation.floor.tally import Tally
-from mlo_coordinator.simulation.floor.traffic import spells
+from mlo_coordinator.simulation.floor.traffic import Carried, Traffic, spells
+from mlo_coordinator.simulation.floor.turns import Turns
 from mlo_coordinator.wifi.channels import Channel
 from mlo_coordinator.wifi.network import (
     AccessPoint,
@@ -25,6 +27,9 @@ from mlo_coordinator.wifi.network import (
     Station,
     StationLink,
 )
+
+Air = Callable[[Layout, Traffic, Bools], Carried]
+"""A floor's physics. It carries the traffic under several mappings, (mappings, stations, links)."""
 
 SURVEY_ROUNDS = 10
 """A radio's readings are means over so many rounds."""
@@ -48,20 +53,23 @@ class Floor:
     """The seed fixes the layout, the traffic and the noise, whatever allocations are played."""
 
     def __init__(self, mix: Mix, seed: int, detail: Detail = Detail.FULL) -> None:
-        places, flows, self._noise, self._radio_noise = np.random.default_rng(seed).spawn(4)
-        self.mix, self.detail = mix, detail
-        self.layout = draw_layout(mix, places)
+        streams = np.random.default_rng(seed).spawn(6)
+        places, flows, self._noise, self._radio_noise, constants, back_offs = streams
+        self.layout = draw_layout(mix, places, draw_constants(mix.vary, constants))
+        self.mix = mix = mix.drawn(constants)
+        self.detail = detail
+        self.air: Air = Turns(back_offs) if mix.physics == PhysicsKind.TURNS else airtime.carried
         self.ids = [f"02:00:00:00:{n // 256:02x}:{n % 256:02x}" for n in range(1, mix.stations + 1)]
         self.tally = Tally()
         self._spells = spells(mix, flows)
         self.traffic = next(self._spells)
         """That of the round to be played next."""
-        true_dbm = phy.CLIENT_POWER_DBM - self.layout.building.own_loss_db
+        true_dbm = self.layout.constants.client_power_dbm - self.layout.building.own_loss_db
         error_db = self._noise.normal(0, mix.rssi_error_db, true_dbm.shape)
         self._rssi_dbm = (true_dbm + error_db).clip(*_RSSI_RANGE_DBM).round()
         self._on_air: deque[Floats] = deque(maxlen=SURVEY_ROUNDS)
-        self._untouched = self.layout
         self.retune(self.layout.channels)
+        self._untouched = self.layout
 
     @property
     def network(self) -> Network:
@@ -92,8 +100,7 @@ class Floor:
         if self.detail is Detail.BASIC:
             return {}
         if not self._on_air:
-            (mbps,) = airtime.link_mbps(self.layout, self.traffic, self.layout.links[None])
-            self._on_air.append(airtime.utilisation(self.layout, self.traffic, mbps))
+            self._note_airtime(self.air(self.layout, self.traffic, self.layout.links[None]))
         on_air, rng = np.mean(self._on_air, axis=0), self._radio_noise
         return {n: radios.report(self.layout, ap, n, on_air, self.mix, rng) for n in range(LINKS)}
 
@@ -115,23 +122,34 @@ class Floor:
 
     def play(self, links: Mapping[str, LinkSet]) -> dict[str, StationReading]:
         """Play a round and add it to the tally. Returns the reading of each present station."""
-        mapped, traffic = self.mapped(links), self.traffic
-        got, alone = airtime.link_mbps(self.layout, traffic, np.stack([mapped, self.layout.links]))
-        if self.layout.channels != self._untouched.channels:
-            (alone,) = airtime.link_mbps(self._untouched, traffic, self.layout.links[None])
-        self._on_air.append(airtime.utilisation(self.layout, traffic, got))
+        mapped, traffic, layout = self.mapped(links), self.traffic, self.layout
+        if layout.channels == self._untouched.channels:
+            carried = self.air(layout, traffic, np.stack([mapped, layout.links]))
+            got, alone = carried.mbps
+        else:
+            carried = self.air(layout, traffic, mapped[None])
+            (got,) = carried.mbps
+            (alone,) = self.air(self._untouched, traffic, layout.links[None]).mbps
+        self._note_airtime(carried)
         self.tally.add(got.sum(axis=1), alone.sum(axis=1), mapped, traffic.present)
-        readings = self._readings(mapped, got)
+        readings = self._readings(mapped, got, carried.phy_mbps[0])
         self.traffic = next(self._spells)
         return readings
 
-    def _readings(self, mapped: Bools, link_mbps: Floats) -> dict[str, StationReading]:
+    def _note_airtime(self, carried: Carried) -> None:
+        self._on_air.append(carried.utilisation(self.layout.ap, self.mix.aps)[0])
+
+    def _readings(
+        self, mapped: Bools, link_mbps: Floats, phy_mbps: Floats
+    ) -> dict[str, StationReading]:
         layout, traffic, noise = self.layout, self.traffic, self.mix.noise
+        tx_mbps = np.where(traffic.uplink[:, None], layout.downlink_phy_mbps, phy_mbps)
+        rx_mbps = np.where(traffic.uplink[:, None], phy_mbps, layout.uplink_phy_mbps)
         true_mbps = link_mbps.sum(axis=1)
         mbps = true_mbps * self._noise.lognormal(-(noise**2) / 2, noise, len(true_mbps))
         applied = ~layout.refuses | (mapped == layout.links).all(axis=1)
         # A driver gives the rates of the last frame, which is on each link as often as its bytes.
-        weights = (link_mbps + 1e-9 * airtime.links_used(layout, mapped)).cumsum(axis=1)
+        weights = (link_mbps + 1e-9 * layout.used(mapped)).cumsum(axis=1)
         last = (weights > self._noise.random((len(mbps), 1)) * weights[:, -1:]).argmax(axis=1)
 
         def reading(i: int) -> StationReading:
@@ -141,8 +159,8 @@ class Floor:
             else:
                 told["backlogged"] = bool(true_mbps[i] < _SATISFIED_SHARE * traffic.demand_mbps[i])
                 told["uplink_mbps"] = mbps[i] * traffic.uplink[i]
-                told["tx_rate_mbps"] = layout.downlink_phy_mbps[i, last[i]] or None
-                told["rx_rate_mbps"] = layout.uplink_phy_mbps[i, last[i]] or None
+                told["tx_rate_mbps"] = tx_mbps[i, last[i]] or None
+                told["rx_rate_mbps"] = rx_mbps[i, last[i]] or None
             return StationReading.model_validate(told)
 
         return {self.ids[i]: reading(i) for i in np.flatnonzero(traffic.present).tolist()}

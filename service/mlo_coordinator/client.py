@@ -16,10 +16,10 @@ from urllib.request import proxy_bypass
 import httpx
 from pydantic import BaseModel
 
-from mlo_coordinator.adapters import adapter
 from mlo_coordinator.loopback import is_loopback
 from mlo_coordinator.schemas.channel_plans import ApplyRequest, ChannelPlanView
 from mlo_coordinator.schemas.commands import SettingsChange
+from mlo_coordinator.schemas.open_enums import parse_reply
 from mlo_coordinator.schemas.replies import (
     AllocationView,
     ApView,
@@ -192,7 +192,7 @@ class Client:
         try:
             if not response.is_success:
                 raise ApiError(response.json()["detail"], response.status_code)
-            return adapter(reply_type).validate_json(response.content or b"null")
+            return parse_reply(reply_type, response.content or b"null")
         except (ValueError, LookupError, TypeError) as error:
             message = f"{self.url} answered {response.status_code}, and not as a coordinator does"
             raise ApiError(message + _advice(response), response.status_code) from error

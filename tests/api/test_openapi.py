@@ -17,6 +17,11 @@ def test_the_committed_spec_is_not_stale(capsys):
     assert is_current, "run `make openapi`"
 
 
+def test_no_two_schemas_share_the_title_that_generators_name_their_classes_after():
+    schemas = json.loads((ROOT / "openapi/openapi.json").read_text())["components"]["schemas"]
+    assert len({schema["title"] for schema in schemas.values()}) == len(schemas)
+
+
 def test_the_example_requests_work_in_order(shared_http):
     site = Site(shared_http)
     assert site.configure(**examples.SETTINGS)["settings"].items() >= examples.SETTINGS.items()

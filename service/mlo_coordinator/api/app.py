@@ -9,8 +9,8 @@ from typing import Any
 from fastapi import FastAPI
 from starlette.types import ASGIApp
 
-from mlo_coordinator.api import errors
-from mlo_coordinator.api.auth import SECURITY_SCHEMES, Access
+from mlo_coordinator.api import errors, spec
+from mlo_coordinator.api.auth import Access
 from mlo_coordinator.api.metrics import Metrics
 from mlo_coordinator.api.middleware.local_only import LocalOnlyMiddleware
 from mlo_coordinator.api.middleware.relative_redirects import RelativeRedirectsMiddleware
@@ -86,16 +86,15 @@ def create_app(
 
 
 class _App(FastAPI):
+    _amended_spec: dict[str, Any] | None = None
+
     def build_middleware_stack(self) -> ASGIApp:
         """Outermost, so that the reply to an unexpected error has a request id too."""
         return RequestLogMiddleware(super().build_middleware_stack(), self.state.metrics)
 
     def openapi(self) -> dict[str, Any]:
-        """FastAPI files every reply under its route's media type; errors have their own."""
-        spec = super().openapi()
-        spec["components"]["securitySchemes"] = SECURITY_SCHEMES
-        for operation in (method for path in spec["paths"].values() for method in path.values()):
-            for status, reply in operation["responses"].items():
-                if status[0] in "45" and "application/json" in reply["content"]:
-                    reply["content"] = {errors.MEDIA_TYPE: reply["content"]["application/json"]}
-        return spec
+        generated = super().openapi()
+        if generated is not self._amended_spec:
+            spec.amend(generated)
+            self._amended_spec = generated
+        return generated

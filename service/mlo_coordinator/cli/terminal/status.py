@@ -51,7 +51,7 @@ def networks_page(overviews: Sequence[Overview]) -> str:
 def network_page(detail: Detail) -> str:
     session = detail.session
     heading = visible(f"{detail.network.name}: {phase(session)}, round {session.round:,}")
-    parts = [f"{heading}\n{activity(session)}."]
+    parts = [f"{heading}\n{visible(activity(session))}."]
     if session.mode is Mode.SWITCHING:
         parts[0] += "\nThe `channels` command shows the plan under way, and can cancel it."
     if detail.stations:

@@ -11,12 +11,16 @@ const STATES = {
   empty: ["waiting", "–", "No stations"],
 };
 
+const look = (state) => STATES[state] ?? ["", "", state];
+
 export function apsPanel() {
   const tally = h("span", { class: "note" });
   const list = h("ul", { class: "feed", tabindex: 0, "aria-label": "APs" });
 
   function update({ aps }) {
-    const counts = Object.entries(STATES).flatMap(([state, [, , label]]) => {
+    const states = new Set([...Object.keys(STATES), ...aps.map((ap) => ap.state)]);
+    const counts = [...states].flatMap((state) => {
+      const [, , label] = look(state);
       const count = aps.filter((ap) => ap.state === state).length;
       return count ? [`${label} ${whole(count)}`] : [];
     });
@@ -41,6 +45,6 @@ function item({ name, state, station_count, missed_rounds, links }) {
     "li",
     { "data-key": name },
     h("div", {}, h("strong", {}, named(name)), h("small", {}, facts.join(" · ")), missed),
-    badge(...(STATES[state] ?? ["", "", state])),
+    badge(...look(state)),
   );
 }

@@ -21,11 +21,12 @@ export function seedPanel(changed) {
     element.hidden = seed === null;
     if (seed === null) return;
     const release = h("button", { class: "small", onclick: () => confirmRelease(state, changed) }, "Release…");
-    const fate = FATES[seed.state] ? `${whole(seed.fixed_stations)} ${FATES[seed.state]}` : "none held";
+    const fate = seed.state === "nothing-held" ? "none held" : `${whole(seed.fixed_stations)} ${FATES[seed.state] ?? seed.state}`;
+    const givers = { llm: ["From the LLM ", named(seed.model)], manual: "Given by hand" };
     render(tools, seed.state === "held" && release);
     render(
       body,
-      h("p", {}, seed.source === "llm" ? ["From the LLM ", named(seed.model)] : "Given by hand",
+      h("p", {}, givers[seed.source] ?? `From ${seed.source}`,
         ` in round ${whole(seed.round)}: ${counted(seed.stations.length, "station")}, ${fate}.`),
       Boolean(seed.reasoning) && disclosure("The LLM's reasoning, unverified",
         h("p", { class: "quoted", tabindex: 0 }, seed.reasoning)),

@@ -10,7 +10,8 @@ import { badge } from "../standing.js";
 // On a narrow screen a row is three times as tall.
 const ROWS_PER_PAGE = matchMedia("(max-width: 60rem)").matches ? 10 : 25;
 
-const STEERING = { pinned: "Pinned", excluded: "Excluded", held: "Held by the seed", "no-choice": "No choice" };
+// The search is the usual case, and a refusal has a warning, so those two need no remark.
+const STEERING = { search: "", refusing: "", pinned: "Pinned", excluded: "Excluded", held: "Held by the seed", "no-choice": "No choice" };
 const ABSENCES = { "ap-silent": "AP silent", unreported: "not reported", idle: "idle" };
 
 const MBPS_COLUMNS = {
@@ -116,7 +117,7 @@ function row(station, session, editRule) {
   const { links, numbers } = columns(session);
   const forbidden = station.rule?.forbidden_band_pairs ?? [];
   const remarks = [
-    STEERING[station.steering],
+    STEERING[station.steering] ?? station.steering,
     ...forbidden.map((pair) => `Never ${pair.join(" + ")} GHz`),
     station.relay && "Relay",
     station.mlo_mode?.toUpperCase(),
@@ -144,7 +145,8 @@ function linksCell(label, station, ids) {
     const title = `Link ${link_id}: channel ${channel}, ${width_mhz} MHz${signal}`;
     return h("span", { class: `chip ${ids.includes(link_id) ? "on" : "off"}`, "data-band": band, title }, band);
   };
-  const slots = BANDS.map((band) => h("span", {}, station.links.filter((x) => x.band === band).map(chip)));
+  const bands = new Set([...BANDS, ...station.links.map((link) => link.band)]);
+  const slots = [...bands].map((band) => h("span", {}, station.links.filter((x) => x.band === band).map(chip)));
   const grid = h("div", { class: "links", role: "img", "aria-label": linkSet(station, ids) }, slots);
   return h("td", { class: "allocation", "data-label": label }, grid);
 }

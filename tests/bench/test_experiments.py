@@ -17,6 +17,7 @@ __all__ = ["llm"]
 PLOTS = {
     "targets": ["targets"],
     "stopping": [],
+    "saturated": [],
     "protection": [],
     "convergence": ["convergence", "in-force"],
     "tuning": [],

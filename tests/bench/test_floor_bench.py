@@ -8,7 +8,7 @@ import pytest
 from mlo_coordinator import Client, create_app
 from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.bench.floor import experiments, rivals, runs
-from mlo_coordinator.bench.floor.runs import Case, Outcome
+from mlo_coordinator.bench.floor.runs import Case, Outcome, Pins
 from mlo_coordinator.cli import main
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.tally import Score
@@ -56,7 +56,14 @@ def test_the_experiment_plays_every_controller(bench, physics):
 
 
 def test_bad_pins_hurt():
-    assert runs.by_coordinator(Case(bad_pins=True), 2, 1).recent_gain < -0.05
+    assert runs.by_coordinator(Case(pins=Pins()), 2, 1).recent_gain < -0.05
+
+
+def test_so_many_stations_are_pinned_from_the_given_round_on(monkeypatch):
+    asked, play = [], Floor.play
+    monkeypatch.setattr(Floor, "play", lambda floor, x: asked.append(x) or play(floor, x))
+    runs.by_coordinator(Case(Mix(bulk_share=0, streaming_share=0), pins=Pins(5, 2)), 4, 1)
+    assert [list(links.values()).count((0,)) for links in asked] == [0, 0, 5, 5]
 
 
 def test_another_coordinator_plays_the_same_floor(bench, tmp_path):
@@ -73,6 +80,13 @@ def test_a_missing_estimate_counts_against_the_interval():
     claims = [(0.01, 0.04, 0.06), (-0.2, -0.1, -0.05), None]
     row = experiments._claims([Outcome(score, score, 0.05, claim) for claim in claims])
     assert (row["Holds the truth"], row["Wholly below 0"], row["No estimate"]) == ("1 of 3", 1, 1)
+
+
+def test_harm_is_counted_among_the_runs_that_clearly_lost():
+    score, harm, unsure = Score(1, 1, 0, 0), (-0.2, -0.1, -0.05), (-0.2, -0.1, 0.01)
+    ends = [(-0.1, harm), (-0.1, unsure), (-0.1, None), (-0.07, harm)]
+    row = experiments._claims([Outcome(score, score, *end) for end in ends])
+    assert row["Of those that lost 8% or more"] == "1 of 3"
 
 
 @pytest.mark.parametrize(

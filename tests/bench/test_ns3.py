@@ -177,6 +177,12 @@ def test_idle_stations_count_for_nothing_in_the_downlink(tmp_path):
     none, coordinator = table.rows
     assert (none["Total"], none["Slowest, Mbit/s"]) == ("1.000", 4)
     assert coordinator["Worst-hit station keeps"] >= 1
+    assert "It claims" in coordinator.keys() - none.keys()
+
+
+def test_the_claim_is_given_as_a_ratio_like_the_truth():
+    gain = SimpleNamespace(low=-0.014, estimate=0.039, high=0.063)
+    assert through_api._claim(gain) == {"It claims": "1.039 (0.986 to 1.063)"}
 
 
 def test_the_experiment_judges_each_method_on_fresh_runs(runs, monkeypatch, tmp_path):

@@ -7,7 +7,8 @@ import numpy as np
 
 from mlo_coordinator.bench.estimates import Estimate
 from mlo_coordinator.bench.live_runs import running
-from mlo_coordinator.bench.runs import Case, Loop, searcher
+from mlo_coordinator.bench.runs import Case, Loop
+from mlo_coordinator.bench.served import Served, open_strategy
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.search.objectives import jain_index
 from mlo_coordinator.search.settings import Objective, Strategy
@@ -139,20 +140,20 @@ def _limited(settings: dict[str, object], seed: int) -> Figures:
 
 
 def _watched(bench: Bench, seed: int) -> Figures:
-    """The search alone, because this takes many rounds."""
+    """A false alarm is a search that starts again after it has converged."""
     world, rng = Case("paper", 6).world(seed), np.random.default_rng([seed, 2])
-    search = searcher(
-        REPORTING["totals"].topology(world.network, rng), seed, Strategy.GUIDED_BAI_MCTS
-    )
-    watched, reconfigurations, had_converged = 0, 0, False
+    service = Served(REPORTING["totals"].topology(world.network, rng), seed)
+    watched, alarms, reconfigurations, had_converged = 0, 0, 0, False
     for _ in range(bench.rounds(_WATCHED_ROUNDS)):
-        allocation, had_converged = search.ask(), had_converged or search.converged
-        search.tell(REPORTING["totals"].measurement(world.measure(allocation, rng)))
+        allocation, was_converged = service.ask(), service.converged
+        had_converged |= was_converged
+        service.tell(REPORTING["totals"].measurement(world.measure(allocation, rng)))
         watched += had_converged
-        reconfigurations += had_converged and search.ask() != allocation
+        alarms += was_converged and not service.converged
+        reconfigurations += had_converged and service.ask() != allocation
     return {
         "Rounds watched": watched,
-        "False alarms": search.progress.drifts,
+        "False alarms": alarms,
         "Reconfigurations": reconfigurations,
     }
 
@@ -160,7 +161,7 @@ def _watched(bench: Bench, seed: int) -> Figures:
 def _fairness(objective: Objective, strategy: Strategy, rounds: int, seed: int) -> Figures:
     case = Case("paper", 6, objective=objective)
     world, share = case.world(seed), case.judge(seed)
-    loop = Loop(world, partial(searcher, strategy=strategy, objective=objective), seed)
+    loop = Loop(world, partial(open_strategy, strategy, objective=objective), seed)
     best = loop.recommendation_after(rounds)
     mbps = world.mean_mbps(best).tolist()
     return {

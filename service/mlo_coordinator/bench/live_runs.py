@@ -5,18 +5,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from mlo_coordinator.api.app import create_app
-from mlo_coordinator.api.local_service import local_service
+from mlo_coordinator.bench.floor.runs import own_coordinator
 from mlo_coordinator.client import Client
 from mlo_coordinator.domain.network import NetworkSettings
 from mlo_coordinator.domain.rounds import Assignment
 from mlo_coordinator.schemas.commands import SettingsChange
 from mlo_coordinator.schemas.replies import AllocationView
-from mlo_coordinator.settings import Settings
 from mlo_coordinator.simulation import optimum
 from mlo_coordinator.simulation.aps import SimulatedAps, in_force
 from mlo_coordinator.simulation.reporting import REPORTING
@@ -78,14 +75,11 @@ def running(
     trouble: str | None, stations: int, reporting: str, seed: int, **settings: object
 ) -> Iterator[Run]:
     clock, script = _Clock(), TROUBLES[trouble] if trouble else steady
-    with TemporaryDirectory() as folder:
-        own = Settings(database_url=f"sqlite:///{folder}/bench.db", operator_token=None)
-        app = create_app(own, clock=lambda: clock.now)
-        with local_service(app) as url, Client(url, "bench") as client:
-            client.configure(SettingsChange.model_validate({"seed": seed, **settings}))
-            rng = np.random.default_rng([seed, 1])
-            aps = SimulatedAps(client, REPORTING[reporting], rng, clock.time_out)
-            yield Run(client, aps, script(stations, np.random.default_rng(seed)))
+    with own_coordinator(lambda: clock.now) as client:
+        client.configure(SettingsChange.model_validate({"seed": seed, **settings}))
+        rng = np.random.default_rng([seed, 1])
+        aps = SimulatedAps(client, REPORTING[reporting], rng, clock.time_out)
+        yield Run(client, aps, script(stations, np.random.default_rng(seed)))
 
 
 def _mbps(situation: Situation, assignments: Iterable[Assignment]) -> float:

@@ -7,11 +7,9 @@ import numpy as np
 
 from mlo_coordinator.bench.estimates import Estimate
 from mlo_coordinator.bench.runs import Case, Loop
+from mlo_coordinator.bench.served import open_strategy
 from mlo_coordinator.bench.session import Bench, Table
-from mlo_coordinator.search.base import Search
-from mlo_coordinator.search.settings import SearchSettings, Strategy
-from mlo_coordinator.search.strategies import open_search
-from mlo_coordinator.wifi.network import Network
+from mlo_coordinator.search.settings import Strategy
 
 _LIMIT = 0.2
 # (strategy, case, max_station_loss, rounds, layouts)
@@ -61,9 +59,7 @@ def _row(
 
 
 def _outcome(strategy: Strategy, case: Case, loss: float, rounds: int, seed: int) -> _Outcome:
-    def make(network: Network, seed: int) -> Search:
-        return open_search(network, SearchSettings(strategy, seed=seed, max_station_loss=loss))
-
+    make = partial(open_strategy, strategy, max_station_loss=loss)
     world = case.world(seed)
     loop, baseline = (
         Loop(world, make, seed, case.reporting),

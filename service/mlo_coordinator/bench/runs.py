@@ -11,6 +11,7 @@ import numpy as np
 
 from mlo_coordinator.bench import rivals
 from mlo_coordinator.bench.estimates import Curve, Estimate
+from mlo_coordinator.bench.served import Served
 from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.bench.worlds import WORLDS
 from mlo_coordinator.search.base import Search
@@ -60,7 +61,7 @@ def _round_robin(network: Network, _: int) -> Method:
 
 
 METHODS: dict[str, Maker] = {
-    GUIDED: partial(searcher, strategy=Strategy.GUIDED_BAI_MCTS),
+    GUIDED: partial(Served, strategy=Strategy.GUIDED_BAI_MCTS),
     UNGUIDED: partial(searcher, strategy=Strategy.BAI_MCTS),
     "UCT": rivals.Uct,
     "DNG-MCTS": rivals.DngMcts,
@@ -114,7 +115,7 @@ class Loop:
 
     @property
     def converged(self) -> bool:
-        return isinstance(self.method, Search | rivals.Fixed) and self.method.converged
+        return getattr(self.method, "converged", False)
 
     def step(self) -> Allocation:
         """Play a round. A converged search would only repeat itself, so it is not measured."""

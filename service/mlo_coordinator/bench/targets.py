@@ -1,4 +1,4 @@
-"""How close the guided search comes to the optimum, how soon, and at what cost on the way."""
+"""How close the default strategy comes to the optimum, how soon, and at what cost on the way."""
 
 from mlo_coordinator.bench import plots
 from mlo_coordinator.bench.estimates import Curve, Estimate, median_round
@@ -31,7 +31,7 @@ UNGUIDED_STOPPING = (100_000, 20)
 
 
 def targets(bench: Bench) -> list[Table]:
-    """The guided search in every scenario."""
+    """The default strategy, through the API, in every scenario."""
     shares, costs = [], []
     panels: dict[str, dict[str, Curve]] = {}
     for case, rounds, layouts in _CASES:

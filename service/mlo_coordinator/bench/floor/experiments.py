@@ -9,7 +9,7 @@ from mlo_coordinator.bench.estimates import Estimate
 from mlo_coordinator.bench.floor import runs
 from mlo_coordinator.bench.floor.options import FloorBench, chosen
 from mlo_coordinator.bench.floor.rivals import RIVALS
-from mlo_coordinator.bench.floor.runs import Case, Outcome
+from mlo_coordinator.bench.floor.runs import Case, Outcome, Pins
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.simulation.floor.mix import MIXES, Mix
@@ -20,7 +20,8 @@ CASES = {
     "ordinary": Case(),
     "basic-reports": Case(detail=Detail.BASIC),
     "rush": Case(MIXES["rush"]),
-    "bad-pins": Case(bad_pins=True),
+    "bad-pins": Case(pins=Pins()),
+    "five-pins": Case(pins=Pins(stations=5, after_rounds=20)),
 }
 SWEEPS = {
     "legacy-65": Case(Mix(legacy_share=0.65)),
@@ -40,6 +41,7 @@ SITES = {
     f"{aps}-aps": Case(Mix(aps=aps, stations=6 * aps, absent_share=0.2)) for aps in (4, 16, 100)
 }
 _ROUNDS = 300
+_CLEAR_LOSS = 0.08
 
 _Controller = Callable[[Case, int, int], Outcome]
 
@@ -92,7 +94,7 @@ def _controllers(bench: FloorBench) -> dict[str, _Controller]:
 
 def _applies(controller: str, case: Case) -> bool:
     """The in-process rivals read no reports, and pins are there to test `realised_gain`."""
-    if case.bad_pins:
+    if case.pins:
         return controller == COORDINATOR
     return case.detail is Detail.FULL or controller not in RIVALS
 
@@ -117,6 +119,8 @@ def _claims(outcomes: Sequence[Outcome]) -> dict[str, object]:
     """A run that ends without an estimate counts as one whose interval misses."""
     made = [(o.recent_gain, *o.claimed) for o in outcomes if o.claimed]
     holds = sum(low - 1e-9 <= truth <= high + 1e-9 for truth, low, _, high in made)
+    hurt = [o for o in outcomes if o.recent_gain <= -_CLEAR_LOSS]
+    called_harm = sum(o.claimed is not None and o.claimed[2] < 0 for o in hurt)
     return {
         "True gain": fmean(o.recent_gain for o in outcomes),
         "Estimate": fmean(estimate for _, _, estimate, _ in made) if made else None,
@@ -124,5 +128,6 @@ def _claims(outcomes: Sequence[Outcome]) -> dict[str, object]:
         "Holds the truth": f"{holds} of {len(outcomes)}",
         "Wholly above 0": sum(low > 0 for _, low, _, _ in made),
         "Wholly below 0": sum(high < 0 for *_, high in made),
+        f"Of those that lost {_CLEAR_LOSS:.0%} or more": f"{called_harm} of {len(hurt)}",
         "No estimate": len(outcomes) - len(made),
     }

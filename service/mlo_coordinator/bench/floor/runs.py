@@ -30,11 +30,19 @@ _MEMORY_FOLDER = "/dev/shm"
 
 
 @dataclass(frozen=True)
+class Pins:
+    """An operator pins multi-link stations to 2.4 GHz."""
+
+    stations: int | None = None
+    """None is all of them."""
+    after_rounds: int = 0
+
+
+@dataclass(frozen=True)
 class Case:
     mix: Mix = field(default_factory=Mix)
     detail: Detail = Detail.FULL
-    bad_pins: bool = False
-    """An operator has pinned every multi-link station to 2.4 GHz."""
+    pins: Pins | None = None
 
 
 @dataclass(frozen=True)
@@ -60,10 +68,10 @@ def by_coordinator(case: Case, rounds: int, seed: int) -> Outcome:
     floor = Floor(case.mix, seed, case.detail)
     with own_coordinator() as client:
         aps = FloorAps(client, floor)
-        if case.bad_pins:
-            aps.announce()
-            _pin_badly(client, floor)
-        for _ in range(rounds):
+        for played in range(rounds):
+            if case.pins and played == case.pins.after_rounds:
+                aps.announce()
+                _pin(client, floor, case.pins.stations)
             aps.play_round()
         gain = client.session().realised_gain
     return _outcome(floor, None if gain is None else (gain.low, gain.estimate, gain.high))
@@ -113,10 +121,11 @@ def _after_each_post(app: ASGIApp) -> ASGIApp:
     return serve
 
 
-def _pin_badly(client: Client, floor: Floor) -> None:
-    multi_link = [station for station in floor.network.stations if station.steerable]
-    for station in multi_link:
-        url = f"{client.url}/v1/networks/{client.network}/stations/{station.id}/rule"
+def _pin(client: Client, floor: Floor, stations: int | None) -> None:
+    """The stations' addresses say nothing of their places, so the lowest are a random choice."""
+    multi_link = sorted(station.id for station in floor.network.stations if station.steerable)
+    for station in multi_link[:stations]:
+        url = f"{client.url}/v1/networks/{client.network}/stations/{station}/rule"
         httpx.put(url, json={"pinned_link_ids": [0]}, trust_env=False).raise_for_status()
 
 

@@ -1,4 +1,4 @@
-"""The guided search in closed loop with ns-3."""
+"""The default strategy, through the API, in closed loop with ns-3."""
 
 from dataclasses import replace
 from functools import partial

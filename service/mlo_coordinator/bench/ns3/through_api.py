@@ -15,6 +15,7 @@ from mlo_coordinator.bench.floor.runs import other_coordinator, own_coordinator
 from mlo_coordinator.bench.ns3 import program
 from mlo_coordinator.bench.ns3.floor import Ns3Floor, Played, Setup
 from mlo_coordinator.bench.session import Bench, Table
+from mlo_coordinator.schemas.replies import RealisedGain
 from mlo_coordinator.search.objectives import jain_index
 from mlo_coordinator.simulation.floor.aps import FloorAps
 from mlo_coordinator.simulation.floor.mix import Mix
@@ -66,6 +67,7 @@ def _rows(
         aps = FloorAps(client, floor)
         for _ in range(rounds):
             aps.play_round()
+        claim = _claim(client.session().realised_gain)
     unrestricted = floor.layout.links
     baseline = _yardstick(floor, unrestricted)
     results = {
@@ -77,8 +79,16 @@ def _rows(
         results["round-robin"] = [(one_each, mbps) for mbps in _yardstick(floor, one_each)]
     return [
         {"Layout": seed, "Controller": controller, **_figures(own, baseline)}
+        | (claim if controller == name else {})
         for controller, own in results.items()
     ]
+
+
+def _claim(gain: RealisedGain | None) -> dict[str, object]:
+    """The session's `realised_gain`, as a ratio. Its truth is the total from round 1."""
+    if gain is None:
+        return {"It claims": "nothing"}
+    return {"It claims": f"{1 + gain.estimate:.3f} ({1 + gain.low:.3f} to {1 + gain.high:.3f})"}
 
 
 def _yardstick(floor: Ns3Floor, mapped: Bools) -> list[Floats]:

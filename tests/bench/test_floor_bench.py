@@ -8,7 +8,8 @@ import pytest
 from mlo_coordinator import Client, create_app
 from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.bench.floor import experiments, rivals, runs
-from mlo_coordinator.bench.floor.runs import Case, Outcome, Pins
+from mlo_coordinator.bench.floor.pins import Pins
+from mlo_coordinator.bench.floor.runs import Case, Outcome
 from mlo_coordinator.cli import main
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.tally import Score
@@ -64,6 +65,15 @@ def test_so_many_stations_are_pinned_from_the_given_round_on(monkeypatch):
     monkeypatch.setattr(Floor, "play", lambda floor, x: asked.append(x) or play(floor, x))
     runs.by_coordinator(Case(Mix(bulk_share=0, streaming_share=0), pins=Pins(5, 2)), 4, 1)
     assert [list(links.values()).count((0,)) for links in asked] == [0, 0, 5, 5]
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_five_pins_cost_about_the_same_on_any_layout(seed):
+    floor = Floor(Mix(vary=1), seed)
+    pinned = Pins(5).chosen(floor, floor.coming_traffic(40))
+    for _ in range(40):
+        floor.play(dict.fromkeys(pinned, (0,)))
+    assert floor.tally.score().total == pytest.approx(0.85, abs=0.03)
 
 
 def test_another_coordinator_plays_the_same_floor(bench, tmp_path):

@@ -8,8 +8,9 @@ from statistics import fmean
 from mlo_coordinator.bench.estimates import Estimate
 from mlo_coordinator.bench.floor import runs
 from mlo_coordinator.bench.floor.options import FloorBench, chosen
+from mlo_coordinator.bench.floor.pins import Pins
 from mlo_coordinator.bench.floor.rivals import RIVALS
-from mlo_coordinator.bench.floor.runs import Case, Outcome, Pins
+from mlo_coordinator.bench.floor.runs import Case, Outcome
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.simulation.floor.mix import MIXES, Mix

@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from tempfile import TemporaryDirectory
 
-import httpx
 import numpy as np
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from mlo_coordinator.api.app import create_app
 from mlo_coordinator.api.local_service import local_service
+from mlo_coordinator.bench.floor.pins import Pins, pin
 from mlo_coordinator.bench.floor.rivals import Rival
 from mlo_coordinator.client import Client
 from mlo_coordinator.settings import Settings, load_settings
@@ -27,15 +27,6 @@ from mlo_coordinator.simulation.floor.world import Detail, Floor
 RECENT_ROUNDS = 200
 _PATIENCE_S = 600.0
 _MEMORY_FOLDER = "/dev/shm"
-
-
-@dataclass(frozen=True)
-class Pins:
-    """An operator pins multi-link stations to 2.4 GHz."""
-
-    stations: int | None = None
-    """None is all of them."""
-    after_rounds: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,7 +62,8 @@ def by_coordinator(case: Case, rounds: int, seed: int) -> Outcome:
         for played in range(rounds):
             if case.pins and played == case.pins.after_rounds:
                 aps.announce()
-                _pin(client, floor, case.pins.stations)
+                coming = floor.coming_traffic(rounds - played)
+                pin(client, case.pins.chosen(floor, coming[-RECENT_ROUNDS:]))
             aps.play_round()
         gain = client.session().realised_gain
     return _outcome(floor, None if gain is None else (gain.low, gain.estimate, gain.high))
@@ -119,14 +111,6 @@ def _after_each_post(app: ASGIApp) -> ASGIApp:
         await app(scope, receive, send)
 
     return serve
-
-
-def _pin(client: Client, floor: Floor, stations: int | None) -> None:
-    """The stations' addresses say nothing of their places, so the lowest are a random choice."""
-    multi_link = sorted(station.id for station in floor.network.stations if station.steerable)
-    for station in multi_link[:stations]:
-        url = f"{client.url}/v1/networks/{client.network}/stations/{station}/rule"
-        httpx.put(url, json={"pinned_link_ids": [0]}, trust_env=False).raise_for_status()
 
 
 def _outcome(floor: Floor, claimed: tuple[float, float, float] | None = None) -> Outcome:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
+from itertools import islice, tee
 
 import numpy as np
 
@@ -76,6 +77,11 @@ class Floor:
         """What the APs announce for the next round."""
         absent = {self.ids[index] for index in np.flatnonzero(~self.traffic.present)}
         return self._everyone.without(absent) if absent else self._everyone
+
+    def coming_traffic(self, rounds: int) -> list[Traffic]:
+        """The traffic of so many rounds, from the one to be played next."""
+        self._spells, ahead = tee(self._spells)
+        return [self.traffic, *islice(ahead, rounds - 1)]
 
     def retune(self, channels: Channels, building: Building | None = None) -> None:
         """Move the APs, or change what is around them. Their radios then count afresh."""

@@ -7,7 +7,7 @@ from mlo_coordinator.simulation.floor.aps import FloorAps
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.world import Floor
 from tests.support import Site, ok, serving, topology
-from tests.support.field import command, events, links, put_rule, restricted, station
+from tests.support.field import command, events, links, play_until, put_rule, restricted, station
 
 SMALL = Mix(aps=2, stations=12)
 NEAR = {"id": "near", "mlo_mode": "str", "links": [{"link_id": n, "rssi_dbm": -45} for n in (1, 2)]}
@@ -65,6 +65,21 @@ def test_a_slow_station_is_moved_while_it_holds_another_up_and_no_longer(site):
     site.play(2, served_in_turn("far"))
     assert not restricted(site.allocation())
     assert ("station-unrestricted", "far") in events(site, "station-unrestricted")
+
+
+def test_a_stream_that_its_restriction_holds_up_is_freed(site):
+    def streaming(is_held_up):
+        def measure(allocation, ap):
+            report = BOTH(allocation, ap)
+            is_short = is_held_up and "far" in restricted(allocation)
+            report["stations"][0] |= {"throughput_mbps": 75 - 5 * is_short, "backlogged": is_short}
+            return report
+
+        return measure
+
+    play_until(site, lambda asked: "far" in restricted(asked), streaming(False), limit=8)
+    asked = site.play(5, streaming(True))
+    assert ["far" in restricted(one) for one in asked] == [True] * 3 + [False] * 2
 
 
 def test_an_observer_and_a_paused_network_restrict_nobody(shared_http):

@@ -4,17 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from mlo_coordinator.coordination.config import HealthConfig
-from mlo_coordinator.coordination.health.attendance import Attendance
-from mlo_coordinator.coordination.health.idle_network import IdleNetwork
-from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
-from mlo_coordinator.coordination.health.refusals import Refusals
+from mlo_coordinator.control.search.idle_network import IdleNetwork
+from mlo_coordinator.control.search.inactive_stations import InactiveStations
+from mlo_coordinator.coordination.attendance import Attendance
 from mlo_coordinator.domain.events import EventLog
 from mlo_coordinator.domain.network import NetworkRecord, NetworkSettings, Phase
 from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rounds import Assignment, Ending, Mode, StationReading
 
-CONFIG = HealthConfig()
 BUSY, QUIET = StationReading("a", 50.0), StationReading("a", 0.0, backlogged=False)
 
 
@@ -29,7 +26,7 @@ def kinds(log):
 
 
 def test_an_ap_is_silent_after_three_missed_rounds_and_returns_on_probation(log):
-    aps = Attendance(log.record, log, CONFIG)
+    aps = Attendance(log.record, log)
     for _ in range(3):
         assert aps.awaited() == {"ap1", "ap2"}
         aps.count_missed(["ap2"])
@@ -39,16 +36,8 @@ def test_an_ap_is_silent_after_three_missed_rounds_and_returns_on_probation(log)
     assert kinds(log) == ["ap-silent", "ap-returned", "ap-silent"]
 
 
-def test_refusals_are_backed_off_for_longer_each_time(log):
-    refusals, waits = Refusals(log.record, {}, log, CONFIG), []
-    for _ in range(4):
-        refusals.count_round({"a": replace(BUSY, applied=False), "b": replace(BUSY, applied=False)})
-        waits.append(refusals.refusals["a"].until_round - log.record.round)
-    assert (waits, refusals.backed_off()) == ([1, 2, 200, 400], {"a"})
-
-
 def test_a_station_that_is_missing_from_reports_is_left_out_until_it_is_busy(log):
-    stations = InactiveStations(Roster(), log, CONFIG)
+    stations = InactiveStations(Roster(), log)
     for reading in [None] * 3 + [QUIET] * 5 + [BUSY] * 3:
         stations.count_round("a", reading, Ending.MEASURED, busy_share=1)
     assert (kinds(log), stations.roster.activity) == (
@@ -58,7 +47,7 @@ def test_a_station_that_is_missing_from_reports_is_left_out_until_it_is_busy(log
 
 
 def test_silence_straight_after_the_baseline_carried_traffic_is_not_idleness(log):
-    network, unflagged = IdleNetwork(log.record, log, CONFIG), replace(QUIET, backlogged=True)
+    network, unflagged = IdleNetwork(log.record, log), replace(QUIET, backlogged=True)
     assert network.count_round([unflagged], 50, converged=False)
     log.record.mode = Mode.IDLE
     assert not network.count_round([BUSY], 50, converged=False)

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from mlo_coordinator.coordination.config import Config
-from mlo_coordinator.coordination.topology.earshot import earshot
 from mlo_coordinator.coordination.topology.neighbourhoods import divide
 from mlo_coordinator.domain.radios import Neighbour, RadioReport
+from mlo_coordinator.model.interference import InterferenceGraph, known_near
+from mlo_coordinator.model.site import Site
 from mlo_coordinator.wifi.channels import Band, Channel
 from mlo_coordinator.wifi.network import AccessPoint, Link, Network, Position, Station, StationLink
 
-CONFIG, CHANNEL = Config(), Channel(Band.GHZ_5, 36)
+CHANNEL = Channel(Band.GHZ_5, 36)
 # Every other AP is in the same wing, so that their names mislead.
 WINGS = [["ap0", "ap2", "ap4", "ap6"], ["ap1", "ap3", "ap5", "ap7"]]
 
@@ -22,10 +22,15 @@ def ap(number, position=None, conflicts=None, stations=8):
     return AccessPoint(name, (Link(0, CHANNEL),), own, position)
 
 
+def graph_of(network, reports, roams):
+    return InterferenceGraph.of(
+        Site.of(network, reports), InterferenceGraph(), known_near(network, roams)
+    )
+
+
 def divided(aps, reports=None, roams=None, fixed=(), placed=()):
     network = Network(tuple(aps))
-    heard = earshot(network, reports or {}, roams or {}, CONFIG.planning.hearing)
-    return sorted(divide(network, heard, fixed, placed, CONFIG.neighbourhoods))
+    return sorted(divide(network, graph_of(network, reports or {}, roams or {}), fixed, placed))
 
 
 def scan(number):
@@ -53,10 +58,10 @@ def test_any_evidence_outranks_the_names(evidence):
 def test_scans_say_who_is_heard_and_who_is_not_and_leave_the_rest_open():
     network = Network(tuple(map(ap, range(8))))
     scans = {f"ap{n}": scan(n) for n in range(4)}
-    vicinity = earshot(network, scans, {}, CONFIG.planning.hearing).vicinity(16)
+    graph = graph_of(network, scans, {})
     pairs = [("ap0", "ap2"), ("ap2", "ap0"), ("ap0", "ap1"), ("ap0", "ap5"), ("ap5", "ap7")]
-    log_odds = [vicinity.log_odds(Band.GHZ_5, *pair) for pair in pairs]
-    assert log_odds == pytest.approx([2.94, 2.94, -2.94, 0, 0], abs=0.01)
+    chances = [graph.between(Band.GHZ_5, *pair).chance for pair in pairs]
+    assert chances == [0.95, 0.95, 0.05, 0.5, 0.5]
 
 
 def test_without_evidence_the_names_are_counted_through():

@@ -1,11 +1,8 @@
 """Stations with nothing to send, and clients that refuse."""
 
-from dataclasses import replace
-
 import pytest
 
 from mlo_coordinator.bench.live_runs import running
-from mlo_coordinator.coordination.config import Config, HealthConfig
 from tests.support import Site, measured, topology
 from tests.support.field import (
     altered,
@@ -88,9 +85,8 @@ def test_a_refused_round_is_credited_to_nothing(site):
     assert events(site, "station-refused", "station-unsteerable") == [("station-refused", "a")]
 
 
-def test_a_stubborn_client_is_asked_three_times_and_again_much_later(site):
-    config = Config(health=HealthConfig(unsteerable_rounds=10))
-    site.http.app.state.coordinator = replace(site.http.app.state.coordinator, config=config)
+def test_a_stubborn_client_is_asked_three_times_and_again_much_later(site, monkeypatch):
+    monkeypatch.setattr("mlo_coordinator.rollout.links.UNSTEERABLE_ROUNDS", 10)
     stubborn = altered("a", applied=False)
     play_until(site, lambda one: "a" in restricted(one))
     asked = ["a" in restricted(one) for one in site.play(6, stubborn)]

@@ -40,8 +40,9 @@ def test_a_report_writes_only_its_path(http, strategy):
         event.remove(database_of(http).engine, "after_cursor_execute", cost.count)
     rows = Counter(table for table, _ in all_rows(http))
     assert rows["reports"] == rows["rounds"] == 100
-    # The path that was credited and the next one, and a few rows that every round has.
-    assert 4 <= max(cost.rows_written for cost in costs) <= 2 * LAYERS + 6
+    # The path that was credited and the next one, and a few rows that every round has, the
+    # shared model's among them.
+    assert 4 <= max(cost.rows_written for cost in costs) <= 2 * LAYERS + 7
     assert max(cost.statements for cost in costs) <= 3 * LAYERS + 22
     assert not any(cost.history_queries for cost in costs)
     middle, late = (median(c.statements for c in part) for part in (costs[25:50], costs[-25:]))

@@ -10,15 +10,16 @@ from mlo_coordinator.domain.network import Announcement, NetworkRecord
 from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rounds import Report
 from mlo_coordinator.domain.seeds import Seed
-from mlo_coordinator.following.follower import Following
-from mlo_coordinator.following.kalman import ApPosterior
-from mlo_coordinator.planning.memory import Planning
-from mlo_coordinator.planning.site import Findings
+from mlo_coordinator.model.interference import InterferenceGraph
+from mlo_coordinator.model.kalman import ApPosterior
+from mlo_coordinator.model.site import LastSurveyEstimate
+from mlo_coordinator.rollout.channel_memory import Planning
 from mlo_coordinator.search.memory import Memory
 from mlo_coordinator.search.surrogate import model
 from mlo_coordinator.search.surrogate.prior import structure_of
 from mlo_coordinator.storage import tables
 from mlo_coordinator.storage.channels import ApReports
+from mlo_coordinator.storage.steering import Steering
 from mlo_coordinator.wifi.network import Station
 from tests.support import ROOT, Site, all_rows, assert_problem, database_of, measured, topology
 
@@ -138,8 +139,8 @@ def test_json_of_another_version_is_refused(site):
 
 def test_no_stored_key_is_renamed_or_removed_within_a_version():
     """A new key needs a default. Any other change needs a migration and a new `JSON_VERSION`."""
-    stored = (NetworkRecord, Roster, Announcement, Report, Seed, Memory, Following, ApPosterior)
-    stored += (ApReports, Planning, Findings)
+    stored = (NetworkRecord, Roster, Announcement, Report, Seed, Memory, Steering, ApPosterior)
+    stored += (ApReports, Planning, LastSurveyEstimate, InterferenceGraph)
     schemas = [adapter(record_type).json_schema() for record_type in stored]
     definitions = [d for schema in schemas for d in (schema, *schema.get("$defs", {}).values())]
     keys = {f"{d['title']}.{key}" for d in definitions for key in d.get("properties", ())}

@@ -10,15 +10,15 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 
-from mlo_coordinator.coordination.rounds.restrictions import Cause
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import networks
+from mlo_coordinator.domain.changes import Cause
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import Ending
 from mlo_coordinator.errors import RetryLaterError
 from mlo_coordinator.schemas.replies import Outcome
-from mlo_coordinator.storage.followers import Outcomes
+from mlo_coordinator.storage.steering import Outcomes
 
 SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 _BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)

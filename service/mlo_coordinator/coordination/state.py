@@ -1,56 +1,60 @@
-"""One network inside one transaction."""
+"""One network inside one transaction: what is loaded on first use, and saved once at the end."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
-from mlo_coordinator.coordination.config import Config
-from mlo_coordinator.coordination.health.attendance import Attendance
-from mlo_coordinator.coordination.health.inactive_stations import InactiveStations
-from mlo_coordinator.coordination.health.refusals import Refusals
-from mlo_coordinator.coordination.searches import Searches
+from mlo_coordinator.control.channels.controller import ChannelController
+from mlo_coordinator.control.links.follower import Follower
+from mlo_coordinator.control.search.controller import SearchController
+from mlo_coordinator.control.search.searches import Searches
+from mlo_coordinator.control.selector import ControllerSelector
+from mlo_coordinator.coordination.attendance import Attendance
 from mlo_coordinator.coordination.topology.associations import resolve
-from mlo_coordinator.coordination.topology.scope import Scope
 from mlo_coordinator.domain.events import EventLog
 from mlo_coordinator.domain.network import Announcement, NetworkRecord
 from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rounds import Ending, Report, StationReading
+from mlo_coordinator.domain.scope import Scope
 from mlo_coordinator.errors import NotFoundError
-from mlo_coordinator.following.follower import Follower
+from mlo_coordinator.model.network_model import NetworkModel
+from mlo_coordinator.rollout.channel_memory import Planning
+from mlo_coordinator.rollout.channels import ChannelRollout
+from mlo_coordinator.rollout.gains import GainEstimator
+from mlo_coordinator.rollout.links import LinkRollout
 from mlo_coordinator.schemas.replies import AllocationView
-from mlo_coordinator.search.settings import Strategy
-from mlo_coordinator.storage.channels import StoredChannels
-from mlo_coordinator.storage.followers import StoredFollowing
 from mlo_coordinator.storage.networks import NetworkRows
-from mlo_coordinator.storage.retention import Pruner, Retention
+from mlo_coordinator.storage.retention import Retention
+from mlo_coordinator.storage.steering import Steering
 from mlo_coordinator.storage.transaction import Transaction
 from mlo_coordinator.wifi.network import Network
 
 
 class NetworkState:
-    """Everything beyond the network's own row is loaded on first use, and so after its lock."""
+    """Everything beyond the network's own row is loaded after its lock has been taken."""
 
     def __init__(
-        self,
-        transaction: Transaction,
-        record: NetworkRecord,
-        now: float,
-        keep: Retention,
-        config: Config,
+        self, transaction: Transaction, record: NetworkRecord, now: float, keep: Retention
     ) -> None:
-        self.transaction, self.record, self.now, self.config = transaction, record, now, config
-        self.rows = NetworkRows(transaction, record.id)
-        self.pruner = Pruner(transaction, record.id, keep)
+        self.record, self.now = record, now
+        self.rows = NetworkRows(transaction, record.id, keep)
         self.log = EventLog(record, now)
         self.endings: list[Ending] = []
-        """Of the rounds that this transaction has closed."""
-        self.attendance = Attendance(record, self.log, config.health)
+        """How the rounds that this transaction has closed ended."""
+        self.attendance = Attendance(record, self.log)
         self._new_reports: dict[str, Report] = {}
-        self._saved_events = 0
 
-    @cached_property
+    @property
     def roster(self) -> Roster:
-        return self.rows.roster()
+        return self.rows.roster.value
+
+    @property
+    def steering(self) -> Steering:
+        return self.rows.steering.value
+
+    @property
+    def planning(self) -> Planning:
+        return self.rows.channels.planning.value
 
     @cached_property
     def announcements(self) -> dict[str, Announcement]:
@@ -58,72 +62,54 @@ class NetworkState:
 
     @cached_property
     def scope(self) -> Scope:
-        """As the searches know it. `rescope` replaces it after a change."""
+        """The scope as the searches know it. `rescope` replaces it after a change."""
         return self._scope_of(resolve(self.announcements.values()))
 
     @cached_property
     def searches(self) -> Searches:
-        config = self.config.search
-        return Searches(self.transaction, self.rows, self.log, lambda: self.scope, config)
+        return Searches(self.rows.searches, self.log, lambda: self.scope)
 
     @cached_property
-    def stored_following(self) -> StoredFollowing:
-        return StoredFollowing(self.transaction, self.record.id)
+    def model(self) -> NetworkModel:
+        rows, network = self.rows, self.scope.constrained
+        return NetworkModel(network, self.steering.model, rows.posteriors, lambda: rows.graph.value)
 
-    @cached_property
-    def channels(self) -> StoredChannels:
-        return StoredChannels(self.transaction, self.record.id)
+    @property
+    def link_rollout(self) -> LinkRollout:
+        return LinkRollout(self.steering.links, self.roster, self.scope, self.model, self.log)
+
+    @property
+    def gains(self) -> GainEstimator:
+        return GainEstimator(self.steering.gains, self.record, self.roster, self.scope, self.model)
+
+    def channel_rollout(self) -> ChannelRollout:
+        aps = {ap.name: ap for ap in resolve(self.announcements.values()).aps}
+        return ChannelRollout(
+            self.planning, aps, self.rows.channels.reports, self.steering.gains, self.log
+        )
+
+    @property
+    def controllers(self) -> ControllerSelector:
+        record, scope, model, gains = self.record, self.scope, self.model, self.steering.gains
+        return ControllerSelector(
+            self.roster,
+            scope,
+            self.log,
+            model,
+            Follower(record, scope, model, self.link_rollout, gains.held_back),
+            SearchController(record, scope, self.searches),
+            ChannelController(scope, self.channel_rollout, lambda: self.planning.affected_aps),
+        )
 
     @cached_property
     def reports(self) -> dict[str, Report]:
-        """The open round's, by AP."""
+        """The open round's reports, by AP."""
         return self.rows.history.reports(self.record.round) | self._new_reports
 
     @cached_property
     def reporters(self) -> set[str]:
         """Their names alone. Reading every report at every report would be quadratic in APs."""
         return self.rows.history.reporters(self.record.round)
-
-    @property
-    def follower(self) -> Follower:
-        stored, network = self.stored_following, self.scope.constrained
-        settings, config = self.record.settings, self.config.follower
-        return Follower(network, settings, stored.state, stored.posteriors, config)
-
-    @property
-    def refusals(self) -> Refusals:
-        return Refusals(self.record, self.roster.refusals, self.log, self.config.health)
-
-    @property
-    def inactive_stations(self) -> InactiveStations:
-        return InactiveStations(self.roster, self.log, self.config.health)
-
-    @property
-    def is_guided(self) -> bool:
-        return self.record.settings.strategy is Strategy.GUIDED_BAI_MCTS
-
-    def follows(self, neighbourhood: int) -> bool:
-        """Whether the follower steers there, and the search rests. The paper's never does."""
-        return self.is_guided and self.roster.neighbourhood(neighbourhood).pace.is_moving
-
-    @property
-    def is_following(self) -> bool:
-        """Of the network as a whole. Neighbourhoods without backlogs count only if all are so."""
-        followed = [n for n in self.scope.neighbourhoods if self.follows(n)]
-        has_backlogs = any(self.roster.neighbourhood(n).pace.backlogs for n in followed)
-        return has_backlogs or len(followed) == len(self.scope.neighbourhoods)
-
-    @property
-    def switching(self) -> set[int]:
-        """The neighbourhoods that a channel plan is changing. No link is steered there."""
-        plan = self.channels.planning.plan if self.record.is_switching else None
-        return set(map(self.record.neighbourhood, plan.affected_aps if plan else ()))
-
-    @property
-    def searching(self) -> list[int]:
-        """The neighbourhoods that their searches steer."""
-        switching = self.switching
-        return [n for n in self.scope.neighbourhoods if not (self.follows(n) or n in switching)]
 
     @property
     def overdue(self) -> bool:
@@ -133,19 +119,17 @@ class NetworkState:
     def waiting_for(self) -> list[str]:
         return sorted(self.attendance.awaited() - self.reporters)
 
-    @property
-    def has_unsaved_events(self) -> bool:
-        return len(self.log.events) > self._saved_events
-
     def rescope(self, announced: Network | None = None) -> set[int]:
         """Work out the scope anew. Returns the neighbourhoods whose searches have restarted."""
         new = self._scope_of(announced or self.scope.announced)
         restarted = self.searches.follow(new)
+        if new.constrained != self.scope.constrained:
+            vars(self).pop("model", None)
         self.scope = new
         return restarted
 
     def readings(self, reports: Mapping[str, Report]) -> dict[str, StationReading]:
-        """One round's numbers. Each is from the station's own AP."""
+        """Return one round's numbers, each from the station's own AP."""
         owner = {station.id: station.ap for station in self.record.assignments}
         return {
             reading.id: reading
@@ -176,23 +160,14 @@ class NetworkState:
         self.reports, self.reporters, self._new_reports = {}, set(), {}
 
     def forget(self) -> None:
-        """All that has been learned, and the seed."""
+        """Drop the seed and all that has been learned. A pause then holds the baseline."""
         self.searches.erase()
-        self.rows.save_seed(None)
-        self.stored_following = StoredFollowing(self.transaction, self.record.id, erase=True)
+        self.searches.seed = None
+        self.rows.forget_steering()
         self.record.rounds_measured, self.record.neighbourhood_of = 0, {}
         self.roster.neighbourhoods = {}
-        vars(self).pop("scope", None)
-
-    def save(self) -> None:
-        """The network's own row, its roster if that was needed, and its new events."""
-        events = self.log.events[self._saved_events :]
-        self.rows.save(self.record)
-        if "roster" in vars(self):
-            self.rows.save_roster(self.roster)
-        self.rows.history.add_events(events)
-        self.pruner.events(self.record.event_count, len(events))
-        self._saved_events += len(events)
+        for derived in ("scope", "model"):
+            vars(self).pop(derived, None)
 
     def _scope_of(self, announced: Network) -> Scope:
         silent = self.attendance.silent()

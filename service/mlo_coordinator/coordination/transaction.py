@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from mlo_coordinator.coordination.config import Config
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.events import EventKind
@@ -13,7 +12,7 @@ from mlo_coordinator.domain.network import NetworkRecord
 from mlo_coordinator.domain.rounds import Ending
 from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.storage import networks
-from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.database import Database, Locked
 from mlo_coordinator.storage.migrate import is_current
 from mlo_coordinator.storage.retention import Retention
 from mlo_coordinator.storage.transaction import Transaction
@@ -31,7 +30,6 @@ class Coordinator:
     retention: Retention = field(default_factory=Retention)
     on_commit: Callable[[Sequence[Ending | EventKind]], None] = lambda _: None
     """Told of the rounds that a transaction closed and the events that it logged."""
-    config: Config = field(default_factory=Config)
 
     @contextmanager
     def changing(self, name: str) -> Iterator[NetworkState]:
@@ -41,13 +39,13 @@ class Coordinator:
             with self.database.changing(name) as locked:
                 if locked is None:
                     raise _no_network(name)
-                state = self.state_with(locked.transaction, networks.record_of(*locked))
-                # A round that times out is committed by itself, whatever becomes of the request.
-                has_timed_out = state.overdue and not has_timed_out
-                if has_timed_out:
-                    protocol.time_out(state)
-                else:
-                    yield state
+                with self._saving(locked) as state:
+                    # A time-out is committed by itself, whatever becomes of the request.
+                    has_timed_out = state.overdue and not has_timed_out
+                    if has_timed_out:
+                        protocol.time_out(state)
+                    else:
+                        yield state
             self._committed(state)
             if not has_timed_out:
                 return
@@ -79,17 +77,24 @@ class Coordinator:
         return self.state_with(transaction, record)
 
     def state_with(self, transaction: Transaction, record: NetworkRecord) -> NetworkState:
-        return NetworkState(transaction, record, self.clock(), self.retention, self.config)
+        return NetworkState(transaction, record, self.clock(), self.retention)
 
     def _drop_overdue_round(self, name: str) -> None:
         """Whoever has the lock is about to close the round, and a reader need not wait for it."""
         with self.database.changing(name, wait=False) as locked:
             if locked is None:
                 return
-            state = self.state_with(locked.transaction, networks.record_of(*locked))
-            if state.overdue:
-                protocol.time_out(state)
+            with self._saving(locked) as state:
+                if state.overdue:
+                    protocol.time_out(state)
         self._committed(state)
+
+    @contextmanager
+    def _saving(self, locked: Locked) -> Iterator[NetworkState]:
+        """This is the one place where a network is saved."""
+        state = self.state_with(locked.transaction, networks.record_of(*locked))
+        with state.rows.saving(state.log):
+            yield state
 
     def _committed(self, state: NetworkState) -> None:
         self.on_commit([*state.endings, *(event.kind for event in state.log.events)])

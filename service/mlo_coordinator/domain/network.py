@@ -8,9 +8,9 @@ from typing import Self
 from mlo_coordinator.domain.daily_window import ALL_DAY
 from mlo_coordinator.domain.health import Health
 from mlo_coordinator.domain.radios import Switch
-from mlo_coordinator.domain.rounds import Assignment, Mode
+from mlo_coordinator.domain.rounds import Assignment, Mode, Readings
 from mlo_coordinator.search.settings import SearchSettings
-from mlo_coordinator.wifi.network import AccessPoint
+from mlo_coordinator.wifi.network import AccessPoint, LinkSet
 
 # More stations than a network can have.
 NO_CHANGE_CAP = 10_000
@@ -86,6 +86,11 @@ class NetworkRecord:
 
     def neighbourhood(self, ap: str) -> int:
         return self.neighbourhood_of.get(ap, 0)
+
+    def applied_links(self, readings: Readings) -> dict[str, LinkSet]:
+        """Return the open round's restrictions, but for those that these readings show refused."""
+        asked = (station for station in self.assignments if station.restricted)
+        return {s.id: s.link_ids for s in asked if s.id not in readings or readings[s.id].applied}
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,6 @@ from pydantic import Field
 from mlo_coordinator.wifi.channels import Channel
 
 
-def radio_id(ap: str, link_id: int) -> str:
-    """An AP's name has no slash."""
-    return f"{ap}/{link_id}"
-
-
 class Neighbour(NamedTuple):
     """A BSS that a scan heard. A tuple, because a site stores a great many."""
 
@@ -45,6 +40,11 @@ class RadioReport:
     survey: dict[int, Average] = field(default_factory=dict)
     """By 20 MHz channel: how much anyone else held it, our other APs included."""
     neighbours: tuple[Neighbour, ...] | None = None
+
+    def allows(self, channel: Channel, usual_width_mhz: int) -> bool:
+        """Whether the radio says that it could use this channel at once."""
+        own = RadioRule(False, self.allowed_channels or (), self.max_width_mhz or usual_width_mhz)
+        return own.permits(channel)
 
 
 @dataclass(frozen=True)

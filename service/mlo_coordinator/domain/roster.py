@@ -4,8 +4,11 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from mlo_coordinator.domain.back_off import BackOff
 from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.wifi.network import LinkSet
+
+_REMEMBERED_STATIONS = 256
 
 
 class Absence(StrEnum):
@@ -28,17 +31,14 @@ class StationActivity:
 
 
 @dataclass
-class Refusal:
+class Refusal(BackOff):
     """A station that has not applied its links the last `count` times that it was restricted."""
 
-    count: int = 0
-    until_round: int = 0
-    """It is left unrestricted up to and including this round."""
     unsteerable: bool = False
 
 
 @dataclass
-class Pace:
+class DemandStability:
     """How a neighbourhood's demand has been changing."""
 
     is_moving: bool = False
@@ -53,7 +53,7 @@ class Pace:
 class Neighbourhood:
     """A few APs that are searched together."""
 
-    pace: Pace = field(default_factory=Pace)
+    stability: DemandStability = field(default_factory=DemandStability)
     incomplete_since: int | None = None
     """The first of the rounds in a row that ran its present links and lacked some station."""
     is_disturbed: bool = False
@@ -80,8 +80,8 @@ class Roster:
             self.neighbourhoods[number] = Neighbourhood()
         return self.neighbourhoods[number]
 
-    def keep(self, stations: Container[str], absent: int) -> None:
-        """The counters of these, and of so many stations that have left."""
+    def keep(self, stations: Container[str]) -> None:
+        """Keep the counters of these stations, and of the latest to have left."""
         for counters in (self.activity, self.refusals):
-            for station in [id_ for id_ in counters if id_ not in stations][:-absent]:
+            for station in [id_ for id_ in counters if id_ not in stations][:-_REMEMBERED_STATIONS]:
                 del counters[station]

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from mlo_coordinator.domain.plans import PlanState, Progress
+from mlo_coordinator.domain.changes import PlanState, Progress
 from mlo_coordinator.domain.radios import RadioRule, Switch
 from mlo_coordinator.limits import MAX_APS
 from mlo_coordinator.schemas import examples

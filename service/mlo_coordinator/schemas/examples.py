@@ -54,6 +54,7 @@ ALLOCATION: dict[str, Any] = {
 
 RECEIPT: dict[str, Any] = {"outcome": "advanced", "allocation": ALLOCATION}
 
+_GAIN = {"estimate": 0.06, "low": 0.02, "high": 0.1}
 SESSION: dict[str, Any] = {
     "phase": "searching",
     "mode": "trial",
@@ -78,7 +79,9 @@ SESSION: dict[str, Any] = {
     "baseline": {"throughput_mbps": 412.5, "worst_station_mbps": 412.5, "jain_index": 1.0},
     "gain": 0.12,
     "seed": None,
-    "realised_gain": {"estimate": 0.06, "low": 0.02, "high": 0.1},
+    "realised_gain": _GAIN,
+    "realised_gains": {"links": _GAIN, "clients": None, "channels": None, "total": _GAIN},
+    "potential_gains": {"links": None, "clients": None, "channels": _GAIN, "total": _GAIN},
     "following_demand": False,
     "restrictions": [
         {

@@ -128,6 +128,16 @@ class RealisedGain:
 
 
 @dataclass(frozen=True)
+class Gains:
+    """A gain for each lever, and for all together. It is null where a lever has had no part."""
+
+    links: RealisedGain | None = None
+    clients: RealisedGain | None = None
+    channels: RealisedGain | None = None
+    total: RealisedGain | None = None
+
+
+@dataclass(frozen=True)
 class RestrictionView:
     id: str
     ap: str
@@ -148,6 +158,8 @@ class SessionView:
     """`gain` is the best throughput over the baseline's, less one, under steady demand.
 
     `realised_gain` is what users really got, trials included, under whatever demand there was.
+    It is the `links` of `realised_gains`. `potential_gains` is what each lever that is paused or
+    only advising is predicted to add.
     """
 
     phase: Phase
@@ -170,6 +182,8 @@ class SessionView:
     following_demand: bool = False
     restrictions: tuple[RestrictionView, ...] = ()
     late_aps: tuple[LateAp, ...] = ()
+    realised_gains: Gains = Gains()
+    potential_gains: Gains = Gains()
 
 
 @dataclass(frozen=True)

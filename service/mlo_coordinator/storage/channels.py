@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 from sqlalchemy import Text, cast, select
 
 from mlo_coordinator.domain.radios import RadioReport
-from mlo_coordinator.planning.memory import Planning
-from mlo_coordinator.planning.site import Findings
-from mlo_coordinator.storage.rows import RowMap, from_json, read_one, to_row, upsert
-from mlo_coordinator.storage.tables import channel_findings, channel_planning, radio_reports
+from mlo_coordinator.model.site import LastSurveyEstimate
+from mlo_coordinator.rollout.channel_memory import Planning
+from mlo_coordinator.storage.rows import Document, RowMap, from_json
+from mlo_coordinator.storage.tables import channel_planning, radio_reports, survey_estimates
 from mlo_coordinator.storage.transaction import Transaction
 
 
@@ -23,19 +22,13 @@ class StoredChannels:
     def __init__(self, transaction: Transaction, network_id: int) -> None:
         self._transaction, self._owner = transaction, {"network_id": network_id}
         self._reports = RowMap(transaction, radio_reports, ApReports, self._owner)
+        self.planning = Document(transaction, channel_planning, Planning, self._owner)
+        self.last_estimate = Document(
+            transaction, survey_estimates, LastSurveyEstimate, self._owner
+        )
 
-    @cached_property
-    def planning(self) -> Planning:
-        return read_one(self._transaction, channel_planning, Planning, self._owner)
-
-    def save_planning(self) -> None:
-        upsert(self._transaction, channel_planning, to_row(self.planning, **self._owner))
-
-    def findings(self) -> Findings:
-        return read_one(self._transaction, channel_findings, Findings, self._owner)
-
-    def save_findings(self, findings: Findings) -> None:
-        upsert(self._transaction, channel_findings, to_row(findings, **self._owner))
+    def has_reports(self) -> bool:
+        return len(self._reports) > 0
 
     def reports(self, ap: str) -> dict[int, RadioReport]:
         """By link."""
@@ -53,4 +46,7 @@ class StoredChannels:
             self._reports[ap] = ApReports(links)
         else:
             del self._reports[ap]
-        self._reports.flush()
+
+    def flush(self) -> None:
+        for rows in (self._reports, self.planning, self.last_estimate):
+            rows.flush()

@@ -1,34 +1,43 @@
-"""A network's own row, its roster, its APs, their tokens and its seed."""
+"""A network's own row, its APs and their tokens, and the way to all its other rows."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from sqlalchemy import Connection, RowMapping, bindparam, delete, select, update
 
+from mlo_coordinator.domain.events import EventLog
 from mlo_coordinator.domain.network import Announcement, NetworkRecord
 from mlo_coordinator.domain.roster import Roster
-from mlo_coordinator.domain.seeds import Seed
 from mlo_coordinator.errors import StoredDataError
+from mlo_coordinator.model.interference import InterferenceGraph
+from mlo_coordinator.model.kalman import ApPosterior
+from mlo_coordinator.search.memory import clear
 from mlo_coordinator.storage import parse_cache
+from mlo_coordinator.storage.channels import StoredChannels
 from mlo_coordinator.storage.history import HistoryRows
+from mlo_coordinator.storage.retention import Pruner, Retention
 from mlo_coordinator.storage.rows import (
-    delete_owned,
+    Document,
+    RowMap,
     dialect_insert,
     from_row,
-    read_one,
     to_row,
     upsert,
 )
+from mlo_coordinator.storage.searches import StoredSearches
+from mlo_coordinator.storage.steering import Steering
 from mlo_coordinator.storage.tables import (
     JSON_VERSION,
     access_points,
+    airtime_posteriors,
     ap_tokens,
     assignments,
+    interference_graphs,
     networks,
     rosters,
-    seeds,
+    steering,
 )
 from mlo_coordinator.storage.transaction import Transaction
 
@@ -38,7 +47,6 @@ _UPDATE_NETWORK = update(networks).where(networks.c.id == bindparam("network_id"
 _AP_NAMES = select(access_points.c.name).where(
     access_points.c.network_id == bindparam("network_id")
 )
-_SEED = select(seeds).where(seeds.c.network_id == bindparam("network_id"))
 
 
 def create_if_absent(connection: Connection, record: NetworkRecord) -> None:
@@ -89,60 +97,65 @@ def _columns(record: NetworkRecord) -> dict[str, Any]:
 class NetworkRows:
     """One network's rows, inside one transaction."""
 
-    def __init__(self, transaction: Transaction, network_id: int) -> None:
-        self._transaction = transaction
-        self._id, self._owner = network_id, {"network_id": network_id}
+    def __init__(self, transaction: Transaction, network_id: int, keep: Retention) -> None:
+        self.transaction, self._id = transaction, network_id
+        self._owner = owner = {"network_id": network_id}
+        self.pruner = Pruner(transaction, network_id, keep)
         self.history = HistoryRows(transaction, network_id)
         self.tokens = TokenRows(transaction, network_id)
+        self.channels = StoredChannels(transaction, network_id)
+        self.searches = StoredSearches(transaction, network_id, self.pruner)
+        self.roster = Document(transaction, rosters, Roster, owner)
+        self.steering = Document(transaction, steering, Steering, owner)
+        self.graph = Document(transaction, interference_graphs, InterferenceGraph, owner)
+        self.posteriors = RowMap(transaction, airtime_posteriors, ApPosterior, owner)
 
-    def save(self, record: NetworkRecord) -> None:
-        """Assignments that are still the stored ones are not written again."""
-        if (
-            parse_cache.known_assignments(stored := record.assignments_digest)
-            is not record.assignments
-        ):
+    @contextmanager
+    def saving(self, log: EventLog) -> Iterator[None]:
+        """Write whatever the block has changed, unless it fails."""
+        record, stored = log.record, _columns(log.record)
+        yield
+        if parse_cache.known_assignments(record.assignments_digest) is not record.assignments:
             content, record.assignments_digest = parse_cache.encode_assignments(record.assignments)
-            if record.assignments_digest != stored:
-                upsert(self._transaction, assignments, {**self._owner, "stations": content})
-        self._transaction.write(_UPDATE_NETWORK, {**_columns(record), **self._owner})
+            if record.assignments_digest != stored["assignments_digest"]:
+                upsert(self.transaction, assignments, {**self._owner, "stations": content})
+        if (columns := _columns(record)) != stored:
+            self.transaction.write(_UPDATE_NETWORK, {**columns, **self._owner})
+        for rows in (
+            self.roster,
+            self.steering,
+            self.graph,
+            self.posteriors,
+            self.channels,
+            self.searches,
+        ):
+            rows.flush()
+        self.history.add_events(log.events)
+        self.pruner.events(record.event_count, len(log.events))
+
+    def forget_steering(self) -> None:
+        self.steering.value = Steering()
+        clear(self.posteriors)
 
     def delete(self) -> None:
-        self._transaction.write(delete(networks).where(networks.c.id == self._id))
-
-    def roster(self) -> Roster:
-        return read_one(self._transaction, rosters, Roster, self._owner)
-
-    def save_roster(self, roster: Roster) -> None:
-        upsert(self._transaction, rosters, to_row(roster, **self._owner))
+        self.transaction.write(delete(networks).where(networks.c.id == self._id))
 
     def ap_names(self) -> set[str]:
-        return set(self._transaction.read(_AP_NAMES, **self._owner).scalars())
+        return set(self.transaction.read(_AP_NAMES, **self._owner).scalars())
 
     def announcements(self) -> dict[str, Announcement]:
-        return parse_cache.load_announcements(self._transaction, self._id)
+        return parse_cache.load_announcements(self.transaction, self._id)
 
     def announcement(self, ap: str) -> Announcement | None:
-        return parse_cache.load_announcement(self._transaction, self._id, ap)
+        return parse_cache.load_announcement(self.transaction, self._id, ap)
 
     def save_announcement(self, announcement: Announcement) -> None:
         row = to_row(announcement, **self._owner, name=announcement.topology.name)
-        upsert(self._transaction, access_points, row)
+        upsert(self.transaction, access_points, row)
 
     def delete_announcement(self, ap: str) -> None:
-        self._transaction.write(delete(access_points).filter_by(**self._owner, name=ap))
+        self.transaction.write(delete(access_points).filter_by(**self._owner, name=ap))
         self.tokens.delete(ap)
-
-    @cached_property
-    def seed(self) -> Seed | None:
-        row = self._transaction.read(_SEED, **self._owner).mappings().one_or_none()
-        return None if row is None else from_row(Seed, row)
-
-    def save_seed(self, seed: Seed | None) -> None:
-        self.seed = seed
-        if seed is None:
-            delete_owned(self._transaction, self._owner, seeds)
-        else:
-            upsert(self._transaction, seeds, to_row(seed, **self._owner))
 
 
 class TokenRows:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, MutableMapping, ValuesView
 from contextlib import contextmanager
 from enum import Enum
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
@@ -43,12 +43,6 @@ def dialect_insert(dialect: str, table: Table) -> sqlite.Insert | postgresql.Ins
     return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
 
 
-def read_one(transaction: Transaction, table: Table, record_type: type[R], owner: Owner) -> R:
-    """Its one row of that table, or a record with the defaults."""
-    row = transaction.read(_selection(table, *owner), **owner).mappings().one_or_none()
-    return record_type() if row is None else from_row(record_type, row)
-
-
 def upsert(transaction: Transaction, table: Table, *rows: dict[str, Any]) -> None:
     if rows:
         transaction.write(_upsert(transaction.dialect, table), *rows)
@@ -57,6 +51,41 @@ def upsert(transaction: Transaction, table: Table, *rows: dict[str, Any]) -> Non
 def delete_owned(transaction: Transaction, owner: Owner, *tables: Table) -> None:
     for table in tables:
         transaction.write(_deletion(table, *owner), owner)
+
+
+class Document(Generic[R]):
+    """An owner's one row of a table, read on first use and written only if it has changed."""
+
+    def __init__(
+        self,
+        transaction: Transaction,
+        table: Table,
+        record_type: type[R],
+        owner: Owner,
+        *,
+        is_empty: bool = False,
+    ) -> None:
+        """`is_empty` says that the transaction has deleted the row."""
+        self._transaction, self._table, self._owner = transaction, table, owner
+        self._record_type, self._is_empty, self._stored = record_type, is_empty, b""
+
+    @cached_property
+    def value(self) -> R:
+        """The stored record, or one with the defaults. It may be changed in place, or assigned."""
+        query = _selection(self._table, *self._owner)
+        rows = (
+            [] if self._is_empty else self._transaction.read(query, **self._owner).mappings().all()
+        )
+        record = from_row(self._record_type, rows[0]) if rows else self._record_type()
+        self._stored = adapter(self._record_type).dump_json(record)
+        return record
+
+    def flush(self) -> None:
+        if (
+            "value" in vars(self)
+            and adapter(self._record_type).dump_json(self.value) != self._stored
+        ):
+            upsert(self._transaction, self._table, to_row(self.value, **self._owner))
 
 
 class RowMap(MutableMapping[str, R], Generic[R]):
@@ -109,14 +138,17 @@ class RowMap(MutableMapping[str, R], Generic[R]):
         return sum(1 for _ in self)
 
     def values(self) -> ValuesView[R]:
-        """Every record, in one query."""
+        return self.loaded().values()
+
+    def loaded(self) -> dict[str, R]:
+        """Return every record, read in one query."""
         if not self._knows_all:
             query = _selection(self._table, *self._owner)
             for row in self._transaction.read(query, **self._owner).mappings():
                 if row["key"] not in self._known:
                     self._known[row["key"]] = from_row(self._record_type, row)
             self._knows_all = True
-        return {key: record for key, record in self._known.items() if record is not None}.values()
+        return {key: record for key, record in self._known.items() if record is not None}
 
     def flush(self) -> None:
         changed = {key: self._known[key] for key in sorted(self._changed)}

@@ -42,7 +42,7 @@ class PackedNumbers(TypeDecorator[NDArray[Any]]):
         return np.frombuffer(value or b"", self.dtype)
 
 
-JSON_VERSION = 3
+JSON_VERSION = 4
 """Raise it, with a migration, whenever a key of stored JSON is renamed or changes its meaning."""
 
 metadata = MetaData(
@@ -226,23 +226,25 @@ posteriors = Table(
     Column("information", PackedNumbers("<f8"), nullable=False),
 )
 
-followers = Table(
-    "followers",
+steering = Table(
+    "steering",
     metadata,
     _network_id(),
-    Column("demand", JSON, nullable=False),
-    Column("learning", JSON, nullable=False),
-    Column("restrictions", JSON, nullable=False),
-    Column("back_offs", JSON, nullable=False),
-    Column("spells", JSON, nullable=False),
-    Column("lull", JSON, nullable=False),
-    Column("ledger", JSON, nullable=False),
-    Column("vicinity", JSON, nullable=False),
-    Column("predicted_mbps", Double),
+    Column("model", JSON, nullable=False),
+    Column("links", JSON, nullable=False),
+    Column("gains", JSON, nullable=False),
     # These follow from the rest. They are all that the metrics read.
     Column("gain", Double),
     Column("gain_high", Double),
     Column("restricted", JSON, nullable=False),
+)
+
+interference_graphs = Table(
+    "interference_graphs",
+    metadata,
+    _network_id(),
+    Column("paths", JSON, nullable=False),
+    Column("sighted", JSON, nullable=False),
 )
 
 airtime_posteriors = Table(
@@ -272,20 +274,20 @@ channel_planning = Table(
     Column("plan", JSON, nullable=False),
     Column("radio_rules", JSON, nullable=False),
     Column("band_rules", JSON, nullable=False),
-    Column("setbacks", JSON, nullable=False),
+    Column("failures", JSON, nullable=False),
     Column("surveys_since", BigInteger, nullable=False),
     Column("is_settled", Boolean, nullable=False),
     Column("next_review", JSON, nullable=False),
     Column("reviews", BigInteger, nullable=False),
     Column("reviews_in_favour", Integer, nullable=False),
+    Column("next_advice_round", BigInteger, nullable=False, server_default="0"),
 )
 
-channel_findings = Table(
-    "channel_findings",
+survey_estimates = Table(
+    "survey_estimates",
     metadata,
     _network_id(),
-    Column("outsiders", JSON, nullable=False),
-    Column("hearing", JSON, nullable=False),
+    Column("obss_load", JSON, nullable=False),
     Column("settled", JSON, nullable=False),
 )
 

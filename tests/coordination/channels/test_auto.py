@@ -1,11 +1,8 @@
 """The coordinator applies its own advice."""
 
-from dataclasses import replace
-
 import pytest
 
-from mlo_coordinator.coordination.config import Config
-from mlo_coordinator.planning.config import PlanningConfig, RolloutConfig
+from mlo_coordinator.coordination.channels import auto
 from tests.support import Clock, Site, assert_problem, empty_database, serving
 from tests.support.field import events
 from tests.support.spectrum import Office, moves
@@ -17,9 +14,12 @@ AUTO = {"channel_planning": "auto", "channel_interval_rounds": 12}
 @pytest.fixture(scope="module")
 def http():
     """It looks at the advice every second round."""
-    with empty_database("sqlite") as url, serving(url, Clock()) as client:
-        config = Config(planning=PlanningConfig(rollout=RolloutConfig(review_rounds=2)))
-        client.app.state.coordinator = replace(client.app.state.coordinator, config=config)
+    with (
+        empty_database("sqlite") as url,
+        serving(url, Clock()) as client,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setattr(auto, "REVIEW_ROUNDS", 2)
         yield client
 
 

@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import replace
-from functools import partial
 
 from fastapi import BackgroundTasks, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -16,6 +15,7 @@ from mlo_coordinator.api.routing import (
     PollRoute,
     conditional,
 )
+from mlo_coordinator.coordination.channels.auto import Review
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import access_points, allocations, channel_plans
 from mlo_coordinator.errors import CoordinatorError
@@ -74,7 +74,10 @@ async def submit_report(
 ) -> Receipt:
     """Throughput under one round's allocation. Stored before it is answered; safe to repeat."""
     coordinator = coordinator_of(request)
-    review_channels = partial(later.add_task, _review_channels, coordinator, network)
+
+    def review_channels(kind: Review) -> None:
+        later.add_task(_review_channels, coordinator, network, kind)
+
     receipt = await run_in_threadpool(
         access_points.submit_report, coordinator, network, body.record(ap), review_channels
     )
@@ -82,10 +85,10 @@ async def submit_report(
     return replace(receipt, ignored=abridged(body.ignored + receipt.ignored))
 
 
-def _review_channels(coordinator: Coordinator, network: str) -> None:
+def _review_channels(coordinator: Coordinator, network: str, kind: Review) -> None:
     """After the reply. A review that fails is made up for by the next."""
     try:
-        channel_plans.review(coordinator, network)
+        channel_plans.review(coordinator, network, kind)
     except (CoordinatorError, SQLAlchemyError) as error:
         logger.warning(
             "the channels of network %r were not reviewed: %s", network, type(error).__name__

@@ -85,12 +85,11 @@ class Site:
             for table in _COPIED:
                 own, *rest = table.columns
                 rows = select(literal(state.record.id), *rest).where(own == source)
-                state.transaction.write(table.delete().where(own == state.record.id))
-                state.transaction.write(insert(table).from_select([own, *rest], rows))
-            state.roster = roster
+                state.rows.transaction.write(table.delete().where(own == state.record.id))
+                state.rows.transaction.write(insert(table).from_select([own, *rest], rows))
+            state.rows.roster.value = roster
             state.record.neighbourhood_of = {ap.name: 0 for ap in self.network.aps}
             state.record.settings = replace(settings, seed=state.record.id)
-            state.save()
         with self.coordinator.changing(self.name) as state:
             protocol.supersede(state)
 

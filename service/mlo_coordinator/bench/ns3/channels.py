@@ -19,9 +19,8 @@ from mlo_coordinator.bench.ns3.band import SPECTRUM, Ns3Band, Plan
 from mlo_coordinator.bench.ns3.floor import Setup, reading
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.client import Client
-from mlo_coordinator.coordination.channels.site import site_of
 from mlo_coordinator.coordination.transaction import Coordinator
-from mlo_coordinator.planning.planner import Planner
+from mlo_coordinator.coordination.use_cases.channel_plans import Survey
 from mlo_coordinator.schemas.reports import Report
 from mlo_coordinator.schemas.topology import Topology
 from mlo_coordinator.settings import Settings
@@ -126,8 +125,8 @@ def _watch(client: Client, band: Ns3Band, demands: Iterator[Floats]) -> None:
 def _predicted(coordinator: Coordinator) -> dict[str, float]:
     """The API predicts only for its own advice, so these come from the site that it has stored."""
     with coordinator.reading(_NETWORK) as state:
-        site = site_of(state)
-    planner = Planner(site, coordinator.config.planning)
+        survey = Survey.of(state)
+    site, planner = survey.site, survey.planner()
     radios = sorted(radio.id for radio in site.radios)
     return {
         name: planner.assess(dict(zip(radios, plan, strict=True))).gain

@@ -2,7 +2,7 @@
 
 from mlo_coordinator.cli.terminal.assessment import counted
 from mlo_coordinator.cli.terminal.tables import table, visible
-from mlo_coordinator.domain.plans import PlanState, Progress
+from mlo_coordinator.domain.changes import PlanState, Progress
 from mlo_coordinator.schemas.channel_plans import ChannelPlanView, LinkPlan, Tuning
 
 _ENDINGS = {

@@ -1,13 +1,18 @@
-"""When the coordinator applies its own advice."""
+"""When the coordinator reviews its advice on channels, and when it applies it by itself."""
 
 import math
+from enum import Enum, auto
 
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.daily_window import DailyWindow
 from mlo_coordinator.domain.network import ChannelPlanning
-from mlo_coordinator.planning.config import RolloutConfig
-from mlo_coordinator.planning.memory import Planning
-from mlo_coordinator.planning.site import Findings
+from mlo_coordinator.rollout.channel_memory import Planning
+
+# Under `auto` the advice is reviewed every so many rounds, for each hundred APs.
+REVIEW_ROUNDS, _REVIEW_APS = 10, 100
+_ADVICE_ROUNDS = 200  # Otherwise the reviews only say what it would gain, and grow this far apart.
+_REVIEWS_IN_FAVOUR = 2
+_REVIEWS_TO_SETTLE = 15
 
 
 def may_start(state: NetworkState) -> bool:
@@ -18,38 +23,36 @@ def may_start(state: NetworkState) -> bool:
     return not is_held_back and state.now in DailyWindow.parse(settings.channel_window)
 
 
-def claim_review(state: NetworkState) -> bool:
-    """Whether a look at the advice is due. Of racing workers, the one with the lock gets it."""
-    if not may_start(state):
-        return False
-    review, config = state.channels.planning.next_review, state.config.planning.rollout
-    if state.record.round < review.until_round:
-        return False
-    size = math.ceil(len(state.announcements) / config.review_aps)
-    review.until_round = state.record.round + size * config.review_rounds
-    state.channels.save_planning()
-    return True
+class Review(Enum):
+    ADVICE = auto()
+    """It only says what the advice would gain."""
+    AUTO = auto()
+
+
+def claim_review(state: NetworkState) -> Review | None:
+    """Return the review that is due. Of racing workers, the one with the lock gets it."""
+    now, planning = state.record.round, state.planning
+    size = math.ceil(len(state.announcements) / _REVIEW_APS)
+    if is_auto := may_start(state) and now >= planning.next_review.until_round:
+        planning.next_review.until_round = now + size * REVIEW_ROUNDS
+    elif state.record.is_switching or now < planning.next_advice_round:
+        return None
+    planning.next_advice_round = now + size * min(max(now // 2, REVIEW_ROUNDS), _ADVICE_ROUNDS)
+    if not state.rows.channels.has_reports():
+        return None
+    return Review.AUTO if is_auto else Review.ADVICE
 
 
 def is_convinced(state: NetworkState, *, is_in_favour: bool) -> bool:
     """A neighbour that is gone by the next review moves nobody."""
-    planning = state.channels.planning
+    planning = state.planning
     in_a_row = planning.reviews_in_favour + 1 if is_in_favour else 0
-    is_enough = in_a_row >= state.config.planning.rollout.reviews_in_favour
-    planning.reviews, planning.reviews_in_favour = (
-        planning.reviews + 1,
-        0 if is_enough else in_a_row,
-    )
-    state.channels.save_planning()
+    is_enough = in_a_row >= _REVIEWS_IN_FAVOUR
+    planning.reviews += 1
+    planning.reviews_in_favour = 0 if is_enough else in_a_row
     return is_enough
 
 
-def is_ripe(planning: Planning, config: RolloutConfig) -> bool:
+def should_settle(planning: Planning) -> bool:
     """A site that has long needed no plan settles too, or noise would one day tip it over."""
-    return not planning.is_settled and planning.reviews >= config.reviews_to_settle
-
-
-def settle(state: NetworkState, findings: Findings) -> None:
-    state.channels.planning.is_settled = True
-    state.channels.save_findings(findings)
-    state.channels.save_planning()
+    return not planning.is_settled and planning.reviews >= _REVIEWS_TO_SETTLE

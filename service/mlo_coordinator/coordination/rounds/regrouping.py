@@ -1,35 +1,36 @@
-"""Keeping a network's neighbourhoods up to date, without disturbing a search that is under way."""
+"""Keeping the interference graph and the neighbourhoods up to date, without disturbing a search."""
 
 from copy import copy
 from dataclasses import replace
 from itertools import count
 
 from mlo_coordinator.coordination.state import NetworkState
-from mlo_coordinator.coordination.topology.earshot import earshot
 from mlo_coordinator.coordination.topology.neighbourhoods import divide
 from mlo_coordinator.domain.roster import Neighbourhood
+from mlo_coordinator.model.interference import InterferenceGraph, known_near
+from mlo_coordinator.model.site import Site
+from mlo_coordinator.search.settings import Strategy
+
+_REVIEW_ROUNDS = 50
 
 
 def review(state: NetworkState) -> None:
-    """When an AP is new, and now and then. The paper's search keeps the network as one."""
-    record, network, config = state.record, state.scope.announced, state.config.neighbourhoods
-    placed = record.neighbourhood_of
-    is_due = len(network.aps) > 1 and record.round % config.review_rounds == 0
-    if not (state.is_guided and (is_due or any(ap.name not in placed for ap in network.aps))):
+    """This is due when an AP is new, and now and then. The paper's search has one neighbourhood."""
+    record, network, placed = state.record, state.scope.announced, state.record.neighbourhood_of
+    is_due = len(network.aps) > 1 and record.round % _REVIEW_ROUNDS == 0
+    if not (is_due or any(ap.name not in placed for ap in network.aps)):
         return
-    reports = dict(state.channels.all_reports())
-    heard = earshot(network, reports, state.roster.roams, state.config.planning.hearing)
-    state.stored_following.state.vicinity = heard.vicinity(config.nearby_aps)
+    site = Site.of(network, dict(state.rows.channels.all_reports()))
+    near = known_near(network, state.roster.roams)
+    graph = state.rows.graph.value = InterferenceGraph.of(site, state.rows.graph.value, near)
+    if record.settings.strategy is Strategy.BAI_MCTS:
+        record.neighbourhood_of = {ap.name: 0 for ap in network.aps}
+        return
     before = {n: {ap.name for ap in aps} & placed.keys() for n, aps in state.scope.aps.items()}
-    fixed = [sorted(aps) for n, aps in before.items() if aps and _has_something_to_lose(state, n)]
-    _adopt(state, before, divide(network, heard, fixed, placed, config))
-
-
-def _has_something_to_lose(state: NetworkState, neighbourhood: int) -> bool:
-    if state.follows(neighbourhood) and not state.rows.seed:
-        return False
-    progress = state.searches[neighbourhood].progress
-    return bool(progress.rounds or progress.hold or progress.warm_start)
+    fixed = [
+        sorted(aps) for n, aps in before.items() if aps and not state.controllers.may_regroup(n)
+    ]
+    _adopt(state, before, divide(network, graph, fixed, placed))
 
 
 def _adopt(state: NetworkState, before: dict[int, set[str]], groups: list[list[str]]) -> None:
@@ -45,7 +46,7 @@ def _adopt(state: NetworkState, before: dict[int, set[str]], groups: list[list[s
             number = next(unused)
             state.searches.erase(number)
         origin = roster.neighbourhood(number if number in origins else origins[0])
-        neighbourhoods[number] = replace(origin, pace=copy(origin.pace))
+        neighbourhoods[number] = replace(origin, stability=copy(origin.stability))
         numbers |= dict.fromkeys(group, number)
     record.neighbourhood_of, roster.neighbourhoods = numbers, neighbourhoods
     for number in before.keys() - neighbourhoods.keys():

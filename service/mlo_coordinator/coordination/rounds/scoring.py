@@ -2,41 +2,39 @@
 
 from collections.abc import Mapping
 
-from mlo_coordinator.coordination.health.idle_network import IdleNetwork
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.rounds import (
     ClosedRound,
     Ending,
-    Mode,
     Readings,
     Report,
     StationReading,
 )
-from mlo_coordinator.following.traffic import Load
 
 Verdicts = Mapping[int, Ending]
 """By neighbourhood."""
 
-_NOT_THE_SEARCHS_CHOICE = (Mode.OBSERVING, Mode.IDLE, Mode.SILENT)
+_GAP_FILLING_ROUNDS = 2
 
 
-def readings(state: NetworkState) -> dict[str, StationReading]:
-    """By station. A neighbourhood's incomplete rounds of one allocation fill each other's gaps."""
+def earlier_readings(state: NetworkState) -> dict[str, StationReading]:
+    """Return what incomplete rounds of the same allocation have, to fill a search's gaps."""
     now, earlier = state.record.round, dict[str, StationReading]()
     began = {n: x.incomplete_since or now for n, x in state.roster.neighbourhoods.items()}
-    first = max(min(began.values(), default=now), now - state.config.health.gap_filling_rounds)
+    first = max(min(began.values(), default=now), now - _GAP_FILLING_ROUNDS)
     for number in range(first, now):
         reports = state.rows.history.reports(number)
         usable = {n for n, since in began.items() if since <= number}
         usable -= _forfeited(state, reports) | _forfeited(state, state.reports)
         own = {ap: x for ap, x in reports.items() if state.record.neighbourhood(ap) in usable}
         earlier |= state.readings(own)
-    return earlier | state.readings(state.reports)
+    return earlier
 
 
 def verdicts(state: NetworkState, readings: Readings) -> dict[int, Ending]:
     """Whether each neighbourhood with searched stations measured its allocation, or why not."""
-    scope, refused, found = state.scope, state.refusals.among(readings), {}
+    record, scope, found = state.record, state.scope, {}
+    refused = record.applied_links({}).keys() - record.applied_links(readings).keys()
     for number in scope.neighbourhoods:
         ids = [station.id for station in scope.stations_in(number)]
         searched = [station for station in ids if station not in scope.left_out]
@@ -50,24 +48,11 @@ def verdicts(state: NetworkState, readings: Readings) -> dict[int, Ending]:
     return found
 
 
-def ending(state: NetworkState, readings: Readings, verdicts: Verdicts) -> Ending:
+def ending(state: NetworkState, verdicts: Verdicts) -> Ending:
     """The round is measured if it is so in any neighbourhood."""
     if verdicts and Ending.MEASURED not in verdicts.values():
         return next(iter(verdicts.values()))
-    if state.roster.paused_on is not None:
-        return Ending.PAUSED
-    idle_network = IdleNetwork(state.record, state.log, state.config.health)
-    if state.is_following or state.record.is_switching:
-        traffic = state.follower.tracker.current().values()
-        idle_network.mark(is_idle=all(flow.load is Load.IDLE for flow in traffic))
-        return Ending.IDLE if state.record.health.is_idle else Ending.MEASURED
-    searches = [state.searches[number] for number in _measured(state, verdicts)]
-    is_idle = not searches or idle_network.count_round(
-        [readings[station.id] for search in searches for station in search.network.stations],
-        baseline_mbps=sum(sum(s.measured_mbps(s.network.baseline) or ()) for s in searches),
-        converged=all(search.converged for search in searches),
-    )
-    return Ending.IDLE if is_idle else Ending.MEASURED
+    return Ending.MEASURED if state.roster.paused_on is None else Ending.PAUSED
 
 
 def summary(state: NetworkState, ending: Ending) -> ClosedRound:
@@ -90,40 +75,11 @@ def summary(state: NetworkState, ending: Ending) -> ClosedRound:
     )
 
 
-def tell_searches(state: NetworkState, readings: Readings, verdicts: Verdicts) -> None:
-    """The numbers go to what was in force. Under a cap or a back-off that is not the trial."""
-    record = state.record
-    in_force = {station.id: station.link_ids for station in record.assignments}
-    had_no_say = record.mode in _NOT_THE_SEARCHS_CHOICE or record.settings.observe_only
-    for number in _measured(state, verdicts):
-        search = state.searches[number]
-        ids = [station.id for station in search.network.stations]
-        measurement = tuple(readings[station].as_throughput() for station in ids)
-        take_in = search.observe if had_no_say else search.tell
-        take_in(measurement, tuple(map(in_force.__getitem__, ids)))
-        state.searches.prune(number, state.pruner)
-
-
-def update_health(
-    state: NetworkState, readings: Readings, ending: Ending, verdicts: Verdicts
-) -> None:
-    record, fresh = state.record, {id_: readings[id_] for id_ in state.readings(state.reports)}
+def note_gaps(state: NetworkState, verdicts: Verdicts) -> None:
     for number, neighbourhood in state.roster.neighbourhoods.items():
-        since = neighbourhood.incomplete_since or record.round
+        since = neighbourhood.incomplete_since or state.record.round
         is_incomplete = verdicts.get(number) is Ending.INCOMPLETE
         neighbourhood.incomplete_since = since if is_incomplete else None
-    state.attendance.count_reported(state.reporters)
-    busy_share, inactive = dict[str, float](), state.inactive_stations
-    for search in map(state.searches.__getitem__, state.searching):
-        if shares := search.progress.demand.busy_share:
-            busy_share |= search.network.by_id(shares)
-    for station in (s.id for s in record.assignments if s.ap in state.reporters):
-        inactive.count_round(station, fresh.get(station), ending, busy_share.get(station, 1.0))
-    state.refusals.count_round(fresh)
-
-
-def _measured(state: NetworkState, verdicts: Verdicts) -> list[int]:
-    return [number for number in state.searching if verdicts.get(number) is Ending.MEASURED]
 
 
 def _forfeited(state: NetworkState, reports: Mapping[str, Report]) -> set[int]:

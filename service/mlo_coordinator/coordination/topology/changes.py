@@ -3,25 +3,25 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from mlo_coordinator.coordination.config import HysteresisConfig
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.wifi.network import AccessPoint, LinkSet, Network, Station, StationLink
 
+# Less than these is fading or estimation error, and more is a station that has moved.
+_MOVED_DB, _MOVED_M = 10.0, 2.0
 
-def with_hysteresis(
-    new: AccessPoint, old: Iterable[Station], config: HysteresisConfig
-) -> AccessPoint:
+
+def with_hysteresis(new: AccessPoint, old: Iterable[Station]) -> AccessPoint:
     """Stations that have barely moved keep their stored readings, so slow drift still adds up."""
     known = {station.id: station for station in old if station.ap == new.name}
-    stations = (_station(s, known[s.id], config) if s.id in known else s for s in new.stations)
+    stations = (_station(s, known[s.id]) if s.id in known else s for s in new.stations)
     return replace(new, stations=tuple(stations))
 
 
-def _station(new: Station, old: Station, config: HysteresisConfig) -> Station:
+def _station(new: Station, old: Station) -> Station:
     moved_m = new.position.distance_m(old.position) if new.position and old.position else 0.0
-    if new.unrestricted != old.unrestricted or moved_m > config.position_m:
+    if new.unrestricted != old.unrestricted or moved_m > _MOVED_M:
         return new
-    if not all(_alike(link, old.link(link.id), config.rssi_db) for link in new.links):
+    if not all(_alike(link, old.link(link.id)) for link in new.links):
         return new
     links = tuple(
         replace(was, channel=now.channel, conflicts=_conflicts(now, was))
@@ -42,13 +42,13 @@ def _options(station: Station) -> tuple[LinkSet, ...]:
     return station.legal_sets if len(station.link_sets) > 1 else ()
 
 
-def _alike(new: StationLink, old: StationLink, tolerance_db: float) -> bool:
+def _alike(new: StationLink, old: StationLink) -> bool:
     # An idle link has no signal reading, and our own restrictions idle links. So a reading
     # that comes or goes is not a change.
     same_signal = (
         new.rssi_dbm is None
         or old.rssi_dbm is None
-        or abs(new.rssi_dbm - old.rssi_dbm) <= tolerance_db
+        or abs(new.rssi_dbm - old.rssi_dbm) <= _MOVED_DB
     )
     return new.channel.band is old.channel.band and same_signal
 
@@ -77,20 +77,3 @@ def _change(old: Station, new: Station) -> str | None:
     if old.identity != new.identity:
         return "Its signal or position shows that it has moved."
     return "Its conflicts changed." if old.links != new.links else None
-
-
-def bears_on_search(old: Network, new: Network) -> bool:
-    """Whether two searched networks differ, in more than conflicts with stations outside them."""
-    if old.stations == new.stations:
-        return False
-    ids = {station.id for station in new.stations}
-
-    def within(station: Station) -> Station:
-        links = (
-            replace(x, conflicts=tuple(filter(ids.__contains__, x.conflicts))) if x.conflicts else x
-            for x in station.links
-        )
-        return replace(station, links=tuple(links))
-
-    pairs = zip(old.stations, new.stations, strict=False)
-    return len(old.stations) != len(ids) or any(a != b and within(a) != within(b) for a, b in pairs)

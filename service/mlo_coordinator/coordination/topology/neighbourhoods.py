@@ -1,15 +1,19 @@
 """Dividing a network's APs into neighbourhoods, by size-limited single-linkage clustering."""
 
 import re
-from collections.abc import Collection, Container
+from collections import defaultdict
+from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
 
-from mlo_coordinator.coordination.config import NeighbourhoodConfig
-from mlo_coordinator.coordination.topology.earshot import Earshot, share_spectrum
+from mlo_coordinator.model.interference import InterferenceGraph
+from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import AccessPoint, Network
 
 # The APs before it, in the order of their names, that one with unknown neighbours is tried with.
 _GUESSES = 16
+# A neighbourhood stays within one of these numbers of APs and stations, unless it is a single AP.
+_SIZES = (4, 64), (8, 32)
+_FAINT = 0.05  # Two radios that defer to each other couple their APs by one, and others by this.
 
 
 @dataclass(eq=False)
@@ -25,10 +29,9 @@ class _Cluster:
 
 def divide(
     network: Network,
-    earshot: Earshot,
+    graph: InterferenceGraph,
     fixed: Collection[Collection[str]],
     placed: Container[str],
-    config: NeighbourhoodConfig,
 ) -> list[list[str]]:
     """The `fixed` neighbourhoods stay together, and take in only APs that are not yet `placed`."""
     aps = {ap.name: ap for ap in sorted(network.aps, key=_by_name)}
@@ -38,18 +41,19 @@ def divide(
 
     def join(first: str, second: str) -> None:
         a, b = clusters[first], clusters[second]
-        if a is not b and _may_join(a, b, config):
+        if a is not b and _may_join(a, b):
             both = _Cluster(a.aps + b.aps, a.is_fixed or b.is_fixed, a.is_new and b.is_new)
             clusters.update((ap.name, both) for ap in both.aps)
 
-    for pair in earshot.strongest_first():
+    sighted = set[str]().union(*graph.sighted.values())
+    for pair in _strongest_first(aps, graph):
         join(*pair)
     # A relay carries another AP's traffic, whatever their channels.
     ordered, has_relays = list(aps), bool(network.relays)
     pairs = [(a, b) for i, a in enumerate(ordered) for b in ordered[max(0, i - _GUESSES) : i][::-1]]
     for first, second in pairs:
-        is_unknown = first in earshot.blind or second in earshot.blind
-        if has_relays or (is_unknown and share_spectrum(aps[first], aps[second])):
+        is_unknown = not sighted >= {first, second}
+        if has_relays or (is_unknown and _shared_bands(aps[first], aps[second])):
             join(first, second)
     # A search of one station would only try to take links from it.
     for first, second in pairs:
@@ -58,11 +62,29 @@ def divide(
     return [sorted(ap.name for ap in cluster.aps) for cluster in dict.fromkeys(clusters.values())]
 
 
-def _may_join(a: _Cluster, b: _Cluster, config: NeighbourhoodConfig) -> bool:
+def _strongest_first(
+    aps: Mapping[str, AccessPoint], graph: InterferenceGraph
+) -> list[tuple[str, str]]:
+    """Return the pairs of APs that are near each other and share spectrum."""
+    coupling = defaultdict[tuple[str, str], float](float)
+    for band in graph.paths:
+        for first, second, path in graph.edges(band):
+            if band in _shared_bands(aps[first], aps[second]):
+                coupling[first, second] += _FAINT + path.chance
+    return sorted(coupling, key=lambda pair: (-coupling[pair], pair))
+
+
+def _shared_bands(first: AccessPoint, second: AccessPoint) -> set[Band]:
+    return {
+        a.channel.band for a in first.links for b in second.links if a.channel.overlaps(b.channel)
+    }
+
+
+def _may_join(a: _Cluster, b: _Cluster) -> bool:
     if (a.is_fixed and not b.is_new) or (b.is_fixed and not a.is_new):
         return False
     aps, stations = len(a.aps) + len(b.aps), a.stations + b.stations
-    return any(aps <= most_aps and stations <= most for most_aps, most in config.sizes)
+    return any(aps <= most_aps and stations <= most for most_aps, most in _SIZES)
 
 
 def _by_name(ap: AccessPoint) -> list[str]:

@@ -16,7 +16,9 @@ from mlo_coordinator.domain.network import Announcement, AssociationAge
 from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.domain.rounds import Report
 from mlo_coordinator.schemas.replies import AllocationView, Ignored, Outcome, Readiness, Receipt
-from mlo_coordinator.wifi.network import AccessPoint, Station
+from mlo_coordinator.wifi.network import AccessPoint
+
+_REMEMBERED_ROAMS = 8
 
 
 def announce(
@@ -36,7 +38,7 @@ def announce(
                 # It may be back from a short absence.
                 search = state.searches[state.record.neighbourhood(topology.name)]
                 known = search.progress.departed + known
-            topology = with_hysteresis(topology, known, state.config.hysteresis)
+            topology = with_hysteresis(topology, known)
         protocol.hear_from(state, topology.name)
         switching.take_reports(state, topology.name, radios)
         if stored:
@@ -50,8 +52,6 @@ def announce(
         if announcement != stored:
             state.rows.save_announcement(announcement)
         switching.recheck(state)
-        if state.record.is_switching or state.has_unsaved_events:
-            state.save()
         return state.allocation(topology.name)
 
 
@@ -59,16 +59,15 @@ def remove(coordinator: Coordinator, name: str, ap: str) -> None:
     with coordinator.changing(name) as state:
         state.require_ap(ap)
         state.log.add(EventKind.AP_REMOVED, "The operator removed it.", ap)
-        state.follower.forget_ap(ap)
+        state.steering.model.forget_ap(ap)
+        state.steering.links.references.pop(ap, None)
+        state.rows.posteriors.pop(ap, None)
         state.roster.roams.pop(ap, None)
-        state.channels.save_reports(ap, {})
-        state.channels.planning.forget_ap(ap)
-        state.channels.save_planning()
+        state.rows.channels.save_reports(ap, {})
+        state.planning.forget_ap(ap)
         _change_topology(state, {k: v for k, v in state.announcements.items() if k != ap})
         state.record.neighbourhood_of.pop(ap, None)
         state.rows.delete_announcement(ap)
-        protocol.save_following(state)
-        state.save()
 
 
 def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: int) -> Readiness:
@@ -82,22 +81,24 @@ def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: in
         protocol.hear_from(state, ap)
         if round_number == state.record.round and ap not in state.record.ready:
             state.record.ready.append(ap)
-            state.save()
         return _readiness(state, ap)
 
 
 def submit_report(
-    coordinator: Coordinator, name: str, report: Report, review_channels: Callable[[], None]
+    coordinator: Coordinator,
+    name: str,
+    report: Report,
+    review_channels: Callable[[auto.Review], None],
 ) -> Receipt:
-    """`review_channels` is called, after the commit, when `auto` is due to look at the advice."""
+    """`review_channels` is called, after the commit, when a review of the advice is due."""
     with coordinator.changing(name) as state:
         state.require_ap(report.ap)
         ignored = tuple(_unusable_readings(state, report))
         outcome = protocol.advance(state, report)
-        is_review_due = outcome is Outcome.ADVANCED and auto.claim_review(state)
+        review = auto.claim_review(state) if outcome is Outcome.ADVANCED else None
         receipt = Receipt(outcome, state.allocation(report.ap), ignored)
-    if is_review_due:
-        review_channels()
+    if review:
+        review_channels(review)
     return receipt
 
 
@@ -108,27 +109,17 @@ def _change_topology(state: NetworkState, announcements: dict[str, Announcement]
     roster, was = state.roster, before.announced.by_id(before.announced.stations)
     for station, kind, message in differences(before.announced, after):
         state.log.add(kind, message, station.id)
-        if kind is EventKind.STATION_JOINED and _must_show_traffic(state, station):
-            state.inactive_stations.await_traffic(station.id)
+        if kind is EventKind.STATION_JOINED:
+            state.controllers.welcome(station)
         if kind is EventKind.STATION_ROAMED:
             origins = dict.fromkeys([was[station.id].ap, *roster.roams.get(station.ap, ())])
-            roster.roams[station.ap] = [*origins][: state.config.neighbourhoods.remembered_roams]
+            roster.roams[station.ap] = [*origins][:_REMEMBERED_ROAMS]
         rule = roster.rules.get(station.id) if kind is not EventKind.STATION_LEFT else None
         if rule and (obstacle := rules.obstacle(rule, station)):
             state.log.add(EventKind.RULE_SUSPENDED, f"Its rule waits: {obstacle}.", station.id)
     state.record.health.keep({station.ap for station in after.stations})
-    roster.keep({s.id for s in after.stations}, absent=state.config.health.remembered_stations)
+    roster.keep({s.id for s in after.stations})
     protocol.follow_change(state, before, after)
-
-
-def _must_show_traffic(state: NetworkState, station: Station) -> bool:
-    """Before it is searched. One that left with a backlog need not."""
-    if not state.record.rounds_measured:
-        return False
-    if state.follows(state.record.neighbourhood(station.ap)):
-        return True
-    traffic = state.stored_following.state.demand.stations.get(station.id)
-    return not (traffic and traffic.backlogged)
 
 
 def _readiness(state: NetworkState, ap: str) -> Readiness:

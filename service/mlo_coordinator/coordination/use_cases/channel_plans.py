@@ -4,21 +4,49 @@ Planning can take seconds, so it happens between two short transactions, and hol
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 
+from mlo_coordinator.control.channels.planner import Advice, Planner
 from mlo_coordinator.coordination.channels import auto, switching
 from mlo_coordinator.coordination.channels.site import site_of
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
-from mlo_coordinator.domain.plans import Move, Plan
-from mlo_coordinator.domain.radios import Switch, radio_id
+from mlo_coordinator.domain.changes import Move, Plan
+from mlo_coordinator.domain.network import NetworkSettings
+from mlo_coordinator.domain.radios import Switch
 from mlo_coordinator.errors import ConflictError
-from mlo_coordinator.planning.memory import Planning
-from mlo_coordinator.planning.planner import Advice, Planner
-from mlo_coordinator.planning.site import Radio, Site
+from mlo_coordinator.model.interference import InterferenceGraph
+from mlo_coordinator.model.network_model import NetworkModel
+from mlo_coordinator.model.site import Radio, Site
+from mlo_coordinator.rollout.channel_memory import Planning
+from mlo_coordinator.rollout.ledger import Account
 from mlo_coordinator.schemas.channel_plans import ChannelPlanView, LinkPlan, PlanSummary, Tuning
 from mlo_coordinator.wifi.channels import Channel
+from mlo_coordinator.wifi.configuration import radio_id
+
+
+@dataclass(frozen=True)
+class Survey:
+    """All that planning needs, read in one transaction."""
+
+    site: Site
+    planning: Planning
+    model: NetworkModel
+    settings: NetworkSettings
+
+    @classmethod
+    def of(cls, state: NetworkState, *, for_auto: bool = False) -> "Survey":
+        site, rows = site_of(state, for_auto=for_auto), state.rows
+        earlier = rows.graph.value
+        graph = cache(lambda: InterferenceGraph.of(site, earlier))
+        posteriors = rows.posteriors.loaded()
+        model = NetworkModel(state.scope.constrained, state.steering.model, posteriors, graph)
+        return cls(site, state.planning, model, state.record.settings)
+
+    def planner(self) -> Planner:
+        return Planner(self.site, self.model, self.settings)
 
 
 def current(coordinator: Coordinator, name: str) -> ChannelPlanView:
@@ -26,8 +54,8 @@ def current(coordinator: Coordinator, name: str) -> ChannelPlanView:
     with coordinator.reading(name) as state:
         if state.record.is_switching:
             return _under_way(state)
-        site, planning = site_of(state), state.channels.planning
-    return _advised(site, planning, Planner(site, coordinator.config.planning).advise())
+        survey = Survey.of(state)
+    return _advised(survey.site, survey.planning, survey.planner().advise())
 
 
 def apply(coordinator: Coordinator, name: str, seen: Sequence[Switch] | None) -> ChannelPlanView:
@@ -35,8 +63,8 @@ def apply(coordinator: Coordinator, name: str, seen: Sequence[Switch] | None) ->
     with coordinator.reading(name) as state:
         if state.record.is_switching:
             return _under_way(state)
-        site, planning = site_of(state), state.channels.planning
-    planner = Planner(site, coordinator.config.planning)
+        survey = Survey.of(state)
+    site, planning, planner = survey.site, survey.planning, survey.planner()
     advice = planner.advise() if seen is None else _reassessed(planner, site, seen)
     if not advice.switches:
         return _advised(site, planning, advice)
@@ -47,34 +75,38 @@ def apply(coordinator: Coordinator, name: str, seen: Sequence[Switch] | None) ->
             _start(state, site, advice, "The operator")
         if state.record.is_switching:
             return _under_way(state)
-        return _advised(site, state.channels.planning, advice)
+        return _advised(site, state.planning, advice)
 
 
 def cancel(coordinator: Coordinator, name: str) -> ChannelPlanView:
     with coordinator.changing(name) as state:
         if state.record.is_switching:
-            switching.cancel(state)
+            state.channel_rollout().cancel()
             protocol.supersede(state)
     return current(coordinator, name)
 
 
-def review(coordinator: Coordinator, name: str) -> None:
-    """Under `auto`: apply the advice if it has cleared the margin for long enough."""
+def review(coordinator: Coordinator, name: str, kind: auto.Review) -> None:
+    """Note what the advice would gain. Under `auto`, apply it once it has paid for long enough."""
+    is_auto = kind is auto.Review.AUTO
     with coordinator.reading(name) as state:
-        site, planning = site_of(state, for_auto=True), state.channels.planning
-    config = coordinator.config.planning
-    planner = Planner(site, config)
+        survey = Survey.of(state, for_auto=is_auto)
+    site, planning, planner = survey.site, survey.planning, survey.planner()
     advice = planner.advise()
     is_ordered = any(radio.must_move and radio.id in advice.switches for radio in site.radios)
-    as_it_is = planner.assess({}) if auto.is_ripe(planning, config.rollout) else None
+    as_it_is = planner.assess({}) if is_auto and auto.should_settle(planning) else None
     with coordinator.changing(name) as state:
-        if not (auto.may_start(state) and _is_unchanged(state, site, planning)):
+        if not _is_unchanged(state, site, planning):
+            return
+        state.steering.gains.advise(Account.CHANNELS, advice.total_gain)
+        if not (is_auto and auto.may_start(state)):
             return
         pays = bool(advice.switches) and advice.local_gain >= state.record.settings.channel_min_gain
         if auto.is_convinced(state, is_in_favour=pays or is_ordered):
             _start(state, site, advice, "The coordinator")
         elif as_it_is and not pays:
-            auto.settle(state, as_it_is.findings)
+            state.planning.is_settled = True
+            _remember(state, as_it_is)
 
 
 def _reassessed(planner: Planner, site: Site, seen: Sequence[Switch]) -> Advice:
@@ -107,18 +139,32 @@ def _is_unchanged(state: NetworkState, site: Site, earlier: Planning) -> bool:
     aps = (announcement.topology for announcement in state.announcements.values())
     now = {radio_id(ap.name, link.id): link.channel for ap in aps for link in ap.links}
     is_in_place = all(now.get(radio.id) == radio.channel for radio in site.radios)
-    return is_in_place and state.channels.planning.plan == earlier.plan
+    return is_in_place and state.planning.plan == earlier.plan
 
 
 def _start(state: NetworkState, site: Site, advice: Advice, by: str) -> None:
     moves = [
-        Move(r.ap.name, r.link_id, r.channel, advice.switches[r.id], advice.reasons[r.id])
+        Move(
+            ap=r.ap.name,
+            link_id=r.link_id,
+            origin=r.channel,
+            target=advice.switches[r.id],
+            reason=advice.reasons[r.id],
+        )
         for r in site.radios
         if r.id in advice.switches
     ]
-    state.channels.save_findings(advice.findings)
-    switching.start(state, Plan(moves, advice.gain, advice.affected_aps, state.record.round), by)
+    _remember(state, advice)
+    plan = Plan(moves, advice.gain, advice.affected_aps, state.record.round)
+    plan.watched = switching.rounds_before(state, plan)
+    state.channel_rollout().start(plan, by)
     protocol.supersede(state)
+
+
+def _remember(state: NetworkState, advice: Advice) -> None:
+    """Keep what the surveys showed, because they will mislead once our radios have moved."""
+    state.rows.channels.last_estimate.value = advice.last_estimate
+    state.rows.graph.value = advice.graph
 
 
 def _advised(site: Site, planning: Planning, advice: Advice) -> ChannelPlanView:
@@ -141,7 +187,7 @@ def _advised(site: Site, planning: Planning, advice: Advice) -> ChannelPlanView:
 
 
 def _under_way(state: NetworkState) -> ChannelPlanView:
-    planning, links = state.channels.planning, []
+    planning, links = state.planning, []
     assert planning.plan is not None
     moves = {move.radio: move for move in planning.plan.moves}
     for ap in state.scope.announced.aps:

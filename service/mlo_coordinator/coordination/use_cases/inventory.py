@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mlo_coordinator.coordination.rounds import protocol, restrictions
+from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.topology import capacity
 from mlo_coordinator.coordination.transaction import Coordinator
-from mlo_coordinator.coordination.use_cases import session
 from mlo_coordinator.domain import rules
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.roster import Roster
@@ -82,8 +81,9 @@ def _ap_views(state: NetworkState) -> Iterator[ApView]:
 
 def _station_views(state: NetworkState) -> Iterator[StationView]:
     record, roster = state.record, state.roster
-    best, explained = session.best_links(state), restrictions.explained(state)
-    best_mbps, baseline_mbps = (session.measured_mbps(state, links) for links in (best, {}))
+    controllers, restrictions = state.controllers, state.link_rollout.in_force()
+    best = controllers.recommend()
+    best_mbps, baseline_mbps = map(controllers.measured_mbps, (best, dict[str, LinkSet]()))
     latest = state.rows.history.rounds(Window(limit=_ROUNDS_LOOKED_BACK, newest_first=True))
     last = next((closed for closed in latest if closed.station_mbps), None)
     last_mbps = last.station_mbps if last else {}
@@ -128,7 +128,7 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
             baseline_throughput_mbps=baseline_mbps.get(station.id),
             mlo_mode=station.mlo_mode,
             relay=rule.relay if rule and rule.relay is not None else station.relay,
-            reason=explained[station.id][1] if now.restricted else None,
+            reason=restrictions[station.id].reason if now.restricted else None,
             connected_s=round(max(0.0, state.now - age.began_at), 3) if age else None,
             uplink_mbps=reading.uplink_mbps if reading else None,
             tx_rate_mbps=reading.tx_rate_mbps if reading else None,

@@ -8,18 +8,19 @@ from typing import Any
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.domain.changes import Cause
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import NetworkRecord, NetworkSettings, Phase
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.schemas.replies import NetworkView, Page, paged
-from mlo_coordinator.storage import followers, networks
+from mlo_coordinator.storage import networks, steering
 
 
 @dataclass
 class Census:
     """Over all networks."""
 
-    outcomes: followers.Outcomes
+    outcomes: steering.Outcomes
     phases: Counter[Phase] = field(default_factory=Counter)
     silent_aps: int = 0
     late_aps: int = 0
@@ -49,12 +50,10 @@ def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -
         elif after.max_station_loss != before.max_station_loss:
             for search in state.searches:
                 search.start_from(search.network.baseline)
-            state.stored_following.state.restrictions = {}
+            state.link_rollout.withdraw(Cause.DEMAND)
             protocol.supersede(state)
         elif changed.keys() & {"observe_only", "round_budget"}:
             protocol.supersede(state)
-        elif changes:
-            state.save()
         return _view(state)
 
 
@@ -72,7 +71,7 @@ def listing(coordinator: Coordinator, after: str | None, limit: int) -> Page[Net
 
 def census(coordinator: Coordinator) -> Census:
     with coordinator.snapshot() as transaction:
-        found = Census(followers.outcomes(transaction))
+        found = Census(steering.outcomes(transaction))
         for record in networks.all_without_assignments(transaction):
             state = coordinator.state_with(transaction, record)
             late = state.attendance.late()

@@ -2,16 +2,17 @@
 
 from heapq import nlargest
 
+from mlo_coordinator.control.channels.options import options
 from mlo_coordinator.coordination.channels import switching
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.domain.radios import Neighbour, RadioReport, RadioRule, radio_id
+from mlo_coordinator.domain.radios import Neighbour, RadioReport, RadioRule
 from mlo_coordinator.errors import InvalidInputError, NotFoundError
 from mlo_coordinator.limits import MAX_NEIGHBOURS
-from mlo_coordinator.planning.options import options
 from mlo_coordinator.schemas.channel_plans import NeighbourView
 from mlo_coordinator.wifi.channels import Band, primaries
+from mlo_coordinator.wifi.configuration import radio_id
 
 
 def set_radio_rule(
@@ -20,19 +21,19 @@ def set_radio_rule(
     """None removes it. Either way, a radio that has ignored a switch gets another chance."""
     with coordinator.changing(name) as state:
         state.require_ap(ap)
-        planning, radio = state.channels.planning, radio_id(ap, link_id)
+        planning, radio = state.planning, radio_id(ap, link_id)
         if rule is not None:
             _check_radio_rule(state, ap, link_id, rule)
             planning.radio_rules[radio] = rule
         elif planning.radio_rules.pop(radio, None) is None:
             raise NotFoundError(f"there is no rule for link {link_id} of {ap!r}", "link_id")
-        planning.setbacks.pop(radio, None)
+        planning.failures.pop(radio, None)
         _record(state, f"link {link_id}", rule, ap)
 
 
 def set_band_rule(coordinator: Coordinator, name: str, band: Band, rule: RadioRule | None) -> None:
     with coordinator.changing(name) as state:
-        planning = state.channels.planning
+        planning = state.planning
         if rule is not None:
             _check_channels(band, rule)
             planning.band_rules[band] = rule
@@ -46,7 +47,7 @@ def neighbours(coordinator: Coordinator, name: str, ap: str | None) -> list[Neig
     with coordinator.reading(name) as state:
         if ap is not None:
             state.require_ap(ap)
-        reports, aps = dict(state.channels.all_reports()), state.scope.announced.aps
+        reports, aps = dict(state.rows.channels.all_reports()), state.scope.announced.aps
     ours = {report.bssid for own in reports.values() for report in own.values()} - {None}
     strongest: dict[Band, dict[object, tuple[Neighbour, str]]] = {band: {} for band in Band}
     for listener in (one for one in aps if ap in (None, one.name)):
@@ -69,7 +70,7 @@ def _check_radio_rule(state: NetworkState, ap: str, link_id: int, rule: RadioRul
     if (channel := links.get(link_id)) is None:
         raise NotFoundError(f"{ap!r} has the links {list(links)}", "link_id")
     _check_channels(channel.band, rule)
-    report = state.channels.reports(ap).get(link_id, RadioReport())
+    report = state.rows.channels.reports(ap).get(link_id, RadioReport())
     if report.allowed_channels and not (rule.permits(channel) or options(channel, report, [rule])):
         raise InvalidInputError(
             f"the radio allows only {list(report.allowed_channels)}", "channels"
@@ -92,5 +93,3 @@ def _record(state: NetworkState, whom: str, rule: RadioRule | None, ap: str | No
         ]
         state.log.add(EventKind.RULE_SET, f"The operator keeps {whom} {' and '.join(limits)}.", ap)
     switching.recheck(state)
-    state.channels.save_planning()
-    state.save()

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mlo_coordinator.control.search.inactive_stations import InactiveStations
 from mlo_coordinator.coordination.rounds import protocol, regrouping
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
@@ -54,7 +55,10 @@ def seed_manually(
     coordinator: Coordinator, name: str, stations: Sequence[SeedStation], options: SeedOptions
 ) -> SessionView:
     with coordinator.changing(name) as state:
-        protocol.admit(state, [station.id for station in stations])
+        regrouping.review(state)
+        for station in stations:
+            InactiveStations(state.roster, state.log).admit(station.id, at_once=True)
+        state.rescope()
         _check_legal(state, stations)
         _apply_seed(state, SeedSource.MANUAL, stations, options)
         return session.view(state)
@@ -62,7 +66,7 @@ def seed_manually(
 
 def release(coordinator: Coordinator, name: str) -> SessionView:
     with coordinator.changing(name) as state:
-        if state.rows.seed is None:
+        if state.searches.seed is None:
             raise NotFoundError("this network's search has no seed")
         if holding := set(state.searches.held().values()):
             for search in holding:
@@ -98,7 +102,7 @@ def _apply_seed(
     outcome = SeedState.HELD if held else SeedState.NOTHING_HELD
     marked = tuple(replace(station, held=station.id in held) for station in ranked)
     seed = Seed(source, outcome, state.record.round + 1, options.auto_release, marked)
-    state.rows.save_seed(seed)
+    state.searches.seed = seed
     protocol.supersede(state)
     return seed
 
@@ -165,13 +169,11 @@ def _take_advice(
         ]
         regrouping.review(state)
         applied = _apply_seed(state, SeedSource.LLM, named, options)
-        state.rows.save_seed(
-            replace(
-                applied,
-                model=advice.model,
-                prompt_tokens=advice.prompt_tokens,
-                completion_tokens=advice.completion_tokens,
-                reasoning=advice.reasoning,
-            )
+        state.searches.seed = replace(
+            applied,
+            model=advice.model,
+            prompt_tokens=advice.prompt_tokens,
+            completion_tokens=advice.completion_tokens,
+            reasoning=advice.reasoning,
         )
         return session.view(state)

@@ -29,7 +29,6 @@ def issue(coordinator: Coordinator, name: str, ap: str) -> IssuedToken:
         capacity.require_at_most(MAX_APS, len(holders), "tokens", "ap")
         state.rows.tokens.save(ap, sha256(token.encode()).hexdigest(), state.now)
         state.log.add(EventKind.TOKEN_ISSUED, "The operator gave it a new token.", ap)
-        state.save()
     return IssuedToken(token)
 
 
@@ -39,7 +38,6 @@ def revoke(coordinator: Coordinator, name: str, ap: str) -> None:
             raise NotFoundError(f"AP {ap!r} has no token", "ap")
         state.rows.tokens.delete(ap)
         state.log.add(EventKind.TOKEN_REVOKED, "The operator revoked its token.", ap)
-        state.save()
 
 
 def listing(coordinator: Coordinator, name: str, after: str | None, limit: int) -> Page[TokenView]:

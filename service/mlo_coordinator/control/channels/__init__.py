@@ -1,0 +1,1 @@
+"""Planning channels and widths."""

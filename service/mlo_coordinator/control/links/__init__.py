@@ -1,0 +1,1 @@
+"""Restricting links for the present demand, and only while that pays."""

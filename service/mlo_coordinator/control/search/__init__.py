@@ -1,0 +1,1 @@
+"""Searching by trials, where the same stations stay busy."""

@@ -1,1 +1,0 @@
-"""APs and stations that do not play along. Each module keeps its counters in `Health`."""

@@ -1,0 +1,1 @@
+"""The one model of a network: what stations want, who hears whom, and what each would get."""

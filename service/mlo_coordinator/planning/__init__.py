@@ -1,1 +1,0 @@
-"""Planning the APs' channels and widths, and applying a plan safely. No I/O happens here."""

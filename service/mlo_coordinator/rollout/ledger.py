@@ -1,0 +1,111 @@
+"""What users got in the latest rounds, and how much of that each kind of change accounts for."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple, Self
+
+_BLOCK_ROUNDS, _BLOCKS = 10, 20
+_STANDARD_ERRORS = 2.0
+_LEAST_MBPS = 0.01
+
+
+class Account(StrEnum):
+    CHANNELS = "channels"
+    RULES = "rules"
+    """The restrictions that the operator's rules force."""
+    LINKS = "links"
+    """The restrictions that a controller chose."""
+
+
+class Effect(NamedTuple):
+    """How much more was delivered than would have been without a change, in Mbit/s."""
+
+    measured: float = 0.0
+    """The part that was measured against control rounds."""
+    predicted: float = 0.0
+    """The part for which there is only the model."""
+    error: float = 0.0
+    """A standard error that does not average out from round to round."""
+
+    def plus(self, other: Self) -> "Effect":
+        return Effect(*map(sum, zip(self, other, strict=True)))
+
+
+class Trust(NamedTuple):
+    """The factor by which a predicted effect turns into a real one."""
+
+    mean: float
+    deviation: float
+
+
+class Gain(NamedTuple):
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass
+class Block:
+    """Sums over consecutive rounds."""
+
+    rounds: int = 0
+    delivered_mbps: float = 0.0
+    effects: dict[Account, Effect] = field(default_factory=dict)
+
+    def without(self, accounts: Collection[Account], trust: Mapping[Account, Trust]) -> float:
+        """Return what would have been delivered without the changes of these accounts."""
+        own = ((x, trust[account]) for account, x in self.effects.items() if account in accounts)
+        effect_mbps = sum(x.measured + factor.mean * x.predicted for x, factor in own)
+        return max(self.delivered_mbps - effect_mbps, 0.0)
+
+
+@dataclass
+class Ledger:
+    blocks: list[Block] = field(default_factory=list)
+
+    def __contains__(self, account: Account) -> bool:
+        return any(account in block.effects for block in self.blocks)
+
+    def add(self, delivered_mbps: float, effects: Mapping[Account, Effect]) -> None:
+        if not self.blocks or self.blocks[-1].rounds >= _BLOCK_ROUNDS:
+            self.blocks = [*self.blocks[1 - _BLOCKS :], Block()]
+        block = self.blocks[-1]
+        block.rounds += 1
+        block.delivered_mbps += delivered_mbps
+        for account, effect in effects.items():
+            block.effects[account] = block.effects.get(account, Effect()).plus(effect)
+
+    def gain(
+        self,
+        accounts: Collection[Account],
+        trust: Mapping[Account, Trust],
+        on_top: Collection[Account] = (),
+    ) -> Gain | None:
+        """Return the gain from these accounts, before those `on_top`, or None without traffic.
+
+        The interval adds the errors that do not average out to the spread between blocks.
+        """
+        after = [block.without(on_top, trust) for block in self.blocks]
+        before = [block.without({*accounts, *on_top}, trust) for block in self.blocks]
+        if (baseline_mbps := sum(before)) < _LEAST_MBPS:
+            return None
+        ratio = sum(after) / baseline_mbps
+        errors = [(a - ratio * b) / baseline_mbps for a, b in zip(after, before, strict=True)]
+        for account in accounts:
+            effects = [block.effects.get(account, Effect()) for block in self.blocks]
+            predicted = math.log1p(max(sum(x.predicted for x in effects) / baseline_mbps, -0.99))
+            errors.append(ratio * trust[account].deviation * predicted)
+            errors.append(ratio * sum(x.error for x in effects) / baseline_mbps)
+        margin = _STANDARD_ERRORS * math.hypot(*errors)
+        return Gain(ratio - 1, max(ratio - 1 - margin, -1.0), ratio - 1 + margin)
+
+
+def combined(gains: Collection[Gain]) -> Gain | None:
+    """Return the gain of independent changes together."""
+    if not gains:
+        return None
+    ratio = math.prod(1 + gain.estimate for gain in gains)
+    margin = ratio * math.hypot(*((x.high - x.estimate) / max(1 + x.estimate, 0.01) for x in gains))
+    return Gain(ratio - 1, max(ratio - 1 - margin, -1.0), ratio - 1 + margin)

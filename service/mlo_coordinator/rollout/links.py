@@ -1,0 +1,239 @@
+"""The life cycle of restrictions, whichever controller proposed them."""
+
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass, field
+from zlib import crc32
+
+from mlo_coordinator.domain.back_off import BackOff
+from mlo_coordinator.domain.changes import Cause, Progress, Proposal, Restriction
+from mlo_coordinator.domain.events import EventKind, EventLog
+from mlo_coordinator.domain.roster import Refusal, Roster
+from mlo_coordinator.domain.rounds import Readings
+from mlo_coordinator.domain.scope import Scope
+from mlo_coordinator.model.network_model import NetworkModel
+from mlo_coordinator.rollout.life_cycle import LifeCycle
+from mlo_coordinator.rollout.link_harm import Reference
+from mlo_coordinator.wifi.network import AccessPoint, Allocation, LinkSet
+
+_REFUSALS_ALLOWED = 3
+UNSTEERABLE_ROUNDS = 200
+_PROBATION_ROUNDS = 2  # A restriction that is withdrawn this soon was a mistake.
+
+_HARM = "Its AP's stations measured worse than before the restrictions, so those are lifted."
+_WITHDRAWN = "Its restriction is no longer wanted, and is lifted."
+_RULE = "The operator's rule leaves it these links."
+_WAITING = "It keeps these links until its turn comes to be changed."
+
+
+@dataclass
+class LinkMemory:
+    restrictions: dict[str, Restriction] = field(default_factory=dict)
+    """By station. Those that follow from a rule are not kept."""
+    mistakes: dict[str, BackOff] = field(default_factory=dict)
+    """The stations whose restrictions were soon withdrawn, or hurt."""
+    references: dict[str, Reference] = field(default_factory=dict)
+    """By AP."""
+    predicted_mbps: float | None = None
+    """The total under the proposed restrictions, if demand stays as it is."""
+
+
+class LinkRollout(LifeCycle[Restriction]):
+    def __init__(
+        self, memory: LinkMemory, roster: Roster, scope: Scope, model: NetworkModel, log: EventLog
+    ) -> None:
+        self.memory, self._roster, self._scope, self._model = memory, roster, scope, model
+        self._log, self._record = log, log.record
+
+    def in_force(self) -> dict[str, Restriction]:
+        """Return the restriction of each station that the open round restricts."""
+        found = {}
+        for station, given in zip(
+            self._scope.constrained.stations, self._record.assignments, strict=True
+        ):
+            if not given.restricted:
+                continue
+            known, is_ruled = (
+                self.memory.restrictions.get(station.id),
+                given.link_ids == station.default,
+            )
+            if is_ruled or not known or known.link_ids != given.link_ids:
+                reason = _RULE if is_ruled else _WAITING
+                known = Restriction.of(station, given.link_ids, Cause.OPERATOR, reason)
+            found[station.id] = known
+        return found
+
+    def causes(self) -> dict[str, int]:
+        return dict(Counter(x.cause.value for x in self.in_force().values()))
+
+    def standing(self, cause: Cause) -> dict[str, Restriction]:
+        """Return the proposals with this cause that have not been refused or reverted."""
+        stations, found = self._scope.stations, {}
+        for id_, x in self.memory.restrictions.items():
+            fits = id_ in stations and stations[id_].ap == x.ap
+            if fits and x.cause is cause and x.stands and x.link_ids in stations[id_].link_sets:
+                found[id_] = x
+        return found
+
+    def withdraw(self, cause: Cause) -> None:
+        for change in self.standing(cause).values():
+            self._revert(change, _WITHDRAWN)
+
+    def backed_off(self) -> set[str]:
+        """Return the stations for which no new restriction should be proposed."""
+        every = (*self.memory.mistakes.items(), *self._roster.refusals.items())
+        return {station for station, back_off in every if back_off.holds(self._record.round + 1)}
+
+    def ask(self, proposal: Proposal, waiting_aps: Container[str]) -> Allocation:
+        """Return every station's links for the new round. The record still has the last one's.
+
+        The `waiting_aps` get no new restriction in this round.
+        """
+        self._adopt(proposal)
+        network, changes = self._scope.constrained, self.memory.restrictions
+        before = network.by_id(network.baseline) | {
+            x.id: x.link_ids for x in self._record.assignments if x.id in self._scope.stations
+        }
+        wanted = {id_: x.link_ids for id_, x in changes.items() if x.stands and not x.is_advice}
+        links = network.by_id(network.projected(wanted))
+        refusing = (s for s, x in self._roster.refusals.items() if x.holds(self._record.round))
+        spared = links.keys() if self._record.settings.observe_only else links.keys() & refusing
+        links |= {id_: self._scope.stations[id_].unrestricted for id_ in spared}
+        self._defer(links, before, proposal.freed.union(spared), waiting_aps)
+        for id_, change in changes.items():
+            is_given = links[id_] == change.link_ids
+            if change.progress is (Progress.PENDING if is_given else Progress.UNDO_PENDING):
+                self._ask(change)
+            elif change.stands and not is_given:
+                change.progress = Progress.PENDING
+        return tuple(links.values())
+
+    def count_round(self, readings: Readings) -> None:
+        super().count_round(readings)
+        for station, refusal in self._roster.refusals.items():
+            is_due = refusal.unsteerable and self._record.round >= refusal.until_round
+            if is_due and station in self._scope.stations:
+                refusal.unsteerable = False
+                self._log.add(EventKind.STATION_STEERABLE, "It is given another chance.", station)
+
+    def _adopt(self, proposal: Proposal) -> None:
+        """Keep the restrictions that are proposed again, and revert those that are not."""
+        memory, stations = self.memory, self._scope.stations
+        earlier = {s: x for s, x in memory.restrictions.items() if s in stations}
+        memory.restrictions = {
+            s: x for s, x in earlier.items() if x.progress is Progress.UNDO_PENDING
+        }
+        for new in proposal.restrictions:
+            was = earlier.get(new.station)
+            if was and was.stands and was.is_like(new):
+                was.is_advice, new = new.is_advice, was
+            new.predicted_gain = None
+            memory.restrictions.setdefault(new.station, new)
+        for station, was in earlier.items():
+            if was.stands and was.progress is not Progress.PENDING:
+                self._review(was, is_withdrawn=memory.restrictions.get(station) is not was)
+                if station not in memory.restrictions:
+                    memory.restrictions[station] = was
+                    self._revert(was, proposal.withdrawn.get(station, _WITHDRAWN))
+        known = self._model.memory.demand.stations
+        memory.mistakes = {s: back_off for s, back_off in memory.mistakes.items() if s in known}
+
+    def _review(self, change: Restriction, *, is_withdrawn: bool) -> None:
+        """A station whose restrictions keep being withdrawn is left alone for longer each time."""
+        if self._record.round - change.since_round > _PROBATION_ROUNDS:
+            self.memory.mistakes.pop(change.station, None)
+        elif is_withdrawn and change.cause is Cause.DEMAND:
+            self._back_off(change.station)
+
+    def _defer(
+        self,
+        links: dict[str, LinkSet],
+        before: Mapping[str, LinkSet],
+        forced: Container[str],
+        waiting_aps: Container[str],
+    ) -> None:
+        """Put off the changes at the waiting APs, and those beyond the operator's cap.
+
+        Changes that a rule, the topology or a channel plan forces come first, and may exceed it.
+        """
+        optional, room = [], self._record.settings.max_changes_per_round
+        for id_, station in self._scope.stations.items():
+            if links[id_] == before[id_]:
+                continue
+            if id_ in forced or before[id_] not in (station.default, *station.link_sets):
+                room -= 1
+            elif station.ap in waiting_aps and links[id_] != station.default:
+                links[id_] = before[id_]
+            else:
+                optional.append(id_)
+        links |= {id_: before[id_] for id_ in optional[max(room, 0) :]}
+
+    def _answers(self, readings: Readings) -> Iterator[tuple[Restriction, bool]]:
+        """A client can lose its mapping at any time, so every round must confirm it."""
+        for station, change in self.in_force().items():
+            if station in readings and not change.is_undoing:
+                yield change, readings[station].applied
+        for change in self.memory.restrictions.values():
+            if change.progress is Progress.UNDO_ASKED:
+                yield change, True
+
+    def _verify(self, readings: Readings) -> Iterator[tuple[Restriction, str]]:
+        """A search judges its own trials, many of which are meant to be worse."""
+        if not self._model.has_learned:
+            return
+        made = [x for x in self.standing(Cause.DEMAND).values() if x.progress is Progress.DONE]
+        links = self._record.applied_links(readings)
+        harmed = {ap.name for ap in self._model.network.aps if self._is_harmed(ap, readings, links)}
+        for change in (x for x in made if x.ap in harmed):
+            self._back_off(change.station)
+            self._back_off(change.station)
+            yield change, _HARM
+
+    def _is_harmed(self, ap: AccessPoint, readings: Readings, links: Mapping[str, LinkSet]) -> bool:
+        demand, references = self._model.demand, self.memory.references
+        active = [station for station in ap.stations if station.id in demand]
+        own = [(s.id, links[s.id]) for s in active if links.get(s.id, s.default) != s.default]
+        now = Reference(self._model.digest(active), crc32(repr(own).encode()), not own)
+        if ap.name not in references or references[ap.name].gives_way_to(now):
+            references[ap.name] = now
+        reference = references[ap.name]
+        mbps = {s.id: readings[s.id].throughput_mbps for s in active if s.id in readings}
+        if reference.links_digest == now.links_digest:
+            reference.add(mbps)
+            return False
+        # A stream that gets all it wants says nothing about its links.
+        wanting = {
+            s: x for s, x in mbps.items() if demand[s].backlogged or demand[s].flagged_rounds
+        }
+        noise = self._model.memory.estimate.noise
+        return reference.shows_harm(wanting, noise, self._record.settings)
+
+    def _on_step(self, change: Restriction, progress: Progress, why: str) -> None:
+        station, is_logged = change.station, change.cause is Cause.DEMAND
+        if progress is Progress.ASKED:
+            change.since_round = self._record.round
+            if is_logged:
+                self._log.add(EventKind.STATION_RESTRICTED, change.reason, station)
+        elif progress is Progress.DONE:
+            self._roster.refusals.pop(station, None)
+        elif progress is Progress.IGNORED:
+            self._count_refusal(station)
+        elif progress is Progress.UNDO_PENDING and is_logged:
+            self._log.add(EventKind.STATION_UNRESTRICTED, why, station)
+
+    def _back_off(self, station: str) -> None:
+        self.memory.mistakes.setdefault(station, BackOff()).extend(self._record.round, 2)
+
+    def _count_refusal(self, station: str) -> None:
+        """The first refusals cost a round or two, and later ones take it out of all steering."""
+        refusal, kind = (
+            self._roster.refusals.setdefault(station, Refusal()),
+            EventKind.STATION_REFUSED,
+        )
+        refusal.unsteerable, first_rounds = refusal.count + 1 >= _REFUSALS_ALLOWED, 1.0
+        if refusal.unsteerable:
+            kind = EventKind.STATION_UNSTEERABLE
+            first_rounds = UNSTEERABLE_ROUNDS / 2 ** (_REFUSALS_ALLOWED - 1)
+        refusal.extend(self._record.round, first_rounds)
+        until = f"until round {refusal.until_round + 1}"
+        self._log.add(kind, f"It did not apply its links, and is left alone {until}.", station)

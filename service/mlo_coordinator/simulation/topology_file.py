@@ -1,11 +1,14 @@
 """A network from a JSON file: `{"aps": {"<name>": <the body that AP would post>, ...}}`."""
 
 import json
+import logging
 from collections import Counter
+from collections.abc import Iterator
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from mlo_coordinator.api.errors import faults
 from mlo_coordinator.api.middleware.json_body import decode
@@ -18,19 +21,27 @@ from mlo_coordinator.wifi.network import Network
 
 _APS = TypeAdapter(dict[DeviceId, Topology])
 _NAMES = TypeAdapter(list[DeviceId])
+_FORM = '{"aps": {"NAME": {"links": [...], "stations": [...]}}}'
+_QUOTED_CHARACTERS = 30
+
+logger = logging.getLogger(__name__)
 
 
-class _BadNameError(Exception):
+class _BadFileError(Exception):
     pass
 
 
 def load(path: Path) -> Network:
-    """One AP's body alone is a network too. A station listed twice belongs to the later AP."""
+    """Read a network, and log a warning for whatever in the file is probably a slip.
+
+    One AP's body alone is a network too. A station that two APs list belongs to the later one.
+    """
     try:
-        topologies = _topologies(_document(path.read_bytes()))
+        bodies = _bodies(_document(path.read_bytes()))
+        topologies = _topologies(bodies)
     except OSError as error:
         raise SetupError(f"cannot read {path}: {error.strerror}") from None
-    except _BadNameError as error:
+    except _BadFileError as error:
         raise SetupError(f"{path}: {error}") from None
     except ValidationError as error:
         raise SetupError(f"{path}: {'; '.join(map(str, faults(error.errors())))}") from None
@@ -44,29 +55,90 @@ def load(path: Path) -> Network:
     network = resolve(announcements.values())
     if not network.stations:
         raise SetupError(f"{path} lists no stations")
+    unknown = _unknown_fields(list(bodies.values()), list(topologies.values()))
+    for slip in dict.fromkeys([*unknown, *_doubtful_stations(topologies, network)]):
+        logger.warning("%s: %s", path, slip)
     return network
 
 
 def _document(raw: bytes) -> Any:
-    """An AP that was copied and not renamed would silently replace the original."""
-    document = decode(raw)
+    """Parse JSON. A repeated key is refused: a copied AP would silently replace the original."""
+    try:
+        document = decode(raw)
+    except ValueError as error:
+        raise ValueError(_syntax_fault(raw) or error) from None
     json.loads(raw, object_pairs_hook=lambda pairs: _refuse_repeats([key for key, _ in pairs]))
     return document
 
 
-def _topologies(document: Any) -> dict[str, Topology]:
-    if isinstance(document, dict) and document.keys() & {"links", "stations"}:
-        return {"ap1": Topology.model_validate(document)}
-    aps = document.get("aps", document) if isinstance(document, dict) else document
-    topologies = _APS.validate_python(aps)
-    _refuse_repeats(_NAMES.validate_python(list(aps)))
+def _syntax_fault(raw: bytes) -> str | None:
+    """What stands where the JSON breaks, and the remedy for the usual slips."""
+    try:
+        json.loads(raw)
+    except UnicodeDecodeError:
+        return "it is not Unicode text; save it as UTF-8"
+    except json.JSONDecodeError as error:
+        before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+        if not rest.strip():
+            return "it ends too early" if before else "it is empty"
+        found = f"line {error.lineno} has {rest.splitlines()[0][:_QUOTED_CHARACTERS]!r}"
+        if rest.startswith(("//", "/*", "#", "```")):
+            return f"{found}; remove comments and code fences"
+        if rest.removeprefix(",").lstrip().startswith(("]", "}")) and "," in (before[-1:], rest[0]):
+            return f"{found}; remove the comma after the last item"
+        return f"{found} at column {error.colno}: {error.msg.lower().removesuffix(' at')}"
+    except RecursionError:
+        return "it is nested too deeply"
+    return None
+
+
+def _bodies(document: Any) -> dict[str, Any]:
+    """Each AP's body by its name."""
+    if isinstance(document, dict):
+        if "aps" not in document and document.keys() & {"links", "stations"}:
+            return {"ap1": document}
+        if isinstance(aps := document.get("aps", document), dict):
+            return aps
+    raise _BadFileError(f"the APs must be a valid dictionary by name, as in {_FORM}")
+
+
+def _topologies(bodies: dict[str, Any]) -> dict[str, Topology]:
+    topologies = _APS.validate_python(bodies)
+    _refuse_repeats(_NAMES.validate_python(list(bodies)))
     for name in topologies:
         if "/" in name:
-            raise _BadNameError(f"the AP {name!r} has a slash in its name, which no URL can carry")
+            raise _BadFileError(f"the AP {name!r} has a slash in its name, which no URL can carry")
     return topologies
 
 
 def _refuse_repeats(names: list[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
-            raise _BadNameError(f"{name!r} is listed twice")
+            raise _BadFileError(f"{name!r} is listed twice")
+
+
+def _unknown_fields(given: object, parsed: object) -> Iterator[str]:
+    """The service ignores these for a newer agent's sake. In a file they are mostly misspelt."""
+    if isinstance(given, list) and isinstance(parsed, list):
+        for pair in zip(given, parsed, strict=True):
+            yield from _unknown_fields(*pair)
+    elif isinstance(given, dict) and isinstance(parsed, BaseModel):
+        fields = type(parsed).model_fields
+        for name, value in given.items():
+            if name in fields:
+                yield from _unknown_fields(value, getattr(parsed, name))
+            else:
+                nearest = get_close_matches(name.lower(), fields, n=1)
+                hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
+                yield f"the unknown field {name!r} is ignored{hint}"
+
+
+def _doubtful_stations(topologies: dict[str, Topology], network: Network) -> Iterator[str]:
+    ap_of = {station.id: station.ap for station in network.stations}
+    for name, topology in topologies.items():
+        for station in topology.stations:
+            if (ap := ap_of[station.id]) != name:
+                yield f"both {name!r} and {ap!r} list {station.id!r}, which is put on {ap!r}"
+    for transmitter in network.transmitters:
+        for other in sorted(transmitter.link.rivals - ap_of.keys()):
+            yield f"the conflict with {other!r} is ignored, because no AP lists that station"

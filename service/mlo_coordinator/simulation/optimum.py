@@ -8,8 +8,9 @@ import numpy as np
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.search.objectives import utility_of
 from mlo_coordinator.search.settings import Objective
+from mlo_coordinator.search.space import Space
 from mlo_coordinator.simulation.world import AnalyticWorld, links_used
-from mlo_coordinator.wifi.network import Allocation
+from mlo_coordinator.wifi.network import Allocation, Network
 
 MAX_EXHAUSTIVE_ALLOCATIONS = 7**6
 
@@ -18,8 +19,7 @@ def best_known(
     world: AnalyticWorld, rng: np.random.Generator, objective: Objective = Objective.THROUGHPUT
 ) -> Allocation:
     """Exhaustive up to six tri-band stations. Beyond that, the total throughput is annealed."""
-    size = math.prod(len(station.link_sets) for station in world.network.stations)
-    if size <= MAX_EXHAUSTIVE_ALLOCATIONS:
+    if is_exhaustible(world.network):
         found = exhaustive(world, objective)
     elif objective is Objective.THROUGHPUT:
         found = annealed(world, rng)
@@ -30,24 +30,31 @@ def best_known(
     return max(candidates, key=lambda x: float(utility_of(objective, world.mean_mbps(x), relays)))
 
 
+def is_exhaustible(network: Network) -> bool:
+    size = math.prod(len(station.link_sets) for station in network.stations)
+    return size <= MAX_EXHAUSTIVE_ALLOCATIONS
+
+
 def exhaustive(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT) -> Allocation:
     table = utilities(world, objective)
-    choices = zip(
-        world.network.stations, np.unravel_index(table.argmax(), table.shape), strict=True
+    return Space(world.network).allocation(
+        tuple(map(int, np.unravel_index(table.argmax(), table.shape)))
     )
-    return tuple(station.link_sets[choice] for station, choice in choices)
 
 
 def utilities(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT) -> Floats:
-    """Of every legal allocation, with one axis a station.
+    """Of every legal allocation, with one axis for each station that has a choice.
 
     Each medium is evaluated once per subset of its members.
     """
     network = world.network
     count = len(network.stations)
-    station_mbps = np.zeros([*(len(station.link_sets) for station in network.stations), count])
+    space = Space(network)
+    station_mbps = np.zeros([*space.widths, count])
     for index, masks in enumerate(_member_masks(world)):
-        subsets = np.asarray(sum(np.ix_(*(np.array(mask, dtype=object) for mask in masks))))
+        axes = np.ix_(*(np.array(masks[station], dtype=object) for station in space.layers))
+        always_on = sum(mask[0] for mask in masks if len(mask) == 1)
+        subsets = np.asarray(sum(axes, always_on), dtype=object)
         place = {subset: row for row, subset in enumerate(set(subsets.flat))}
         owners = [network.transmitters[member].station_index for member in world.media[index][0]]
         mbps = np.array([np.bincount(owners, _member_mbps(world, index, s), count) for s in place])

@@ -9,17 +9,35 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mlo_coordinator.api.app import create_app
+    from mlo_coordinator.bench.method import Method
     from mlo_coordinator.client import ApiError, Client
     from mlo_coordinator.schemas.commands import SettingsChange
     from mlo_coordinator.schemas.reports import Report
     from mlo_coordinator.schemas.topology import Topology
     from mlo_coordinator.settings import Settings
+    from mlo_coordinator.wifi.network import Allocation, Measurement, Network
 
-__all__ = ["ApiError", "Client", "Report", "Settings", "SettingsChange", "Topology", "create_app"]
+__all__ = [
+    "Allocation",
+    "ApiError",
+    "Client",
+    "Measurement",
+    "Method",
+    "Network",
+    "Report",
+    "Settings",
+    "SettingsChange",
+    "Topology",
+    "create_app",
+]
 
 _MODULES = {
+    "Allocation": "wifi.network",
     "ApiError": "client",
     "Client": "client",
+    "Measurement": "wifi.network",
+    "Method": "bench.method",
+    "Network": "wifi.network",
     "Report": "schemas.reports",
     "Settings": "settings",
     "SettingsChange": "schemas.commands",

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import minimize
 
 from mlo_coordinator.bench import plots, rivals
-from mlo_coordinator.bench.estimates import Estimate, first_reaching, median_round
+from mlo_coordinator.bench.estimates import Estimate, first_reaching, median_round, staying_from
 from mlo_coordinator.bench.runs import METHODS, Case, Loop, trace
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.bench.theory import characteristic_time
@@ -32,6 +32,11 @@ def test_a_run_that_never_stops_counts_as_the_latest():
 def test_a_level_is_reached_by_the_mean():
     curve = {1: Estimate(0.9, 0.1), 5: Estimate(0.98, 0.1), 9: Estimate(0.97, 0)}
     assert (first_reaching(curve, 0.98), first_reaching(curve, 0.99)) == (5, None)
+
+
+def test_a_level_is_kept_only_from_the_last_time_that_it_is_reached():
+    curve = {n: Estimate(mean, 0) for n, mean in enumerate([0.99, 0.9, 0.98, 0.985], start=1)}
+    assert [staying_from(curve, level) for level in (0.9, 0.98, 0.99)] == [1, 3, None]
 
 
 def test_a_table_lines_up_rows_with_different_columns():

@@ -6,12 +6,12 @@ import numpy as np
 
 from mlo_coordinator.bench import plots, rivals
 from mlo_coordinator.bench.estimates import Estimate, first_reaching
+from mlo_coordinator.bench.method import Maker
 from mlo_coordinator.bench.runs import (
     GUIDED,
     METHODS,
     UNGUIDED,
     Case,
-    Maker,
     Trace,
     final,
     in_force,

@@ -37,6 +37,12 @@ def first_reaching(curve: Curve, level: float) -> int | None:
     return next((x for x, point in curve.items() if point.mean >= level), None)
 
 
+def staying_from(curve: Curve, level: float) -> int | None:
+    """Where the curve reaches the level for good. A single lucky point does not count."""
+    last_below = max((x for x, point in curve.items() if point.mean < level), default=-math.inf)
+    return next((x for x in curve if x > last_below), None)
+
+
 def median_round(rounds: Iterable[int | None]) -> float | None:
     """None counts as later than any round, and is the median if half the runs have it."""
     median = float(np.median([math.inf if closed is None else closed for closed in rounds]))

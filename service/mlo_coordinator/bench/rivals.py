@@ -8,7 +8,6 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 
 import numpy as np
-import optuna
 
 from mlo_coordinator.search.ebtc import ArmStats
 from mlo_coordinator.search.space import Path, Space
@@ -47,7 +46,8 @@ class RandomSearch:
         return self._space.allocation(self._trial)
 
     def tell(self, measurement: Measurement) -> None:
-        reward = sum(station.total_mbps for station in measurement)
+        stations = zip(self._space.network.stations, measurement, strict=True)
+        reward = sum(got.total_mbps for station, got in stations if not station.relay)
         self._seen[self._trial].add(reward)
         self._learn(reward)
 
@@ -73,6 +73,8 @@ class Tpe(RandomSearch):
     def __init__(
         self, network: Network, seed: int, multivariate: bool = True, startup_rounds: int = 40
     ) -> None:
+        import optuna  # Only this rival needs it, and a plain install lacks it.
+
         super().__init__(network, seed)
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         sampler = optuna.samplers.TPESampler(

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from statistics import fmean
-from typing import Protocol
 
 import numpy as np
 
 from mlo_coordinator.bench import rivals
 from mlo_coordinator.bench.estimates import Curve, Estimate
+from mlo_coordinator.bench.method import Maker, Method
 from mlo_coordinator.bench.served import Served
 from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.bench.worlds import WORLDS
@@ -22,7 +22,7 @@ from mlo_coordinator.search.strategies import open_search
 from mlo_coordinator.simulation import optimum
 from mlo_coordinator.simulation.reporting import REPORTING
 from mlo_coordinator.simulation.world import AnalyticWorld, World
-from mlo_coordinator.wifi.network import Allocation, Measurement, Network
+from mlo_coordinator.wifi.network import Allocation, Network
 
 CHECKPOINTS = (
     *(1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250),
@@ -33,17 +33,6 @@ CHECKPOINTS = (
 _MOST_AVERAGED_ROUNDS = 20
 EARLY_ROUNDS = 100
 GUIDED, UNGUIDED = Strategy.GUIDED_BAI_MCTS.value, Strategy.BAI_MCTS.value
-
-
-class Method(Protocol):
-    def ask(self) -> Allocation: ...
-
-    def tell(self, measurement: Measurement) -> None: ...
-
-    def recommendation(self) -> Allocation: ...
-
-
-Maker = Callable[[Network, int], Method]
 
 
 def searcher(
@@ -105,12 +94,21 @@ def best_known(case: Case, seed: int) -> Allocation:
     return optimum.best_known(case.world(seed), np.random.default_rng(seed), case.objective)
 
 
+def reported(world: World, reporting: str, seed: int) -> Network:
+    """The network that a `Loop` with this seed shows to its method."""
+    return REPORTING[reporting].topology(world.network, _noise(seed))
+
+
+def _noise(seed: int) -> np.random.Generator:
+    return np.random.default_rng([seed, 1])
+
+
 class Loop:
     """A method in closed loop with a world, seeing only what the APs would report."""
 
     def __init__(self, world: World, make: Maker, seed: int, reporting: str = "totals") -> None:
         self._world, self._reporting = world, REPORTING[reporting]
-        self._rng = np.random.default_rng([seed, 1])
+        self._rng = _noise(seed)
         self.method = make(self._reporting.topology(world.network, self._rng), seed)
 
     @property

@@ -8,11 +8,11 @@ import numpy as np
 
 from mlo_coordinator.bench import plots
 from mlo_coordinator.bench.estimates import Estimate, first_reaching
+from mlo_coordinator.bench.method import Maker
 from mlo_coordinator.bench.runs import (
     METHODS,
     UNGUIDED,
     Case,
-    Maker,
     Trace,
     final,
     in_force,

@@ -55,7 +55,7 @@ class Table:
 
 
 def _collected(label: str, results: Iterable[T], total: int) -> list[T]:
-    return list(tqdm(results, label, total, leave=False, unit="layout"))
+    return list(tqdm(results, label, total, leave=False, unit="run", disable=None))
 
 
 def _cell(value: object) -> str:

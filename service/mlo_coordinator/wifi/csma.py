@@ -66,6 +66,11 @@ class Medium:
     collision_probability: float = 0.0
     """The chance that one contender spoils a transmission. The paper's model has none."""
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether its states are few enough to list, so that no mean has to be sampled."""
+        return self._states is not None
+
     def mean_mbps(self, active: Bools) -> Floats:
         """Each transmitter's expected throughput; exact up to `MAX_LISTED_STATES`."""
         if self._states is None:

@@ -9,6 +9,7 @@ from fastapi.responses import StreamingResponse
 from mlo_coordinator.api.deps import AfterNumber, NetworkName, TheCoordinator, api_router
 from mlo_coordinator.coordination.use_cases import history
 from mlo_coordinator.schemas.replies import RoundView
+from mlo_coordinator.spreadsheets import as_text
 
 router = api_router("operator")
 
@@ -22,7 +23,6 @@ _COLUMNS = [
     "link_ids",
     "throughput_mbps",
 ]
-_FORMULA_MARKS = ("=", "+", "-", "@")
 _CHUNK_CHARACTERS = 2**16
 
 
@@ -51,15 +51,10 @@ def _chunks(rounds: Iterable[RoundView]) -> Iterator[str]:
         )
         shared = closed.round, *times, closed.ending, closed.throughput_mbps
         writer.writerows(
-            (*shared, _as_text(s.id), " ".join(map(str, s.link_ids)), s.throughput_mbps)
+            (*shared, as_text(s.id), " ".join(map(str, s.link_ids)), s.throughput_mbps)
             for s in closed.stations
         )
         if text.tell() > _CHUNK_CHARACTERS:
             yield text.getvalue()
             writer = csv.writer(text := io.StringIO())
     yield text.getvalue()
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet would run a name that looks like a formula. Dropping one `'` undoes this."""
-    return f"'{name}" if name.lstrip().startswith((*_FORMULA_MARKS, "'")) else name

@@ -1,16 +1,19 @@
 """The command, with every experiment at its smallest."""
 
 import json
+import re
+import shlex
 
 import pytest
 
-from mlo_coordinator.bench import modes, runs, seeds, speed
+from mlo_coordinator.bench import modes, rivals, runs, seeds, speed
 from mlo_coordinator.bench.runs import Case
 from mlo_coordinator.cli import bench as command
 from mlo_coordinator.cli import main
 from mlo_coordinator.simulation import optimum
 from mlo_coordinator.simulation.packet_world import PacketWorld
 from tests.llm.stand_in import KEY, fails, llm
+from tests.support.manual import example
 
 __all__ = ["llm"]
 
@@ -26,6 +29,7 @@ PLOTS = {
     "packets": [],
     "modes": ["modes"],
     "latency": ["latency"],
+    "latency-by-round": ["latency-by-round"],
     "seeding": ["seeding"],
     "speed": [],
 }
@@ -100,9 +104,35 @@ def test_a_model_that_fails_is_not_replaced_by_a_stand_in(bench, configured, tmp
     assert not (tmp_path / "seeding.json").exists()
 
 
+@pytest.mark.parametrize(
+    "paragraph", example("docs/paper.md", "Commands").split("\n\n"), ids=lambda text: text[2:11]
+)
+def test_the_guides_command_redraws_the_papers_figure(paragraph, configured, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    _, *arguments = shlex.split(paragraph.replace("\\\n", ""), comments=True)
+    assert main([*arguments, "--layouts", "1", "--rounds", "2"]) == 0
+    assert (tmp_path / re.search(r"Writes (\S+)", paragraph)[1]).stat().st_size > 0
+
+
+def test_only_the_chosen_controller_plays_and_for_as_long_as_asked(bench, tmp_path, monkeypatch):
+    played = []
+
+    class Counted(rivals.RandomSearch):
+        def tell(self, measurement):
+            played.append(measurement)
+            super().tell(measurement)
+
+    monkeypatch.setitem(runs.METHODS, "random", Counted)
+    assert bench("packets", "--controller", "Random", "--rounds", "101") == 0
+    rows = tables(tmp_path / "packets.json")[1]["rows"]
+    assert list(rows[0]) == ["Stations", "random", "the ideal model's optimum"]
+    assert len(played) == 101 * len(rows)
+
+
 def test_the_list_describes_every_experiment(bench, capsys):
     assert bench("--list") == 0
-    described = dict(line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines())
+    lines = capsys.readouterr().out.splitlines()
+    described = dict(line.split(maxsplit=1) for line in lines if not line.startswith(" "))
     assert {*PLOTS, "ns3"} <= set(described)
     assert "None" not in described.values()
 

@@ -23,11 +23,11 @@ _LOADS_MBPS = (1, 4, 8, 12)
 
 def modes(bench: Bench) -> list[Table]:
     """Single link, channel bonding and STR as stations grow."""
-    searched = partial(_searched_mbps, bench.rounds(40))
-    results = [
-        _compared(bench, "The ideal model's best known", _optimal_mbps, 10),
-        _compared(bench, "With collisions, after 40 guided rounds", searched, 6),
-    ]
+    rounds = bench.rounds(40)
+    results = [_compared(bench, "The ideal model's best known", _optimal_mbps, 10)]
+    for method in bench.methods(GUIDED):
+        title = f"With collisions: {method}, round {rounds:,}"
+        results.append(_compared(bench, title, partial(_searched_mbps, method, rounds), 6))
     plots.curves(
         bench.folder / "modes.png", [result for _, result in results], "stations", "Mbit/s"
     )
@@ -63,21 +63,27 @@ def _optimal_mbps(world: AnalyticWorld, seed: int) -> float:
     return float(world.mean_mbps(optimum.best_known(world, np.random.default_rng(seed))).sum())
 
 
-def _searched_mbps(rounds: int, world: AnalyticWorld, seed: int) -> float:
+def _searched_mbps(method: str, rounds: int, world: AnalyticWorld, seed: int) -> float:
     played = PacketWorld(world)
-    found = Loop(played, METHODS[GUIDED], seed, "conflicts").recommendation_after(rounds)
+    found = Loop(played, METHODS[method], seed, "conflicts").recommendation_after(rounds)
     return judged_mbps(played, found)
 
 
 def latency(bench: Bench) -> list[Table]:
     """Latency under STR and on a single link."""
-    results = bench.map("latency", partial(_latencies, bench.rounds(2000)), bench.seeds(12))
+    results = [_latency_under(bench, method) for method in bench.methods(UNGUIDED)]
+    panels = [panel for _, panel in results]
+    plots.curves(bench.folder / "latency.png", panels, "load, Mbit/s a station", "latency, µs")
+    return [table for table, _ in results]
+
+
+def _latency_under(bench: Bench, method: str) -> tuple[Table, plots.Panel]:
+    results = bench.map("latency", partial(_latencies, method, bench.rounds(2000)), bench.seeds(12))
     curves = {
         name: {load: Estimate.of(result[name][load] for result in results) for load in _LOADS_MBPS}
         for name in results[0]
     }
-    panel = plots.Panel("6 stations", curves)
-    plots.curves(bench.folder / "latency.png", [panel], "load, Mbit/s a station", "latency, µs")
+    panel = plots.Panel(f"6 stations, {method}", curves)
     rows = [
         {
             "Mbit/s a station": load,
@@ -88,14 +94,14 @@ def latency(bench: Bench) -> list[Table]:
         }
         for load in _LOADS_MBPS
     ]
-    return [Table("Mean latency of 1,500-byte packets at 6 stations, in µs", rows)]
+    return Table(f"Mean latency of 1,500-byte packets, in µs: {panel.title}", rows), panel
 
 
-def _latencies(rounds: int, seed: int) -> dict[str, dict[int, float]]:
+def _latencies(searcher: str, rounds: int, seed: int) -> dict[str, dict[int, float]]:
     latencies = {}
     for name, max_links, method in (
-        ("STR", 3, UNGUIDED),
-        ("single link", 1, UNGUIDED),
+        ("STR", 3, searcher),
+        ("single link", 1, searcher),
         ("all links on", 3, "all links on"),
     ):
         world = restricted(Case("paper", 6).world(seed), (0, 1, 2), 20, max_links)

@@ -1,5 +1,6 @@
 """The discrete-event simulator, which has back-off and collisions, as a second world."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -17,15 +18,16 @@ def packets(bench: Bench) -> list[Table]:
     """The packet simulator against the analytic model, and as a second world for the search."""
     errors = np.array(bench.map("agreement", _disagreement, bench.seeds(8)))
     agreement = {"Total": Estimate.of(errors[:, 0]), "Worst station": Estimate.of(errors[:, 1])}
-    rows = []
+    rounds, rows = bench.rounds(100), []
+    methods = bench.methods(GUIDED, UNGUIDED, "random", "round-robin")
     for stations in (6, 12):
-        run = partial(_gains, Case("paper", stations), bench.rounds(100))
+        run = partial(_gains, Case("paper", stations), methods, rounds)
         results = bench.map(f"{stations} stations", run, bench.seeds(8))
         gains = {name: Estimate.of(result[name] for result in results) for name in results[0]}
         rows.append({"Stations": stations, **gains})
     return [
         Table("With collisions off: relative difference from the analytic model", [agreement]),
-        Table("With collisions: throughput over all links on, after 100 rounds of totals", rows),
+        Table(f"With collisions: throughput over all links on, after {rounds:,} rounds", rows),
     ]
 
 
@@ -42,11 +44,11 @@ def _disagreement(seed: int) -> tuple[float, float]:
     return abs(simulated.sum() / expected.sum() - 1), np.abs(simulated / expected - 1).max()
 
 
-def _gains(case: Case, rounds: int, seed: int) -> dict[str, float]:
+def _gains(case: Case, methods: Sequence[str], rounds: int, seed: int) -> dict[str, float]:
     world = PacketWorld(case.world(seed))
     found = {
         method: Loop(world, METHODS[method], seed).recommendation_after(rounds)
-        for method in (GUIDED, UNGUIDED, "random", "round-robin")
+        for method in methods
     }
     found["the ideal model's optimum"] = case.best(seed)
     baseline = judged_mbps(world, world.network.baseline)

@@ -59,6 +59,13 @@ METHODS: dict[str, Maker] = {
     "all links on": _all_links_on,
     "round-robin": _round_robin,
 }
+OF_THE_PAPER = (UNGUIDED, "UCT", "DNG-MCTS", "random")
+"""The methods that the paper compares."""
+
+
+def evenly_spaced(rounds: int, most: int) -> list[int]:
+    """At most so many round numbers, of which the last is `rounds`."""
+    return sorted({math.ceil(rounds * step / most) for step in range(1, most + 1)})
 
 
 @dataclass(frozen=True)

@@ -45,40 +45,41 @@ class Seed:
 
 
 _Source = Callable[[Case, int], Seed]
+_Lengths = dict[Strategy, int]
+"""The strategies to play, and the rounds of each."""
 
 
 def seeding(bench: Bench) -> list[Table]:
     """Seeded searches at 12, 18 and 24 stations, by the configured LLMs or by stand-ins."""
     sources: dict[str, _Source] = {name: cache(source) for name, source in _sources(bench).items()}
-    return [_grid(bench, sources), _race(bench, sources), _escape(bench)]
+    lengths = {s: bench.rounds(rounds) for s, rounds in _ROUNDS.items() if bench.plays(s)}
+    race = [_race(bench, sources)] if bench.plays(UNGUIDED) else []
+    return [_grid(bench, lengths, sources), *race, _escape(bench, lengths)]
 
 
-def _grid(bench: Bench, sources: dict[str, _Source]) -> Table:
+def _grid(bench: Bench, lengths: _Lengths, sources: dict[str, _Source]) -> Table:
     rows: list[dict[str, object]] = []
     for case in (Case("paper", stations) for stations in STATIONS):
-        unseeded = {s: final(traces(bench, case, s, n, _LAYOUTS)) for s, n in _ROUNDS.items()}
-        rows.append(_row(case, "none", None, None, unseeded))
+        unseeded = {s: final(traces(bench, case, s, n, _LAYOUTS)) for s, n in lengths.items()}
+        rows.append(_row(case, "none", None, None) | _by_strategy(lengths, unseeded))
         for name, source in sources.items():
             seeds = {layout: source(case, layout) for layout in bench.seeds(_LAYOUTS)}
             alone = Estimate.of(case.judge(k)(seed.allocation) for k, seed in seeds.items())
             for held in (count for count in _HELD if count <= case.stations):
                 found = {
                     s: final(_searched(bench, case, partial(_seeded, seeds, held, s, False), n))
-                    for s, n in _ROUNDS.items()
+                    for s, n in lengths.items()
                 }
-                rows.append(_row(case, name, alone, held, found))
+                rows.append(_row(case, name, alone, held) | _by_strategy(lengths, found))
     return Table("The recommendation as a share of the best known, with holds kept", rows)
 
 
-def _row(
-    case: Case, seed: str, alone: Estimate | None, held: int | None, found: dict[Strategy, Estimate]
-) -> dict[str, object]:
-    row = {"Stations": case.stations, "Seed": seed, "The seed alone": alone, "Held": held}
-    return row | _by_strategy(found)
+def _row(case: Case, seed: str, alone: Estimate | None, held: int | None) -> dict[str, object]:
+    return {"Stations": case.stations, "Seed": seed, "The seed alone": alone, "Held": held}
 
 
-def _by_strategy(found: dict[Strategy, Estimate]) -> dict[str, object]:
-    return {f"{strategy}, round {_ROUNDS[strategy]}": result for strategy, result in found.items()}
+def _by_strategy(lengths: _Lengths, found: dict[Strategy, Estimate]) -> dict[str, object]:
+    return {f"{strategy}, round {lengths[strategy]}": result for strategy, result in found.items()}
 
 
 def _race(bench: Bench, sources: dict[str, _Source]) -> Table:
@@ -102,13 +103,15 @@ def _race(bench: Bench, sources: dict[str, _Source]) -> Table:
     return Table(panel.title, rows)
 
 
-def _escape(bench: Bench) -> Table:
+def _escape(bench: Bench, lengths: _Lengths) -> Table:
     seeds = {layout: _worst(_RACE, layout) for layout in bench.seeds(_LAYOUTS)}
     rows = []
     for release in (False, True):
-        makers = {s: partial(_seeded, seeds, _RACE.stations, s, release) for s in _ROUNDS}
-        found = {s: final(_searched(bench, _RACE, makers[s], n)) for s, n in _ROUNDS.items()}
-        rows.append({"Automatic release": "on" if release else "off", **_by_strategy(found)})
+        makers = {s: partial(_seeded, seeds, _RACE.stations, s, release) for s in lengths}
+        found = {s: final(_searched(bench, _RACE, makers[s], n)) for s, n in lengths.items()}
+        rows.append(
+            {"Automatic release": "on" if release else "off", **_by_strategy(lengths, found)}
+        )
     return Table(f"A bad seed that holds all {_RACE.stations} stations on 2.4 GHz", rows)
 
 

@@ -21,16 +21,30 @@ class Bench:
     folder: Path
     first_seed: int = FIRST_UNTUNED_SEED
     layouts: int | None = None
-    """Like `max_rounds`, it overrides each experiment's own size."""
-    max_rounds: int | None = None
+    """Like `run_rounds`, it replaces each experiment's own number."""
+    run_rounds: int | None = None
     jobs: int = 1
     models: tuple[str, ...] = ()
+    controllers: tuple[str, ...] = ()
+    """The controllers or methods to play. Empty means each experiment's usual ones."""
 
     def seeds(self, count: int) -> range:
         return range(self.first_seed, self.first_seed + (self.layouts or count))
 
     def rounds(self, count: int) -> int:
-        return min(count, self.max_rounds or count)
+        """The length of a run that usually has `count` rounds."""
+        return self.run_rounds or count
+
+    def preparation(self, count: int) -> int:
+        """The length of a warm-up or the like, which `--rounds` can shorten but not lengthen."""
+        return min(count, self.rounds(count))
+
+    def methods(self, *usual: str) -> tuple[str, ...]:
+        return self.controllers or usual
+
+    def plays(self, method: str) -> bool:
+        """Whether a row that is about this method is wanted."""
+        return method in self.methods(method)
 
     def map(self, label: str, run: Callable[[int], T], seeds: Sequence[int]) -> list[T]:
         """`run` on each layout's seed. The results do not depend on `jobs`."""

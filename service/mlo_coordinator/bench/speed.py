@@ -1,11 +1,12 @@
-"""What a guided round costs to compute."""
+"""What a search's round costs to compute."""
 
 import time
 import tracemalloc
+from itertools import product
 
 import numpy as np
 
-from mlo_coordinator.bench.runs import Case, searcher
+from mlo_coordinator.bench.runs import GUIDED, Case, searcher
 from mlo_coordinator.bench.session import Bench, Table
 from mlo_coordinator.search.base import Search
 from mlo_coordinator.search.settings import Strategy
@@ -24,10 +25,10 @@ _TRACE_EVERY = 40  # Tracing slows a round, so such a one is not timed.
 def speed(bench: Bench) -> list[Table]:
     """The time and memory of learning from a round and choosing the next."""
     rows = []
-    for case in CASES:
-        world, rng = case.world(bench.first_seed), np.random.default_rng(bench.first_seed)
+    for strategy, case, seed in product(bench.methods(GUIDED), CASES, bench.seeds(1)):
+        world, rng = case.world(seed), np.random.default_rng(seed)
         network = REPORTING[case.reporting].topology(world.network, rng)
-        search = searcher(network, bench.first_seed, Strategy.GUIDED_BAI_MCTS)
+        search = searcher(network, seed, Strategy(strategy))
         rounds_ms, peaks_mb = list[float](), list[float]()
         while len(rounds_ms) < bench.rounds(_ROUNDS) and not search.converged:
             if len(rounds_ms) % _TRACE_EVERY == 0:
@@ -35,6 +36,7 @@ def speed(bench: Bench) -> list[Table]:
             rounds_ms.append(_round_ms(search, _measured(search, world, rng)))
         rows.append(
             {
+                "Strategy": strategy,
                 "Case": f"{case}, {len(network.aps)} APs",
                 "Rounds": len(rounds_ms),
                 "Median, ms": float(np.median(rounds_ms)),
@@ -43,7 +45,7 @@ def speed(bench: Bench) -> list[Table]:
                 "Peak allocation, MB": max(peaks_mb),
             }
         )
-    return [Table("Processor time of a round of guided-bai-mcts", rows)]
+    return [Table("Processor time of a round", rows)]
 
 
 def _measured(search: Search, world: World, rng: np.random.Generator) -> Measurement:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mlo_coordinator.bench.method import Maker
 from mlo_coordinator.bench.names import typed
+from mlo_coordinator.bench.runs import OF_THE_PAPER
 from mlo_coordinator.bench.session import FIRST_UNTUNED_SEED, Bench
 from mlo_coordinator.cli.options import Commands, add_command, whole_number
 from mlo_coordinator.cli.terminal.comparison import report
@@ -45,8 +46,7 @@ def add_commands(commands: Commands) -> None:
         nargs="+",
         metavar="NAME",
         help=f"{', '.join(map(typed, lineup.BUILT_IN))}, all, or your own class as "
-        "my.module:MyClass; may be repeated; default: "
-        + ", ".join(map(typed, lineup.OF_THE_PAPER)),
+        "my.module:MyClass; may be repeated; default: " + ", ".join(map(typed, OF_THE_PAPER)),
     )
     add("--rounds", type=whole_number(1, MAX_ROUND_BUDGET), default=2000, help=default)
     add(
@@ -129,7 +129,7 @@ def _testbeds(arguments: argparse.Namespace) -> list[Testbed]:
 
 
 def _method_names(arguments: argparse.Namespace) -> list[str]:
-    names = lineup.method_names(arguments.method or lineup.OF_THE_PAPER)
+    names = lineup.method_names(arguments.method or OF_THE_PAPER)
     if (arguments.model or arguments.answers) and seeded.NAME not in names:
         names.append(seeded.NAME)
     if arguments.fixed_stations and seeded.NAME not in names:

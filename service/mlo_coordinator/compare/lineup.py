@@ -5,12 +5,11 @@ from functools import partial
 
 from mlo_coordinator.bench import names
 from mlo_coordinator.bench.method import Maker
-from mlo_coordinator.bench.runs import METHODS, UNGUIDED
+from mlo_coordinator.bench.runs import METHODS
 from mlo_coordinator.compare import seeded, user_method
 from mlo_coordinator.errors import SetupError
 
 BUILT_IN = (*METHODS, seeded.NAME)
-OF_THE_PAPER = (UNGUIDED, "UCT", "DNG-MCTS", "random")
 
 
 def method_names(texts: Iterable[str]) -> list[str]:

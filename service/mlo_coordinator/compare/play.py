@@ -8,7 +8,7 @@ import numpy as np
 
 from mlo_coordinator.arrays import Floats
 from mlo_coordinator.bench.method import Maker
-from mlo_coordinator.bench.runs import Loop
+from mlo_coordinator.bench.runs import Loop, evenly_spaced
 from mlo_coordinator.bench.session import Bench
 from mlo_coordinator.compare.testbed import Solver, Testbed
 from mlo_coordinator.search.objectives import utility_of
@@ -64,7 +64,7 @@ class Comparison:
 
 def checkpoints(rounds: int) -> list[int]:
     """The evenly spaced rounds, ending with the last, after which a recommendation is asked for."""
-    return sorted({-(-rounds * step // _CHECKPOINTS) for step in range(1, _CHECKPOINTS + 1)})
+    return evenly_spaced(rounds, _CHECKPOINTS)
 
 
 def compare(

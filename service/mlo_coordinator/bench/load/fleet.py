@@ -33,11 +33,11 @@ async def fleet(bench: Bench, coordinator: Coordinator, server: Server) -> Table
     }
     rows = []
     for strategy, original in originals.items():
-        original.age(bench.rounds(WARM_ROUNDS))
+        original.age(bench.preparation(WARM_ROUNDS))
         rows.append({"Networks": f"{strategy}, searching", **await _play(sites, original, server)})
     stopped = originals[Strategy.GUIDED_BAI_MCTS]
     networks.configure(coordinator, stopped.name, {"round_budget": 1})
-    stopped.age(bench.rounds(30))
+    stopped.age(bench.preparation(30))
     rows.append({"Networks": "holding their choice", **await _play(sites, stopped, server)})
     return Table(f"One round in each of {len(sites):,} networks, {_AT_ONCE} at a time", rows)
 

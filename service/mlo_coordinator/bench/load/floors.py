@@ -61,7 +61,7 @@ def _floor(client: Client, aps: int, bench: Bench) -> FloorAps:
     floor = FloorAps(
         client, Floor(Mix(aps=aps, stations=6 * aps, absent_share=0.2), bench.first_seed)
     )
-    for _ in range(bench.rounds(_WARM_ROUNDS)):
+    for _ in range(bench.preparation(_WARM_ROUNDS)):
         floor.play_round()
     return floor
 

@@ -29,7 +29,7 @@ async def at_the_limits(bench: Bench, coordinator: Coordinator, server: Server) 
     for aps, strategy in SHAPES:
         network = _crowded(tile.aps[0], aps)
         site = open_site(coordinator, f"{strategy}-{aps}", network, noise(0), strategy=strategy)
-        site.age(bench.rounds(_ROUNDS))
+        site.age(bench.preparation(_ROUNDS))
         calls = asyncio.create_task(_slowest_by_route(site, server))
         small_s = await _reports_until(calls, small, server)
         took_s = calls.result()

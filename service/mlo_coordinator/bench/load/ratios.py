@@ -40,7 +40,7 @@ async def against_optuna(bench: Bench, coordinator: Coordinator, server: Server)
     url = coordinator.database.url.render_as_string(hide_password=False)
     study = optuna.create_study(storage=url, sampler=optuna.samplers.TPESampler(seed=0))
     rows = []
-    for age in map(bench.rounds, (_UNTIMED_TRIALS, WARM_ROUNDS)):
+    for age in map(bench.preparation, (_UNTIMED_TRIALS, WARM_ROUNDS)):
         # Both sides slow down as they learn, so they are compared at the same age.
         played = len(study.trials)
         for site in sites:
@@ -93,7 +93,7 @@ async def against_an_empty_route(bench: Bench, coordinator: Coordinator, server:
 async def against_its_youth(bench: Bench, coordinator: Coordinator, server: Server) -> Table:
     """The paper's tree grows all the while. The guided search has long since stopped."""
     network, _ = paper_network(bench.first_seed)
-    ages = (bench.rounds(_YOUNG), bench.rounds(_OLD))
+    ages = (bench.preparation(_YOUNG), bench.preparation(_OLD))
     rows = []
     for strategy in Strategy:
         settings: dict[str, object] = {"strategy": strategy}

@@ -17,6 +17,7 @@ def rows(tmp_path, monkeypatch):
 
     def run(name, *options):
         small = ["--layouts", "1", "--aps", "2", "--stations", "8", "--vary", "0"]
+        small = [] if name == "channels-scale" else small
         assert main(["bench", name, "--out", str(tmp_path), *small, *options]) == 0
         tables = json.loads((tmp_path / f"{name}.json").read_bytes())["tables"]
         return [row for table in tables for row in table["rows"]]

@@ -164,7 +164,7 @@ def runs(monkeypatch):
 
 
 def test_through_the_api_the_yardsticks_are_runs_of_their_own(runs, tmp_path):
-    (table,) = through_api.ns3_uplink(Bench(tmp_path, layouts=1, max_rounds=3))
+    (table,) = through_api.ns3_uplink(Bench(tmp_path, layouts=1, run_rounds=3))
     rows = {row["Controller"]: row for row in table.rows}
     assert (rows["none"]["Mbit/s"], rows["round-robin"]["Total"]) == (12 * 4, "3.000")
     assert 1 <= float(rows["coordinator"]["Total"]) <= 3
@@ -173,7 +173,7 @@ def test_through_the_api_the_yardsticks_are_runs_of_their_own(runs, tmp_path):
 
 @pytest.mark.usefixtures("runs")
 def test_idle_stations_count_for_nothing_in_the_downlink(tmp_path):
-    (table,) = through_api.ns3_downlink(Bench(tmp_path, layouts=1, max_rounds=2))
+    (table,) = through_api.ns3_downlink(Bench(tmp_path, layouts=1, run_rounds=2))
     none, coordinator = table.rows
     assert (none["Total"], none["Slowest, Mbit/s"]) == ("1.000", 4)
     assert coordinator["Worst-hit station keeps"] >= 1
@@ -187,7 +187,7 @@ def test_the_claim_is_given_as_a_ratio_like_the_truth():
 
 def test_the_experiment_judges_each_method_on_fresh_runs(runs, monkeypatch, tmp_path):
     monkeypatch.setattr(loop, "STATIONS", (12,))
-    layouts, means = loop.ns3(Bench(tmp_path, layouts=1, max_rounds=3))
+    layouts, means = loop.ns3(Bench(tmp_path, layouts=1, run_rounds=3))
     assert layouts.rows[0]["all links on"].mean == 12 * 4
     gains = {row["Method"]: row["Gain over all links on"] for row in means.rows}
     assert (gains["all links on"], gains["round-robin"], gains["guided-bai-mcts"]) == (0, 2, 2)
@@ -220,7 +220,7 @@ def test_each_channel_plan_is_predicted_and_then_measured_afresh(monkeypatch, tm
 
     monkeypatch.setattr(program, "compiled", lambda: Path("scenario"))
     monkeypatch.setattr(program, "run", scenario)
-    (table,) = channels.ns3_channels(Bench(tmp_path, max_rounds=2))
+    (table,) = channels.ns3_channels(Bench(tmp_path, run_rounds=2))
     rows = {row["Plan"]: row for row in table.rows}
     fixed = ("one narrow channel", "one channel", "narrow and apart", "one wide channel")
     assert [rows[name]["Measured"] for name in fixed] == pytest.approx([0.5, 1, 1.5, 2])

@@ -50,18 +50,21 @@ _GRID: tuple[tuple[str, str, Maker], ...] = (
 
 def convergence(bench: Bench) -> list[Table]:
     """Convergence curves at 6 and 24 stations."""
-    tables, chosen, applied = [], [], []
+    tables, chosen, applied, methods = [], [], [], bench.methods(*METHODS)
+    last = bench.rounds(_ROUNDS)
     for case, layouts in _LAYOUTS.items():
-        results = {m: traces(bench, case, m, _rounds(m, case), layouts) for m in METHODS}
-        rows = [{"Method": method, **_summary(runs)} for method, runs in results.items()]
+        results = {m: traces(bench, case, m, _rounds(m, case), layouts) for m in methods}
+        rows = [{"Method": method, **_summary(runs, last)} for method, runs in results.items()]
         tables.append(
-            Table(f"Share of the best known: {case}, {len(results[GUIDED])} layouts", rows)
+            Table(f"Share of the best known: {case}, {len(bench.seeds(layouts))} layouts", rows)
         )
         title = f"{case.stations} stations"
         chosen.append(plots.Panel(title, {m: recommended(runs) for m, runs in results.items()}))
         applied.append(plots.Panel(title, {m: in_force(runs) for m, runs in results.items()}))
     plots.convergence(bench.folder / "convergence.png", chosen, "recommendation / best known")
     plots.convergence(bench.folder / "in-force.png", applied, "allocation in force / best known")
+    if not bench.plays(UNGUIDED):
+        return tables
     runs = traces(bench, _SMALL, UNGUIDED, _ROUNDS, 100)
     row = {"Layouts": len(runs), "Round": bench.rounds(_ROUNDS), "Recommendation": final(runs)}
     return [*tables, Table(f"{UNGUIDED} on more layouts: {_SMALL}", [row])]
@@ -73,12 +76,12 @@ def _rounds(method: str, case: Case) -> int:
     return _COSTLY_ROUNDS if is_costly else _ROUNDS
 
 
-def _summary(runs: list[Trace]) -> dict[str, object]:
+def _summary(runs: list[Trace], last: int) -> dict[str, object]:
     chosen, applied = recommended(runs), in_force(runs)
     return {
-        **{f"Round {n:,}": chosen.get(n) for n in (40, 300, 2000)},
+        **{f"Round {n:,}": chosen.get(n) for n in (40, 300, last)},
         f"Recommends {_NEAR} by": first_reaching(chosen, _NEAR),
-        **{f"In force at {n:,}": applied.get(n) for n in (1500, 2000)},
+        **{f"In force at {n:,}": applied.get(n) for n in (1500, last)},
         f"{_NEAR} in force by": first_reaching(applied, _NEAR),
     }
 
@@ -87,6 +90,8 @@ def tuning(bench: Bench) -> list[Table]:
     """The rivals' parameters and the annealer's effort, on layouts that nothing else uses."""
     rows = []
     for method, setting, make in _GRID:
+        if not bench.plays(method):
+            continue
         row: dict[str, object] = {"Method": method, "Setting": setting}
         for case, rounds, layouts in ((_SMALL, _ROUNDS, 12), (_LARGE, _ROUNDS // 2, 4)):
             run = partial(trace, case, make, bench.rounds(min(rounds, _rounds(method, case))))

@@ -24,23 +24,28 @@ _LAYOUTS = 10
 def churn(bench: Bench) -> list[Table]:
     """Joins, leaves, a removed AP and constant change, at 12 stations."""
     cases = [(t, r) for t in ("join", "leave") for r in ("per-link", "totals")]
-    once = {f"{t}, {r}": partial(_one_change, t, r) for t, r in [*cases, ("ap-removal", "totals")]}
+    after, rounds = bench.rounds(_RECOVERY_ROUNDS), bench.rounds(200)
+    once = {
+        f"{t}, {r}": partial(_one_change, t, r, after)
+        for t, r in [*cases, ("ap-removal", "totals")]
+    }
     constant = {
-        f"churn, {r}": partial(_troubled, "churn", 12, r, 200) for r in ("conflicts", "totals")
+        f"churn, {r}": partial(_troubled, "churn", 12, r, rounds) for r in ("conflicts", "totals")
     }
     units = "recommended / best known, and delivered / baseline"
     return [
         _table(bench, f"One change at round {troubles.CHANGE_ROUND}: {units}", once),
-        _table(bench, "A change every 10 rounds, for 200 rounds", constant),
+        _table(bench, f"A change every 10 rounds, for {rounds} rounds", constant),
     ]
 
 
 def drift(bench: Bench) -> list[Table]:
     """Every station moves unannounced; and false alarms where none does."""
     alarms = bench.map("false alarms", partial(_watched, bench), bench.seeds(2 * _LAYOUTS))
+    drifted = partial(_drifted, bench.rounds(_DRIFT_RECOVERY_ROUNDS))
     totals = {name: round(sum(arm[name] for arm in alarms)) for name in alarms[0]}
     return [
-        _table(bench, "Drift at 6 stations: share of the optimum", {"per-link": _drifted}, 20),
+        _table(bench, "Drift at 6 stations: share of the optimum", {"per-link": drifted}, 20),
         Table("A steady network after convergence, from station totals", [totals]),
     ]
 
@@ -48,8 +53,9 @@ def drift(bench: Bench) -> list[Table]:
 def faults(bench: Bench) -> list[Table]:
     """A silent AP, idle and bursty traffic, refusals and gaps in reports, at 6 stations."""
     names = ("silent-ap", "idle-spell", "bursts", "unflagged-bursts", "refusals", "gaps")
-    cases = {name: partial(_troubled, name, 6, "totals", 250) for name in names}
-    return [_table(bench, "After 250 rounds, from station totals", cases)]
+    rounds = bench.rounds(250)
+    cases = {name: partial(_troubled, name, 6, "totals", rounds) for name in names}
+    return [_table(bench, f"After {rounds} rounds, from station totals", cases)]
 
 
 def controls(bench: Bench) -> list[Table]:
@@ -60,21 +66,25 @@ def controls(bench: Bench) -> list[Table]:
         {"round_budget": 20},
         {"observe_only": True},
     ]
+    rounds = bench.rounds(100)
     cases = {
-        ", ".join(f"{k} {v}" for k, v in limit.items()) or "no limit": partial(_limited, limit)
+        ", ".join(f"{k} {v}" for k, v in limit.items()) or "no limit": partial(
+            _limited, limit, rounds
+        )
         for limit in limits
     }
-    return [_table(bench, "After 100 rounds, with conflicts and per-link reports", cases)]
+    return [_table(bench, f"After {rounds} rounds, with conflicts and per-link reports", cases)]
 
 
 def objectives(bench: Bench) -> list[Table]:
     """Each objective under each strategy, against its own exhaustive optimum at 6 stations."""
     cases = {
-        f"{objective}, {strategy} at round {rounds:,}": partial(
+        f"{objective}, {strategy} at round {bench.rounds(rounds):,}": partial(
             _fairness, objective, strategy, bench.rounds(rounds)
         )
         for objective in Objective
         for strategy, rounds in ((Strategy.GUIDED_BAI_MCTS, 200), (Strategy.BAI_MCTS, 2000))
+        if bench.plays(strategy)
     }
     return [_table(bench, "From station totals", cases, 20)]
 
@@ -93,16 +103,16 @@ def _summary(runs: Sequence[Figures]) -> dict[str, object]:
     return {**means, "Its worst layout": min(list(run.values())[-1] for run in runs)}
 
 
-def _one_change(trouble: str, reporting: str, seed: int) -> Figures:
+def _one_change(trouble: str, reporting: str, after: int, seed: int) -> Figures:
     with running(trouble, 12, reporting, seed) as run:
         run.until(troubles.CHANGE_ROUND)
         before, delivered_before = run.share(), run.delivered(_RECOVERY_ROUNDS)
-        run.until(troubles.CHANGE_ROUND + _RECOVERY_ROUNDS)
+        run.until(troubles.CHANGE_ROUND + after)
         return {
             "Recommended before": before,
-            f"{_RECOVERY_ROUNDS} rounds later": run.share(),
+            f"{after} rounds later": run.share(),
             "Delivered before": delivered_before,
-            "Delivered after": run.delivered(_RECOVERY_ROUNDS),
+            "Delivered after": run.delivered(after),
         }
 
 
@@ -116,22 +126,22 @@ def _troubled(trouble: str, stations: int, reporting: str, rounds: int, seed: in
         }
 
 
-def _drifted(seed: int) -> Figures:
+def _drifted(after: int, seed: int) -> Figures:
     with running("drift", 6, "per-link", seed) as run:
         shares = {}
         for name, rounds in (
             ("Before", 0),
             ("Just after", 1),
-            ("200 rounds later", _DRIFT_RECOVERY_ROUNDS),
+            (f"{after} rounds later", after),
         ):
             run.until(troubles.DRIFT_ROUND + rounds)
             shares[name] = run.share()
     return shares
 
 
-def _limited(settings: dict[str, object], seed: int) -> Figures:
+def _limited(settings: dict[str, object], rounds: int, seed: int) -> Figures:
     with running(None, 6, "conflicts", seed, **settings) as run:
-        run.until(100)
+        run.until(rounds)
         return {
             "Most changes in a round": max(run.changes()),
             "Delivered / baseline": run.delivered(),

@@ -33,7 +33,7 @@ class _Outcome(NamedTuple):
 
 def protection(bench: Bench) -> list[Table]:
     """The gain, and what the worst-hit station keeps, with and without a loss limit."""
-    rows = [_row(bench, *row) for row in _ROWS]
+    rows = [_row(bench, *row) for row in _ROWS if bench.plays(row[0])]
     return [Table("Throughput over the baseline's, under a limit on each station's loss", rows)]
 
 

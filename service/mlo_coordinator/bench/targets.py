@@ -1,5 +1,7 @@
 """How close the default strategy comes to the optimum, how soon, and at what cost on the way."""
 
+from itertools import product
+
 from mlo_coordinator.bench import plots
 from mlo_coordinator.bench.estimates import Curve, Estimate, median_round
 from mlo_coordinator.bench.runs import (
@@ -34,12 +36,14 @@ def targets(bench: Bench) -> list[Table]:
     """The default strategy, through the API, in every scenario."""
     shares, costs = [], []
     panels: dict[str, dict[str, Curve]] = {}
-    for case, rounds, layouts in _CASES:
-        runs = traces(bench, case, GUIDED, max(rounds, EARLY_ROUNDS), layouts)
+    for method, (case, usual_rounds, layouts) in product(bench.methods(GUIDED), _CASES):
+        rounds = bench.rounds(usual_rounds)
+        runs = traces(bench, case, method, max(rounds, EARLY_ROUNDS), layouts)
         curve, title = recommended(runs), f"{case.scenario}, {case.stations} stations"
-        panels.setdefault(title, {})[case.reporting] = curve
+        panels.setdefault(title, {})[f"{method}, {case.reporting}"] = curve
         shares.append(
             {
+                "Method": method,
                 "Case": str(case),
                 "Layouts": len(runs),
                 "Round 10": curve.get(10),
@@ -48,7 +52,7 @@ def targets(bench: Bench) -> list[Table]:
                 "By then": curve.get(rounds),
             }
         )
-        costs.append({"Case": str(case), **_cost(runs)})
+        costs.append({"Method": method, "Case": str(case), **_cost(runs)})
     drawn = [plots.Panel(title, curves) for title, curves in panels.items()]
     plots.convergence(bench.folder / "targets.png", drawn, "recommendation / best known")
     return [
@@ -77,6 +81,8 @@ def stopping(bench: Bench) -> list[Table]:
         (GUIDED, Case("already best", 6), 2000, 10),
         (UNGUIDED, Case("paper", 6), *UNGUIDED_STOPPING),
     ):
+        if not bench.plays(method):
+            continue
         runs = traces(bench, case, method, rounds, layouts)
         stopped = [run for run in runs if run.converged_at]
         wrong = sum(run.final < 1 - settings.epsilon for run in stopped)

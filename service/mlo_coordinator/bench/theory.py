@@ -82,7 +82,7 @@ def selections(bench: Bench) -> list[Table]:
     rows, grids, seeds = [], {}, bench.seeds(8)
     spaces = [Space(_CASE.world(seed).network) for seed in seeds]
     best = np.array([space.path(_CASE.best(s)) for space, s in zip(spaces, seeds, strict=True)])
-    for method in (UNGUIDED, GUIDED):
+    for method in bench.methods(UNGUIDED, GUIDED):
         shares = np.array(bench.map(method, partial(_shares, method, bench.rounds(2000)), seeds))
         grids[method] = shares[0]
         favourites = shares.argmax(axis=-1)

@@ -15,7 +15,6 @@ T = TypeVar("T")
 class FloorBench(Bench):
     cases: tuple[str, ...] = ()
     """Empty means all, as it does for `controllers`."""
-    controllers: tuple[str, ...] = ()
     other_url: str | None = None
     """A running coordinator that plays the same floors, as the controller `other`."""
     mix: Mapping[str, float | str] = field(default_factory=dict)

@@ -51,7 +51,7 @@ _NETWORK = "bench"
 def ns3_channels(bench: Bench) -> list[Table]:
     """The predicted gains of six channel plans, against those that ns-3 measures."""
     program.compiled()
-    run = partial(_table, bench.rounds(_WATCHED_ROUNDS), bench.rounds(_DRAWS))
+    run = partial(_table, bench.rounds(_WATCHED_ROUNDS), bench.preparation(_DRAWS))
     return bench.map("ns-3, channels", run, bench.seeds(1))
 
 

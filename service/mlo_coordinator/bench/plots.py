@@ -21,6 +21,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _DASHES = ("-", "-", "--", "-.", "--", "-.", ":")
 _LEVEL_DASHES = ("-", (0, (1, 3)))
 _DPI = 120
+_ROOM_FOR_BANDS = 0.25
 _INCHES_PER_LEGEND_CHARACTER = 0.075
 
 
@@ -124,9 +125,19 @@ def _drawn(
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
     row[0].set_ylabel(y_label)
+    _fit_to_means(row[0], panels)
     labels = [_literal(name) for name in lines]
     figure.legend(list(lines.values()), labels, loc="outside right center", frameon=False)
     return figure, row
+
+
+def _fit_to_means(axes: Axes, panels: Sequence[Panel]) -> None:
+    """The wide bands of a few runs would otherwise squeeze the curves into one line."""
+    means = [x.mean for panel in panels for curve in panel.curves.values() for x in curve.values()]
+    means += [level for panel in panels for level in panel.levels.values()]
+    if room := _ROOM_FOR_BANDS * (max(means) - min(means)):
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(max(bottom, min(means) - room), min(top, max(means) + room))
 
 
 def _save_points(path: Path, panels: Sequence[Panel]) -> None:

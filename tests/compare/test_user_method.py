@@ -51,8 +51,9 @@ def test_the_manuals_example_runs_as_written_and_gains(here):
 
 def test_workers_find_the_class_and_give_the_same_results(here):
     (here.folder / "mine.py").write_text(example("docs/compare.md", "Your own method"))
+    name = here.topology([{"id": "a"}, {"id": "b"}])
     for jobs in (1, 2):
-        here.run("--stations", 2, "--method", "mine:BestOfRandom", "--jobs", jobs, "--out", jobs)
+        here.run("--topology", name, "--method", "mine:BestOfRandom", "--jobs", jobs, "--out", jobs)
     assert here.rows("rounds", "1") == here.rows("rounds", "2")
 
 
@@ -102,6 +103,13 @@ def test_a_class_that_uses_the_global_generators_is_repeatable(here, mine):
     for folder in ("first", "second"):
         here.run(*arguments, "--out", folder)
     assert here.rows("rounds", "first") == here.rows("rounds", "second")
+
+
+@pytest.mark.parametrize(("good_from", "shown"), [(40, "40"), (100, "")])
+def test_one_lucky_last_round_is_not_taken_for_convergence(here, mine, good_from, shown):
+    body = f"def ask(self): return [(0, 1) if self.told + 1 >= {good_from} else (0,)] * 2"
+    here.run(*mine(body), "--rounds", 100)
+    assert here.rows("summary")[0]["keeps_98_percent_from"] == shown
 
 
 def test_a_class_may_say_that_it_has_converged(here, mine):

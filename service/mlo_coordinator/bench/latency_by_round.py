@@ -22,11 +22,17 @@ _POINTS, _ROUNDS_PER_POINT, _PACKETS = 20, 5, 100
 
 def latency_by_round(bench: Bench) -> list[Table]:
     """Latency round by round under STR, and for the first method on a single link too."""
-    rounds, methods, curves = bench.rounds(2000), bench.methods(*OF_THE_PAPER), {}
+    rounds, methods, played = bench.rounds(2000), bench.methods(*OF_THE_PAPER), {}
     for method, mode in [*((method, "STR") for method in methods), (methods[0], "single link")]:
         name, run = f"{method}, {mode}", partial(_latencies_us, method, mode, rounds)
-        runs = bench.map(name, run, bench.seeds(12))
-        curves[name] = {n: Estimate.of(run[n] for run in runs) for n in runs[0]}
+        played[name] = np.array(bench.map(name, run, bench.seeds(12))).T
+    # Layouts differ far more than methods do, so the intervals leave that difference out.
+    by_layout_us = np.mean(list(played.values()), axis=(0, 1))
+    layout_effect_us, ends = by_layout_us - by_layout_us.mean(), evenly_spaced(rounds, _POINTS)
+    curves = {
+        name: dict(zip(ends, map(Estimate.of, latencies_us - layout_effect_us), strict=True))
+        for name, latencies_us in played.items()
+    }
     panel = plots.Panel(f"{_CASE.stations} stations, {_LOAD_MBPS} Mbit/s each", curves)
     plots.by_round(bench.folder / "latency-by-round.png", [panel], "latency, µs")
     rows = [
@@ -36,7 +42,7 @@ def latency_by_round(bench: Bench) -> list[Table]:
     return [Table(f"Mean latency in force, in µs: {panel.title}", rows)]
 
 
-def _latencies_us(method: str, mode: str, rounds: int, seed: int) -> dict[int, float]:
+def _latencies_us(method: str, mode: str, rounds: int, seed: int) -> list[float]:
     world = restricted(_CASE.world(seed), (0, 1, 2), 20, _LINKS_AT_ONCE[mode])
 
     @cache
@@ -46,7 +52,7 @@ def _latencies_us(method: str, mode: str, rounds: int, seed: int) -> dict[int, f
 
     loop = Loop(world, METHODS[method], seed)
     played = [loop.step() for _ in range(rounds)]
-    return {
-        end: fmean(map(latency_us, played[:end][-_ROUNDS_PER_POINT:]))
+    return [
+        fmean(map(latency_us, played[:end][-_ROUNDS_PER_POINT:]))
         for end in evenly_spaced(rounds, _POINTS)
-    }
+    ]

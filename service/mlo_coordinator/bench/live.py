@@ -143,7 +143,7 @@ def _limited(settings: dict[str, object], rounds: int, seed: int) -> Figures:
     with running(None, 6, "conflicts", seed, **settings) as run:
         run.until(rounds)
         return {
-            "Most changes in a round": max(run.changes()),
+            "Most changes in a round": max(run.changes(), default=0),
             "Delivered / baseline": run.delivered(),
             "Share of the optimum": run.share(),
         }

@@ -27,7 +27,10 @@ class Summary:
     """In the last tenth of the rounds."""
     all_rounds: Score
     near_from: int | None
-    """The checkpoint from which the mean share in force stays at `NEAR` or above."""
+    """The checkpoint from which the mean share in force stays at `NEAR` or above.
+
+    There is none unless the last tenth is that high too, so a lucky last round does not count.
+    """
     stopped_runs: int
     median_stop: float | None
 
@@ -68,14 +71,16 @@ def last_tenth(mbps_by_round: Floats) -> Floats:
 def summary(comparison: Comparison, method: str) -> Summary:
     in_force = in_force_by_round(comparison, method)
     curve = in_force_by_checkpoint(comparison, method)
+    shares = {number: score(comparison, mbps).share for number, mbps in curve.items()}
+    at_the_end = score(comparison, last_tenth(in_force))
     stops = [run.stopped_at for run in comparison.runs[method]]
     return Summary(
         recommended=score(
             comparison, recommended_by_checkpoint(comparison, method)[comparison.rounds]
         ),
-        in_force=score(comparison, last_tenth(in_force)),
+        in_force=at_the_end,
         all_rounds=score(comparison, in_force.mean(axis=0)),
-        near_from=staying_from({n: score(comparison, x).share for n, x in curve.items()}, NEAR),
+        near_from=staying_from(shares, NEAR) if at_the_end.share.mean >= NEAR else None,
         stopped_runs=len(stops) - stops.count(None),
         median_stop=median_round(stops),
     )

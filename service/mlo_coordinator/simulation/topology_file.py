@@ -37,8 +37,12 @@ def load(path: Path) -> Network:
     One AP's body alone is a network too. A station that two APs list belongs to the later one.
     """
     try:
-        bodies = _bodies(_document(path.read_bytes()))
-        topologies = _topologies(bodies)
+        document = _document(path.read_bytes())
+        if _is_one_aps_body(document):
+            bodies, topologies = [document], {"ap1": Topology.model_validate(document)}
+        else:
+            aps = _aps(document)
+            bodies, topologies = list(aps.values()), _topologies(aps)
     except OSError as error:
         raise SetupError(f"cannot read {path}: {error.strerror}") from None
     except _BadFileError as error:
@@ -55,7 +59,7 @@ def load(path: Path) -> Network:
     network = resolve(announcements.values())
     if not network.stations:
         raise SetupError(f"{path} lists no stations")
-    unknown = _unknown_fields(list(bodies.values()), list(topologies.values()))
+    unknown = _unknown_fields(bodies, list(topologies.values()))
     for slip in dict.fromkeys([*unknown, *_doubtful_stations(topologies, network)]):
         logger.warning("%s: %s", path, slip)
     return network
@@ -92,13 +96,15 @@ def _syntax_fault(raw: bytes) -> str | None:
     return None
 
 
-def _bodies(document: Any) -> dict[str, Any]:
+def _is_one_aps_body(document: Any) -> bool:
+    keys = document.keys() if isinstance(document, dict) else ()
+    return "aps" not in keys and ("links" in keys or "stations" in keys)
+
+
+def _aps(document: Any) -> dict[str, Any]:
     """Each AP's body by its name."""
-    if isinstance(document, dict):
-        if "aps" not in document and document.keys() & {"links", "stations"}:
-            return {"ap1": document}
-        if isinstance(aps := document.get("aps", document), dict):
-            return aps
+    if isinstance(document, dict) and isinstance(aps := document.get("aps", document), dict):
+        return aps
     raise _BadFileError(f"the APs must be a valid dictionary by name, as in {_FORM}")
 
 

@@ -37,6 +37,9 @@ def upgrade() -> None:
         batch.add_column(
             sa.Column("next_advice_round", sa.BigInteger(), nullable=False, server_default="0")
         )
+    op.add_column(
+        "rosters", sa.Column("dead_links", sa.JSON(), nullable=False, server_default="{}")
+    )
     connection, tables = op.get_bind(), sa.MetaData()
     tables.reflect(connection, only=lambda name, _: name in _READ)
     for network in connection.execute(tables.tables["networks"].select()).mappings().all():

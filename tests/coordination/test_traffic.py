@@ -58,8 +58,9 @@ def test_links_that_carry_nothing_are_not_taken_for_idleness(http):
     site = Site(http)
     site.configure(strategy="bai-mcts")
     site.announce("ap1", topology("a"))
-    tried = {tuple(links(one)["a"]) for one in site.play(30, only_link_0_works)}
-    assert len(tried) == 7
+    tried = [tuple(links(one)["a"]) for one in site.play(30, only_link_0_works)]
+    assert {ids for ids in tried if 0 in ids} == {(0,), (0, 1), (0, 2), (0, 1, 2)}
+    assert 1 <= sum(0 not in ids for ids in tried) <= 2
     assert 0 in links(site.session()["best"])["a"]
 
 

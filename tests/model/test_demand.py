@@ -16,12 +16,12 @@ def tracker():
     return tracker
 
 
-def play(tracker, a=BUSY, b=BUSY, c=BUSY, rounds=1, is_steered=False):
+def play(tracker, a=BUSY, b=BUSY, c=BUSY, rounds=1, restricted="", squeezed=""):
     """Returns what station a's load is taken for."""
     told = zip("abc", (a, b, c), strict=True)
     readings = {s: StationReading(s, mbps, backlogged=flag) for s, (mbps, flag) in told}
     for _ in range(rounds):
-        has_changed = bool(tracker.observe(readings, is_steered=is_steered))
+        has_changed = bool(tracker.observe(readings, {*restricted}, {*squeezed}))
         judge = NetworkStability(tracker.stability.recent_changes, is_saturated=True)
         flows = [*tracker.current().values()]
         judge.count_round(tracker.stability, flows, has_changed=has_changed, is_solved=False)
@@ -61,3 +61,29 @@ def test_a_stream_that_is_held_up_keeps_its_demand(tracker):
     assert play(tracker, a=(5, True)) is Load.STREAM
     assert tracker.current()["a"].mbps == 8
     assert play(tracker, a=(60, True)) is Load.BACKLOG
+
+
+@pytest.mark.parametrize(
+    ("reading", "doing"),
+    [((0, True), "restricted"), (IDLE, "restricted"), ((0.5, True), "squeezed")],
+)
+def test_a_silence_that_we_may_have_caused_is_a_change_only_if_it_lasts(tracker, reading, doing):
+    play(tracker, rounds=3)
+    play(tracker, a=reading, **{doing: "a"})
+    play(tracker)
+    assert tracker.stability.steady_rounds == 5
+    play(tracker, b=reading, **{doing: "b"})
+    play(tracker, b=reading)
+    assert tracker.stability.is_moving
+
+
+def test_a_station_that_was_starved_before_is_not_doubted_again(tracker):
+    for _ in range(2):
+        play(tracker, rounds=10)
+        load = play(tracker, a=(0.5, True), squeezed="a")
+    assert load is Load.BACKLOG
+
+
+def test_a_slow_station_among_fast_ones_is_backlogged_whatever_a_trial_gives_it(tracker):
+    loads = [play(tracker, a=(mbps, True), squeezed="a") for mbps in (0.4, 30, 30, 0.4, 3)]
+    assert (set(loads), tracker.stability.steady_rounds) == ({Load.BACKLOG}, 5)

@@ -25,7 +25,7 @@ def model_of(*aps, path=LOUD, mbps=200, memory=None, posteriors=None):
     posteriors = {} if posteriors is None else posteriors
     model = NetworkModel(network, memory or ModelMemory(), posteriors, lambda: graph)
     model.readings = {station.id: StationReading(station.id, mbps) for station in network.stations}
-    model.tracker.observe(model.readings, is_steered=False)
+    model.tracker.observe(model.readings)
     return model
 
 

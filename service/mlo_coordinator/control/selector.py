@@ -47,7 +47,7 @@ class ControllerSelector:
         Returns the readings, with their flags corrected where the strategy tracks demand.
         """
         current, scope, inactive = self.model.tracker.current(), self.scope, self._inactive
-        backlogged = {station for station, flow in current.items() if flow.backlogged}
+        backlogged = {station for station, flow in current.items() if flow.may_be_backlogged}
         network = NetworkStability.of(
             [neighbourhood.stability for neighbourhood in self.roster.neighbourhoods.values()],
             [flow for s, flow in current.items() if len(scope.stations[s].link_sets) > 1],
@@ -73,7 +73,8 @@ class ControllerSelector:
                     inactive.leave_out_idle(station)
         if not self._is_guided:
             return readings
-        flags = ((id_, x, id_ in backlogged) for id_, x in readings.items())
+        unsure = {s for s, flow in current.items() if flow.in_doubt and not flow.flagged_rounds}
+        flags = ((id_, x, id_ in backlogged and id_ not in unsure) for id_, x in readings.items())
         return {id_: x if x.backlogged == y else replace(x, backlogged=y) for id_, x, y in flags}
 
     def count_idleness(self, readings: Readings, verdicts: Mapping[int, Ending]) -> bool:

@@ -37,14 +37,15 @@ class NetworkStability:
         is_solved: bool,
     ) -> None:
         """Update one neighbourhood. `is_solved` says that a search would need no trials."""
-        backlogs = [flow.mbps for flow in flows if flow.backlogged]
+        backlogs = [flow.mbps for flow in flows if flow.may_be_backlogged]
         own.rounds, own.backlogs = own.rounds + 1, len(backlogs)
         own.steady_rounds = 0 if has_changed else own.steady_rounds + 1
         own.recent_changes += has_changed - own.recent_changes / _CHANGE_MEMORY_ROUNDS
         if own.rounds == 1 and not self.is_saturated:
             own.recent_changes += _ASSUMED_CHANGES
         least_mbps = IDLE_SHARE * fmean(backlogs) if backlogs else 0.0
-        streams = sum(flow.load is Load.STREAM and flow.mbps > least_mbps for flow in flows)
+        streaming = (flow for flow in flows if flow.load is Load.STREAM and not flow.in_doubt)
+        streams = sum(flow.mbps > least_mbps for flow in streaming)
         if has_changed or not backlogs or streams > _STREAMS_PER_BACKLOG * len(backlogs):
             own.is_moving = True
         elif own.rounds == 1:

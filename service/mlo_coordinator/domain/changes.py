@@ -78,6 +78,8 @@ class Restriction(Change):
     since_round: int = 0
     is_advice: bool = False
     """It is shown to the operator, and never asked for."""
+    has_silenced: bool = False
+    """Its station moved nothing under it, and it was lifted to see whether it is to blame."""
     predicted_gain: float | None = None
     """The log of what it should add at its AP. Only a proposal that is new has one."""
 

@@ -38,6 +38,14 @@ class Refusal(BackOff):
 
 
 @dataclass
+class DeadLinks(BackOff):
+    """The links of an AP on which a station was cut off. It is not confined to these."""
+
+    ap: str = ""
+    link_ids: LinkSet = ()
+
+
+@dataclass
 class DemandStability:
     """How a neighbourhood's demand has been changing."""
 
@@ -67,6 +75,7 @@ class Roster:
     """The allocation that is held while the search is paused."""
     activity: dict[str, StationActivity] = field(default_factory=dict)
     refusals: dict[str, Refusal] = field(default_factory=dict)
+    dead_links: dict[str, DeadLinks] = field(default_factory=dict)
     neighbourhoods: dict[int, Neighbourhood] = field(default_factory=dict)
     roams: dict[str, list[str]] = field(default_factory=dict)
     """By AP: the latest others that stations have come from."""
@@ -82,6 +91,6 @@ class Roster:
 
     def keep(self, stations: Container[str]) -> None:
         """Keep the counters of these stations, and of the latest to have left."""
-        for counters in (self.activity, self.refusals):
+        for counters in (self.activity, self.refusals, self.dead_links):
             for station in [id_ for id_ in counters if id_ not in stations][:-_REMEMBERED_STATIONS]:
                 del counters[station]

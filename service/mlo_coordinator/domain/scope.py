@@ -97,6 +97,13 @@ def _constrained(announced: Network, roster: Roster) -> Network:
         if station.id in unsteerable:
             return replace(station, steerable=False)
         rule = roster.rules.get(station.id)
-        return station if rule is None else rules.applied(rule, station)
+        station = station if rule is None else rules.applied(rule, station)
+        if (dead := roster.dead_links.get(station.id)) and dead.link_ids and dead.ap == station.ap:
+            alive = (
+                x for x in station.link_sets if x == station.default or {*x} - {*dead.link_ids}
+            )
+            return replace(station, allowed=tuple(alive))
+        return station
 
-    return announced.with_stations(constrain) if roster.rules or unsteerable else announced
+    is_constrained = roster.rules or unsteerable or roster.dead_links
+    return announced.with_stations(constrain) if is_constrained else announced

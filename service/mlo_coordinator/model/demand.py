@@ -1,17 +1,22 @@
-"""What each station wants."""
+"""What each station wants, as far as its readings show.
 
-from collections.abc import Mapping
+A reading also shows what we did to the station. So a backlog that seems to end while our own
+restrictions could be the cause is only in doubt, until a round without them has settled it.
+"""
+
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from statistics import fmean
 from typing import NamedTuple, Self
+from zlib import crc32
 
 from mlo_coordinator.domain.rounds import StationReading
-from mlo_coordinator.wifi.network import Network
+from mlo_coordinator.wifi.network import Network, Station
 
 _USUAL_UPLINK_SHARE = 0.15
 _USUAL_BACKLOG_MBPS = 400.0
-_LEAST_MBPS = 0.01
+SILENT_MBPS = 0.01
 IDLE_MBPS = 0.3  # Less than this, without a queue, is background chatter.
 IDLE_SHARE = 0.02  # Less than this share of a station's usual throughput is no backlog.
 _DIP_SHARE = 0.6  # One unflagged round above this share of the usual is still a backlog.
@@ -48,9 +53,13 @@ class StationDemand:
     mbps: float = 0.0
     usual_mbps: float = 0.0
     """A running mean over its rounds with a backlog."""
+    least_mbps: float | None = None
+    """The least that it is known to have got while its present backlog lasted."""
+    setup: int = 0
+    """A digest of its place, channels and rules. What is usual holds only while those stay."""
     uplink_share: float = _USUAL_UPLINK_SHARE
     in_doubt: bool = False
-    """Its last reading did not look like a backlog, and was given the benefit of the doubt."""
+    """Its backlog seems to have ended, but that may be the doing of our restrictions."""
     flagged_rounds: int = 0
     """In a row, its AP has said that it wanted more, which of a stream means that it is held up."""
     phy_offset: float = 0.0
@@ -60,6 +69,10 @@ class StationDemand:
     @property
     def backlogged(self) -> bool:
         return self.load is Load.BACKLOG
+
+    @property
+    def may_be_backlogged(self) -> bool:
+        return self.backlogged or self.in_doubt
 
     @property
     def held_up_rounds(self) -> int:
@@ -87,62 +100,71 @@ class DemandTracker:
         present = ((s.id, known.get(s.id)) for s in self.network.stations)
         return {station: flow for station, flow in present if flow and flow.round >= since}
 
-    def observe(self, readings: Mapping[str, StationReading], *, is_steered: bool) -> set[str]:
-        """Take in a round. Returns whose backlog began or ended; a join or leave is neither."""
-        demand, before = self.demand, {s: flow.backlogged for s, flow in self.current().items()}
+    def observe(
+        self,
+        readings: Mapping[str, StationReading],
+        restricted: Container[str] = (),
+        squeezed: Container[str] = (),
+    ) -> set[str]:
+        """Take in a round, and return whose backlog began or ended. A join or leave is neither.
+
+        We could have cut off the `restricted` stations, and starved the `squeezed` ones.
+        """
+        demand, known, changed = self.demand, self.current(), set()
         demand.rounds += 1
         flagged = [reading.throughput_mbps for reading in readings.values() if reading.backlogged]
-        typical_mbps, changed = fmean(flagged) if flagged else 0.0, set()
-        discerning, starved_mbps = set(demand.aps_with_reliable_backlog), typical_mbps / 3
+        chatter_mbps = min(IDLE_MBPS, IDLE_SHARE * fmean(flagged)) if flagged else 0.0
         for station in self.network.stations:
             if (reading := readings.get(station.id)) is None:
                 continue
             flow = demand.stations[station.id] = demand.stations.get(station.id) or StationDemand()
-            flow.flagged_rounds = flow.flagged_rounds + 1 if reading.backlogged else 0
-            was_backlogged = before.get(station.id, False)
-            has_reliable_backlog = station.ap in discerning
-            # Starved stations hover about any threshold, so leaving a backlog takes more.
-            others_mbps = 0 if has_reliable_backlog else typical_mbps / (1 + 9 * was_backlogged)
-            load = self._load(reading, max(flow.usual_mbps, others_mbps))
-            if load is Load.STREAM and not (reading.backlogged or has_reliable_backlog):
-                demand.aps_with_reliable_backlog.append(station.ap)
-                discerning.add(station.ap)
-            is_held_up = flow.load is Load.STREAM and load is Load.BACKLOG and has_reliable_backlog
-            if is_held_up and reading.throughput_mbps <= _STREAM_GROWTH * flow.mbps:
-                flow.round = demand.rounds
-                continue
-            # One flag can be wrong, and one silence can be the doing of our own restrictions.
-            has_dipped = reading.throughput_mbps >= _DIP_SHARE * flow.usual_mbps
-            is_doubtful = is_steered if reading.backlogged else has_dipped
-            is_excused = was_backlogged and is_doubtful and not flow.in_doubt
-            flow.in_doubt = load is not Load.BACKLOG and is_excused
-            most_mbps = max(flow.mbps, flow.usual_mbps * was_backlogged, reading.throughput_mbps)
-            is_starved = flow.flagged_rounds > 1 and most_mbps < starved_mbps * (
-                not has_reliable_backlog
-            )
-            self._update(flow, Load.BACKLOG if flow.in_doubt else load, reading)
-            if station.id in before and flow.backlogged != was_backlogged and not is_starved:
-                changed.add(station.id)
+            was, last_mbps, was_flagged = flow.may_be_backlogged, flow.mbps, flow.flagged_rounds > 0
+            load = self._classify(station, flow, reading, chatter_mbps)
+            is_ours = reading.backlogged and station.id in squeezed
+            is_ours |= station.id in restricted and load is Load.IDLE
+            is_known, has_fallen = station.id in known, flow.mbps < _DIP_SHARE * flow.usual_mbps
+            flow.in_doubt = is_known and flow.backlogged and load is not Load.BACKLOG and is_ours
+            flow.load = load
+            # Beside others' restrictions, a station's throughput can rise a lot without a new flag.
+            has_begun = not was_flagged or last_mbps <= max(SILENT_MBPS, IDLE_SHARE * flow.mbps)
+            if is_known and was != flow.may_be_backlogged:
+                changed |= {station.id} if (has_fallen if was else has_begun) else set()
+            _note_throughput(flow, last_mbps if is_known and (was or not has_begun) else None)
         self._note_mean_loads()
         self._forget_the_long_gone()
         return changed
 
-    def _load(self, reading: StationReading, usual_mbps: float) -> Load:
-        """APs that cannot tell say that every station is backlogged, however little it moves."""
-        mbps = reading.throughput_mbps
-        if reading.backlogged and mbps > max(_LEAST_MBPS, IDLE_SHARE * usual_mbps):
-            return Load.BACKLOG
-        return Load.STREAM if mbps >= IDLE_MBPS else Load.IDLE
+    def _classify(
+        self, station: Station, flow: StationDemand, reading: StationReading, chatter_mbps: float
+    ) -> Load:
+        """Note a reading, and return what kind of traffic it shows.
 
-    def _update(self, flow: StationDemand, load: Load, reading: StationReading) -> None:
-        flow.load, flow.round, flow.mbps = load, self.demand.rounds, reading.throughput_mbps
-        if flow.backlogged and not flow.in_doubt:
-            flow.usual_mbps += (flow.mbps - flow.usual_mbps) * (0.25 if flow.usual_mbps else 1)
-        elif load is Load.STREAM:
-            # Or a station whose signal has collapsed would never count again.
-            flow.usual_mbps *= 0.9
-        if reading.uplink_mbps is not None and load is not Load.IDLE and flow.mbps:
-            flow.uplink_share = reading.uplink_mbps / flow.mbps
+        Some APs flag every station as backlogged, however little it moves.
+        """
+        reliable, mbps = self.demand.aps_with_reliable_backlog, reading.throughput_mbps
+        if flow.setup != (setup := crc32(f"{station.identity}{station.default}".encode())):
+            flow.setup, flow.usual_mbps = setup, 0.0
+        least_mbps = chatter_mbps
+        if flow.usual_mbps and station.ap not in reliable:
+            least_mbps = IDLE_SHARE * flow.usual_mbps
+        if flow.least_mbps is not None:
+            least_mbps = min(least_mbps, flow.least_mbps / 2)
+        load = Load.STREAM if mbps >= IDLE_MBPS else Load.IDLE
+        if reading.backlogged and mbps > max(SILENT_MBPS, least_mbps):
+            is_held_up = flow.load is Load.STREAM and mbps <= _STREAM_GROWTH * flow.mbps
+            load = Load.BACKLOG
+            if is_held_up and station.ap in reliable and not flow.in_doubt:
+                load, mbps = Load.STREAM, flow.mbps
+        elif not reading.backlogged and load is Load.STREAM:
+            reliable += [station.ap] * (station.ap not in reliable)
+            # One flag can be wrong.
+            if flow.backlogged and flow.flagged_rounds and mbps >= _DIP_SHARE * flow.usual_mbps:
+                load = Load.BACKLOG
+        flow.flagged_rounds = flow.flagged_rounds + 1 if reading.backlogged else 0
+        flow.round, flow.mbps = self.demand.rounds, mbps
+        if reading.uplink_mbps is not None and load is not Load.IDLE and reading.throughput_mbps:
+            flow.uplink_share = reading.uplink_mbps / reading.throughput_mbps
+        return load
 
     def _note_mean_loads(self) -> None:
         """Channels are planned for the hours in which somebody wants more."""
@@ -162,3 +184,15 @@ class DemandTracker:
         if excess > 0:
             for station in sorted(demand.stations, key=lambda s: demand.stations[s].round)[:excess]:
                 del demand.stations[station]
+
+
+def _note_throughput(flow: StationDemand, last_mbps: float | None) -> None:
+    """`last_mbps` is the reading before, if that was part of the same backlog after all."""
+    if flow.backlogged:
+        flow.usual_mbps += (flow.mbps - flow.usual_mbps) * (0.25 if flow.usual_mbps else 1)
+        seen = flow.mbps, flow.least_mbps, last_mbps
+        flow.least_mbps = min(mbps for mbps in seen if mbps is not None and mbps > SILENT_MBPS)
+    elif not flow.in_doubt:
+        flow.least_mbps = None
+        # A station whose signal has collapsed must come to count again.
+        flow.usual_mbps *= 0.9 if flow.load is Load.STREAM else 1

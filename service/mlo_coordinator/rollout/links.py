@@ -8,19 +8,21 @@ from zlib import crc32
 from mlo_coordinator.domain.back_off import BackOff
 from mlo_coordinator.domain.changes import Cause, Progress, Proposal, Restriction
 from mlo_coordinator.domain.events import EventKind, EventLog
-from mlo_coordinator.domain.roster import Refusal, Roster
+from mlo_coordinator.domain.roster import DeadLinks, Refusal, Roster
 from mlo_coordinator.domain.rounds import Readings
 from mlo_coordinator.domain.scope import Scope
+from mlo_coordinator.model.demand import SILENT_MBPS
 from mlo_coordinator.model.network_model import NetworkModel
 from mlo_coordinator.rollout.life_cycle import LifeCycle
 from mlo_coordinator.rollout.link_harm import Reference
 from mlo_coordinator.wifi.network import AccessPoint, Allocation, LinkSet
 
 _REFUSALS_ALLOWED = 3
-UNSTEERABLE_ROUNDS = 200
+UNSTEERABLE_ROUNDS = _DEAD_LINK_ROUNDS = 200
 _PROBATION_ROUNDS = 2  # A restriction that is withdrawn this soon was a mistake.
 
 _HARM = "Its AP's stations measured worse than before the restrictions, so those are lifted."
+_SILENT = "Its traffic has stopped, so its restriction is lifted."
 _WITHDRAWN = "Its restriction is no longer wanted, and is lifted."
 _RULE = "The operator's rule leaves it these links."
 _WAITING = "It keeps these links until its turn comes to be changed."
@@ -75,6 +77,21 @@ class LinkRollout(LifeCycle[Restriction]):
                 found[id_] = x
         return found
 
+    def exposed(self) -> tuple[set[str], set[str]]:
+        """Return the stations that the open round could cut off, and those that it could starve.
+
+        While demand moves, a trial cannot be told from a pause in traffic. The follower's model
+        keeps it from starving anybody.
+        """
+        restricted, steady = set(), set()
+        for station, change in self.in_force().items():
+            number = self._record.neighbourhood(change.ap)
+            is_steady = not self._roster.neighbourhood(number).stability.is_moving
+            if change.cause is Cause.DEMAND or (is_steady and change.cause is not Cause.OPERATOR):
+                restricted.add(station)
+                steady |= {number} if is_steady else set()
+        return restricted, self._scope.ids_in(*steady)
+
     def withdraw(self, cause: Cause) -> None:
         for change in self.standing(cause).values():
             self._revert(change, _WITHDRAWN)
@@ -99,7 +116,8 @@ class LinkRollout(LifeCycle[Restriction]):
         refusing = (s for s, x in self._roster.refusals.items() if x.holds(self._record.round))
         spared = links.keys() if self._record.settings.observe_only else links.keys() & refusing
         links |= {id_: self._scope.stations[id_].unrestricted for id_ in spared}
-        self._defer(links, before, proposal.freed.union(spared), waiting_aps)
+        reverted = (s for s, x in changes.items() if x.is_undoing and x.has_silenced)
+        self._defer(links, before, proposal.freed.union(spared, reverted), waiting_aps)
         for id_, change in changes.items():
             is_given = links[id_] == change.link_ids
             if change.progress is (Progress.PENDING if is_given else Progress.UNDO_PENDING):
@@ -115,6 +133,11 @@ class LinkRollout(LifeCycle[Restriction]):
             if is_due and station in self._scope.stations:
                 refusal.unsteerable = False
                 self._log.add(EventKind.STATION_STEERABLE, "It is given another chance.", station)
+        for dead in self._roster.dead_links.values():
+            # Under steady demand, another chance would only restart the search.
+            stability = self._roster.neighbourhood(self._record.neighbourhood(dead.ap)).stability
+            if stability.is_moving and not dead.holds(self._record.round):
+                dead.link_ids = ()
 
     def _adopt(self, proposal: Proposal) -> None:
         """Keep the restrictions that are proposed again, and revert those that are not."""
@@ -178,6 +201,26 @@ class LinkRollout(LifeCycle[Restriction]):
                 yield change, True
 
     def _verify(self, readings: Readings) -> Iterator[tuple[Restriction, str]]:
+        yield from self._suspects(readings)
+        yield from self._harmful(readings)
+
+    def _suspects(self, readings: Readings) -> Iterator[tuple[Restriction, str]]:
+        """Lift whatever may have stopped a station's traffic, for a round, to see if it did."""
+        demand, in_force = self._model.memory.demand.stations, self.in_force()
+        (restricted, squeezed), suspects = self.exposed(), set[str]()
+        for station, reading in readings.items():
+            is_silent = reading.throughput_mbps <= SILENT_MBPS
+            if station in restricted and (
+                demand[station].in_doubt or (is_silent and reading.backlogged)
+            ):
+                in_force[station].has_silenced = is_silent
+                suspects.add(station)
+            if station in squeezed and demand[station].in_doubt and reading.backlogged:
+                number = self._record.neighbourhood(self._scope.stations[station].ap)
+                suspects |= restricted & self._scope.ids_in(number)
+        yield from ((x, _SILENT) for s, x in in_force.items() if s in suspects and x.stands)
+
+    def _harmful(self, readings: Readings) -> Iterator[tuple[Restriction, str]]:
         """A search judges its own trials, many of which are meant to be worse."""
         if not self._model.has_learned:
             return
@@ -218,11 +261,23 @@ class LinkRollout(LifeCycle[Restriction]):
             self._roster.refusals.pop(station, None)
         elif progress is Progress.IGNORED:
             self._count_refusal(station)
+        elif progress is Progress.UNDONE and change.has_silenced and station in self._model.demand:
+            self._count_cut_off(change)
         elif progress is Progress.UNDO_PENDING and is_logged:
             self._log.add(EventKind.STATION_UNRESTRICTED, why, station)
 
     def _back_off(self, station: str) -> None:
         self.memory.mistakes.setdefault(station, BackOff()).extend(self._record.round, 2)
+
+    def _count_cut_off(self, change: Restriction) -> None:
+        """Its traffic came back as soon as the restriction was lifted."""
+        dead = self._roster.dead_links.setdefault(change.station, DeadLinks())
+        known = dead.link_ids if dead.ap == change.ap else ()
+        dead.ap, dead.link_ids = change.ap, tuple(sorted({*known, *change.link_ids}))
+        dead.extend(self._record.round, _DEAD_LINK_ROUNDS)
+        links = " and ".join(f"link {link_id}" for link_id in change.link_ids)
+        message = f"Nothing reached it on {links}, so it will not be kept there again for now."
+        self._log.add(EventKind.STATION_UNRESTRICTED, message, change.station)
 
     def _count_refusal(self, station: str) -> None:
         """The first refusals cost a round or two, and later ones take it out of all steering."""

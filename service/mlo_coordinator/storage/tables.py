@@ -106,6 +106,7 @@ rosters = Table(
     Column("paused_on", JSON, nullable=False),
     Column("activity", JSON, nullable=False),
     Column("refusals", JSON, nullable=False),
+    Column("dead_links", JSON, nullable=False, server_default="{}"),
     Column("neighbourhoods", JSON, nullable=False),
     Column("roams", JSON, nullable=False),
 )

@@ -23,7 +23,7 @@ def _measure(state: NetworkState, *, is_overdue: bool = False) -> None:
     # Score: who had traffic, and in which neighbourhoods did the round measure what it asked for?
     regrouping.review(state)
     readings = state.readings(state.reports)
-    changed = state.model.tracker.observe(readings, is_steered=bool(state.record.applied_links({})))
+    changed = state.model.tracker.observe(readings, *state.link_rollout.exposed())
     filled = state.controllers.select(changed, scoring.earlier_readings(state) | readings)
     state.rescope()
     verdicts = scoring.verdicts(state, filled)

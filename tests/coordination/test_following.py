@@ -2,6 +2,7 @@
 
 import pytest
 
+from mlo_coordinator.bench.floor.pins import Pins
 from mlo_coordinator.bench.floor.runs import Case, by_coordinator, own_coordinator
 from mlo_coordinator.simulation.floor.aps import FloorAps
 from mlo_coordinator.simulation.floor.mix import Mix
@@ -135,7 +136,7 @@ def test_users_of_a_floor_gain_and_the_session_knows_by_how_much():
 
 
 def test_the_session_says_so_when_an_operators_pins_hurt():
-    outcome = by_coordinator(Case(SMALL, bad_pins=True), rounds=20, seed=3)
+    outcome = by_coordinator(Case(SMALL, pins=Pins()), rounds=20, seed=3)
     assert outcome.recent_gain < -0.3
     assert outcome.claimed[2] < -0.2
 

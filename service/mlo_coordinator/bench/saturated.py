@@ -11,10 +11,12 @@ from mlo_coordinator.bench.floor.options import FloorBench, chosen
 from mlo_coordinator.bench.runs import Case
 from mlo_coordinator.bench.served import Served
 from mlo_coordinator.bench.session import Bench, Table
+from mlo_coordinator.simulation import optimum
 from mlo_coordinator.simulation.reporting import REPORTING
 
 CASES = {scenario: Case(scenario, 12) for scenario in ("office", "unequal-rates")}
 _ROUNDS, _LAYOUTS = 200, 20
+_HOTTEST = 4.0
 
 
 class Outcome(NamedTuple):
@@ -53,4 +55,7 @@ def play(case: Case, rounds: int, seed: int) -> Outcome:
         service.tell(reporting.measurement(world.measure(service.ask(), rng)))
         is_following.append(service.client.session().following_demand)
     hand_overs = sum(before != after for before, after in pairwise(is_following))
-    return Outcome(case.judge(seed)(service.recommendation()), hand_overs)
+    # Where a few fast stations can have bands to themselves, only hotter annealing finds that.
+    share, hot = case.judge(seed), optimum.annealed(world, rng, hottest=_HOTTEST)
+    found = share(service.recommendation())
+    return Outcome(found / max(1.0, share(hot), found), hand_overs)

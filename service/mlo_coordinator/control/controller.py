@@ -25,8 +25,8 @@ class MeasuredRound:
 
 class Controller(ABC):
     @abstractmethod
-    def observe(self, round_: MeasuredRound, neighbourhoods: Neighbourhoods) -> None:
-        """Take in a round. The shared model has already seen it."""
+    def observe(self, round_: MeasuredRound, neighbourhoods: Neighbourhoods) -> list[str]:
+        """Take in a round after the shared model, and return the APs whose air has changed."""
 
     @abstractmethod
     def propose(self, neighbourhoods: Neighbourhoods) -> Proposal:

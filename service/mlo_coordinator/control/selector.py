@@ -91,21 +91,16 @@ class ControllerSelector:
             converged=all(search.converged for search in searches),
         )
 
-    def observe(self, round_: MeasuredRound, reporters: Container[str]) -> None:
+    def observe(self, round_: MeasuredRound, reporters: Container[str]) -> list[str]:
+        """Tell the controllers of a round, and return the APs whose air has changed."""
         searched, inactive = self._searched, self._inactive
-        for controller, neighbourhoods in self._steering():
-            controller.observe(round_, neighbourhoods)
-        for ap in self.model.drifted_aps:
-            if self._follows(self.log.record.neighbourhood(ap)):
-                message = (
-                    "Its stations' throughput has left what was learned, and is learned again."
-                )
-                self.log.add(EventKind.DRIFT, message, ap)
+        drifted_aps = [ap for one, own in self._steering() for ap in one.observe(round_, own)]
         shares = self.search.busy_shares(searched)
         for station in (s.id for s in self.log.record.assignments if s.ap in reporters):
             reading = round_.filled[station] if station in round_.readings else None
             share = shares.get(station)
             inactive.count_round(station, reading, round_.ending, 1.0 if share is None else share)
+        return drifted_aps
 
     def propose(self) -> Proposal:
         """Gather the controllers' proposals. A pause or `observe_only` turns them into advice."""

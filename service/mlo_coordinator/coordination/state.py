@@ -96,7 +96,7 @@ class NetworkState:
             scope,
             self.log,
             model,
-            Follower(record, scope, model, self.link_rollout, gains.held_back),
+            Follower(self.log, scope, model, self.link_rollout, gains.calibration.held_back),
             SearchController(record, scope, self.searches),
             ChannelController(scope, self.channel_rollout, lambda: self.planning.affected_aps),
         )

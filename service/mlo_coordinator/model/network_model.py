@@ -1,6 +1,6 @@
 """The model that every controller shares. It learns from reports, and scores any configuration."""
 
-from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from zlib import crc32
@@ -16,7 +16,7 @@ from mlo_coordinator.model.interference import InterferenceGraph
 from mlo_coordinator.model.kalman import ApPosterior
 from mlo_coordinator.model.unchanged_rounds import UnchangedRounds
 from mlo_coordinator.wifi.configuration import Configuration
-from mlo_coordinator.wifi.network import LinkSet, Network, Station
+from mlo_coordinator.wifi.network import AccessPoint, LinkSet, Network
 
 _NEIGHBOURS = 6  # The model learns how a radio contends with so many others.
 # A flagged station that gets less than this part of its share of the air is taken for a stream.
@@ -54,6 +54,10 @@ class NetworkModel:
         self.drifted_aps: list[str] = []
         """The APs whose readings have left the model in that round."""
 
+    @cached_property
+    def _aps(self) -> dict[str, AccessPoint]:
+        return {ap.name: ap for ap in self.network.aps}
+
     @property
     def graph(self) -> InterferenceGraph:
         return self._graph()
@@ -72,7 +76,7 @@ class NetworkModel:
         self, network: Network, demand: Mapping[str, StationDemand], neighbours: int = _NEIGHBOURS
     ) -> Estimator:
         active = ActiveStations(network, demand, self.graph, neighbours)
-        return Estimator(active, self.memory.estimate, self._posteriors)
+        return Estimator(active, self.memory.estimate, dict(self._posteriors.items()))
 
     @property
     def has_reliable_backlog(self) -> Bools:
@@ -80,10 +84,10 @@ class NetworkModel:
         reliable = self.memory.demand.aps_with_reliable_backlog
         return np.array([ap.name in reliable for ap in self.estimator.active.aps])
 
-    def digest(self, stations: Iterable[Station]) -> int:
-        """Return a number that changes with these active stations' kinds of traffic and places."""
-        flows = ((station, self.demand[station.id]) for station in stations)
-        kinds = [(s.identity, flow.backlogged, flow.uplink_share > 0.5) for s, flow in flows]
+    def digest(self, ap: str) -> int:
+        """Return a number that changes with an AP's active stations and their kinds of traffic."""
+        flows = ((s, self.demand.get(s.id)) for s in self._aps[ap].stations)
+        kinds = [(s.identity, x.backlogged, x.uplink_share > 0.5) for s, x in flows if x]
         return crc32(repr(kinds).encode())
 
     def predict(self, configurations: Sequence[Configuration]) -> Floats:

@@ -164,6 +164,7 @@ class ChannelRollout(LifeCycle[Move]):
         elif progress in (Progress.DONE, Progress.UNDONE):
             self.planning.surveys_since = self._round + 1
             self.gains.note_move(move)
+            self.gains.forget_controls(self.plan.affected_aps, self.log.record)
             kind, what = EventKind.SWITCH_MADE, f"is on {there}"
         elif progress is Progress.IGNORED:
             (ignored := self._failures(move.radio).ignored).extend(self._round, _BACK_OFF_ROUNDS)
@@ -204,7 +205,6 @@ class ChannelRollout(LifeCycle[Move]):
         record, asked = self.log.record, (move for move in self.plan.moves if move.is_asked)
         record.switches = tuple(replace(Switch.to(m.link_id, m.route[1]), ap=m.ap) for m in asked)
         record.is_switching = self.plan.is_active
-        self.gains.forget_controls(self.plan.affected_aps, record)
         self.gains.advise(Account.CHANNELS, None)
 
     def _go_on(self) -> None:

@@ -7,54 +7,23 @@ with the next shows how much of a predicted gain is real.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from mlo_coordinator.arrays import Floats
+from mlo_coordinator.domain.changes import Restriction
+from mlo_coordinator.model.network_model import NetworkModel
 from mlo_coordinator.rollout.ledger import Effect, Trust
 
 # Whatever a model picks as the best tends to gain less than it predicted.
 _PRIOR = Trust(0.8, 0.5)
 # This is the deviation that remains, because a control round shows only the AP's own stations.
 _UNSEEN_DEVIATION = 0.15
-_FORGETTING = 0.001
+_NEIGHBOUR_NOISE = 0.05  # Other APs' demand moves an AP's throughput by this share in a round.
+_FORGETTING = 0.01  # Each comparison displaces this share of the earlier ones.
 _MAX_ROUNDS = 8  # A running mean covers so many rounds.
-
-
-@dataclass
-class Calibration:
-    """Estimates the ratio of real to predicted gains, with the expected gain as an instrument."""
-
-    measured: float = 0.0
-    predicted: float = 0.0
-    weight: float = 0.0
-
-    @property
-    def trust(self) -> Trust:
-        prior = _PRIOR.deviation**-2
-        mean = (prior * _PRIOR.mean + self.measured) / (prior + max(self.predicted, 0))
-        return Trust(mean, math.hypot(self._deviation, _UNSEEN_DEVIATION))
-
-    @property
-    def control_chance(self) -> float:
-        """A control round forgoes a round's gain, so they get rarer as the ratio gets known."""
-        return min((self._deviation / _PRIOR.deviation) ** 2, 1.0)
-
-    def add(self, expected: float, predicted: float, measured: float, variance: float) -> None:
-        """All are logs of gains. `expected` is the prediction from before the control round."""
-        self.measured += expected * measured / variance
-        self.predicted += expected * predicted / variance
-        self.weight += expected**2 / variance
-
-    def forget(self) -> None:
-        self.measured, self.predicted, self.weight = (
-            (1 - _FORGETTING) * x for x in (self.measured, self.predicted, self.weight)
-        )
-
-    @property
-    def _deviation(self) -> float:
-        prior = _PRIOR.deviation**-2
-        deviation = math.sqrt(prior + self.weight) / (prior + max(self.predicted, 0))
-        return min(deviation, _PRIOR.deviation)
 
 
 @dataclass
@@ -70,6 +39,68 @@ class HeldBack:
 
 
 @dataclass
+class Calibration:
+    """Estimates the ratio of real to predicted gains.
+
+    Each comparison is weighted by the gain that was expected before its control round. That makes
+    it an instrumental variable, which the noise of the two rounds cannot have swayed.
+    """
+
+    measured: float = 0.0
+    predicted: float = 0.0
+    weight: float = 0.0
+    held_back: dict[str, HeldBack] = field(default_factory=dict)
+
+    @property
+    def trust(self) -> Trust:
+        mean = (_PRIOR.mean / _PRIOR.deviation**2 + self.measured) / self._precision
+        return Trust(mean, math.hypot(self._deviation, _UNSEEN_DEVIATION))
+
+    def draw(
+        self, proposed: Iterable[Restriction], model: NetworkModel, rng: np.random.Generator
+    ) -> set[str]:
+        """Return the APs to hold back. That costs gain, so it gets rarer as more is known."""
+        new = (x for x in proposed if not (x.is_advice or x.ap in self.held_back))
+        expected = {x.ap: x.predicted_gain for x in new if x.predicted_gain}
+        chance = (self._deviation / _PRIOR.deviation) ** 2
+        drawn = [ap for ap in expected if rng.random() < chance]
+        self.held_back |= {ap: HeldBack(model.digest(ap), expected[ap]) for ap in drawn}
+        return set(drawn)
+
+    def count_round(self, model: NetworkModel, measured: Floats, gains: Floats) -> None:
+        """Take in a control round, or the round after one.
+
+        `measured` is by station. `gains` has what the model credits to each AP's restrictions.
+        """
+        active, (earlier, self.held_back) = model.estimator.active, (self.held_back, {})
+        for ap, members, gain in zip(active.aps, active.members, gains.tolist(), strict=True):
+            held = earlier.get(ap.name)
+            if not (
+                held and measured[members].all() and held.demand_digest == model.digest(ap.name)
+            ):
+                continue
+            mbps = float(measured[members].sum())
+            if held.control_mbps is None:
+                held.control_mbps, held.control_gain, self.held_back[ap.name] = mbps, gain, held
+                continue
+            noise = model.memory.estimate.noise * math.hypot(*measured[members]) / mbps
+            weight, kept = held.expected / (2 * noise**2 + _NEIGHBOUR_NOISE**2), 1 - _FORGETTING
+            self.measured = kept * self.measured + weight * math.log(mbps / held.control_mbps)
+            self.predicted = kept * self.predicted + weight * (gain - held.control_gain)
+            self.weight = kept * self.weight + weight * held.expected
+
+    @property
+    def _precision(self) -> float:
+        return _PRIOR.deviation**-2 + max(self.predicted, 0)
+
+    @property
+    def _deviation(self) -> float:
+        return min(
+            math.sqrt(_PRIOR.deviation**-2 + self.weight) / self._precision, _PRIOR.deviation
+        )
+
+
+@dataclass
 class ControlWindow:
     """A neighbourhood's rounds without chosen restrictions, while its demand is stable.
 
@@ -77,6 +108,7 @@ class ControlWindow:
     """
 
     digest: int
+    has_rules: bool
     rounds: int = 0
     mbps: dict[str, float] = field(default_factory=dict)
     variance: float = 0.0

@@ -8,19 +8,17 @@ rounds for it, and is otherwise predicted by the shared model.
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from zlib import crc32
 
 import numpy as np
 
-from mlo_coordinator.arrays import Floats
-from mlo_coordinator.domain.changes import Move, Restriction
+from mlo_coordinator.domain.changes import Move
 from mlo_coordinator.domain.network import NetworkRecord
 from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rounds import Readings
 from mlo_coordinator.domain.scope import Scope
 from mlo_coordinator.model.network_model import NetworkModel
-from mlo_coordinator.rollout.control_rounds import Calibration, ControlWindow, HeldBack
+from mlo_coordinator.rollout.control_rounds import Calibration, ControlWindow
 from mlo_coordinator.rollout.ledger import Account, Effect, Gain, Ledger, Trust, combined
 from mlo_coordinator.wifi.channels import Channel
 from mlo_coordinator.wifi.configuration import Configuration
@@ -30,11 +28,10 @@ Links = Mapping[str, LinkSet]
 
 _LINK_ACCOUNTS = Account.LINKS, Account.RULES
 # Rules and channels cannot be left out for a round, so their predictions are never calibrated.
-_UNCALIBRATED = Trust(1.0, 0.2)
+_UNCALIBRATED = {Account.RULES: Trust(1.0, 0.13), Account.CHANNELS: Trust(1.0, 0.2)}
 # A plan gives to some radios and takes from others, so even a small net gain is this unsure.
 _CHANNEL_ERROR = 0.02
 _CHANNEL_PERIOD = 8  # Predicting other channels is costly, and is done once in so many rounds.
-_NEIGHBOUR_NOISE = 0.05  # Other APs' demand moves an AP's throughput by this share in a round.
 
 
 @dataclass
@@ -43,12 +40,13 @@ class GainMemory:
     potential: dict[Account, Ledger] = field(default_factory=dict)
     """What would have been delivered if a lever's advice had been followed."""
     shares: dict[int, dict[Account, float]] = field(default_factory=dict)
-    """By neighbourhood: the latest predicted effects, as shares of what it delivered."""
+    """By neighbourhood: the latest predicted effects of links, as shares of what it delivered."""
+    channel_share: float = 0.0
+    """The same for channels, in the whole network."""
     advised_shares: dict[Account, float] = field(default_factory=dict)
-    windows: dict[int, dict[Account, ControlWindow]] = field(default_factory=dict)
-    """By neighbourhood, and by the last account that the rounds leave out."""
+    windows: dict[int, list[ControlWindow]] = field(default_factory=dict)
+    """By neighbourhood: the latest with the operator's rules, and the latest without any."""
     calibration: Calibration = field(default_factory=Calibration)
-    held_back: dict[str, HeldBack] = field(default_factory=dict)
     origins: dict[str, Channel] = field(default_factory=dict)
     """Where each radio that we have moved was before."""
     channels_due: int = 0
@@ -63,7 +61,7 @@ class GainMemory:
     def forget_controls(self, aps: Iterable[str], record: NetworkRecord) -> None:
         """The air has changed around these APs, so their earlier rounds are no controls."""
         for ap in aps:
-            self.held_back.pop(ap, None)
+            self.calibration.held_back.pop(ap, None)
             self.windows.pop(record.neighbourhood(ap), None)
 
     def advise(self, account: Account, share: float | None) -> None:
@@ -92,7 +90,7 @@ class GainMemory:
 
     @property
     def _trust(self) -> dict[Account, Trust]:
-        return dict.fromkeys(Account, _UNCALIBRATED) | {Account.LINKS: self.calibration.trust}
+        return _UNCALIBRATED | {Account.LINKS: self.calibration.trust}
 
 
 @dataclass(frozen=True)
@@ -102,17 +100,6 @@ class GainEstimator:
     roster: Roster
     scope: Scope
     model: NetworkModel
-
-    def hold_back(self, proposed: Iterable[Restriction]) -> set[str]:
-        """Draw the APs whose new restrictions wait for a round."""
-        expected = {
-            x.ap: x.predicted_gain for x in proposed if x.predicted_gain and not x.is_advice
-        }
-        rng = np.random.default_rng([self.record.settings.seed, self.record.round])
-        chance = self.memory.calibration.control_chance
-        drawn = [ap for ap in expected if ap not in self.memory.held_back and rng.random() < chance]
-        self.memory.held_back |= {ap: HeldBack(self._digest(ap), expected[ap]) for ap in drawn}
-        return set(drawn)
 
     def uncontrolled(self, links: Links) -> dict[str, LinkSet]:
         """Return the restrictions whose effect only the model can tell."""
@@ -125,135 +112,102 @@ class GainEstimator:
     def count_round(self, readings: Readings, advice: Links | None) -> None:
         """Enter a round in the ledgers. `advice` has the restrictions that were not asked for."""
         memory, chain = self.memory, self._chain(self.record.applied_links(readings))
-        if advice is None:
-            memory.advise(Account.LINKS, None)
         if self.model.has_learned:
             self._predict(readings, chain, advice)
-        memory.calibration.forget()
-        delivered_mbps, effects = 0.0, dict[Account, list[Effect]]()
+        if advice is None:
+            memory.advise(Account.LINKS, None)
+        delivered_mbps, parts = 0.0, []
         for number in self.scope.neighbourhoods:
+            # A relay's bytes count where they end.
             counted = (s.id for s in self.scope.stations_in(number) if not s.relay)
             mbps = {s: readings[s].throughput_mbps for s in counted if s in readings}
             delivered_mbps += sum(mbps.values())
-            for account, effect in self._effects(number, mbps, chain).items():
-                effects.setdefault(account, []).append(effect)
-        summed = {account: _summed(parts) for account, parts in effects.items()}
+            parts.append(self._link_effects(number, mbps, chain))
+        effects = dict(zip(_LINK_ACCOUNTS, map(_summed, zip(*parts, strict=True)), strict=True))
         if memory.origins:
-            share = sum(x.predicted for x in effects.get(Account.CHANNELS, ())) / (
-                delivered_mbps or 1
-            )
-            summed[Account.CHANNELS] = _predicted(Account.CHANNELS, share, delivered_mbps)
-        memory.ledger.add(delivered_mbps, summed)
+            channels = _predicted(Account.CHANNELS, memory.channel_share, delivered_mbps)
+            effects[Account.CHANNELS] = channels
+        memory.ledger.add(delivered_mbps, effects)
         for account, share in memory.advised_shares.items():
-            effect, ledger = _predicted(account, share, delivered_mbps), memory.potential
-            ledger.setdefault(account, Ledger()).add(
-                delivered_mbps + effect.predicted, {account: effect}
-            )
+            effect = _predicted(account, share, delivered_mbps)
+            ledger = memory.potential.setdefault(account, Ledger())
+            ledger.add(delivered_mbps + effect.predicted, {account: effect})
 
     def _chain(self, links: Links) -> list[Links]:
         """Return the restrictions in force, those that rules force, and none."""
         stations = [self.scope.stations[station] for station in links]
         return [links, {s.id: s.default for s in stations if s.default != s.unrestricted}, {}]
 
-    def _effects(
+    def _link_effects(
         self, number: int, mbps: Mapping[str, float], chain: Sequence[Links]
-    ) -> dict[Account, Effect]:
-        """Walk down the chain in one neighbourhood."""
-        ids, shares = self.scope.ids_in(number), self.memory.shares.get(number, {})
-        delivered_mbps, noise = sum(mbps.values()), self.model.memory.estimate.noise
-        own = [{s: links for s, links in step.items() if s in ids} for step in chain]
-        if own[0] == own[1] and (digest := self._window_digest(number, own[1])) and mbps:
-            windows, account = self.memory.windows.setdefault(number, {}), _left_out(own[1])
-            if account not in windows or windows[account].digest != digest:
-                windows[account] = ControlWindow(digest)
-            windows[account].add(mbps)
-        effects = {x: Effect(predicted=share * delivered_mbps) for x, share in shares.items()}
-        for account, (after, before) in zip(_LINK_ACCOUNTS, pairwise(own), strict=True):
-            if window := self._window(number, before):
-                above = effects.get(Account.LINKS) if account is Account.RULES else None
-                effect = window.effect(mbps, noise) if own[0] != before else Effect()
-                rest = effect.measured - (above.measured + above.predicted if above else 0)
-                effects[account] = effect._replace(measured=rest) if after != before else Effect()
-        return effects
+    ) -> tuple[Effect, Effect]:
+        """Return the effects of chosen restrictions and of rules in one neighbourhood."""
+        in_force, ruled = (self._within(number, links) for links in chain[:2])
+        if in_force == ruled and mbps and (digest := self._digest(number, ruled)):
+            windows = self.memory.windows.setdefault(number, [])
+            own = next(
+                (x for x in windows if x.digest == digest), ControlWindow(digest, bool(ruled))
+            )
+            windows[:] = [own, *(x for x in windows if x.has_rules != own.has_rules)]
+            own.add(mbps)
+        shares, noise = self.memory.shares.get(number, {}), self.model.memory.estimate.noise
+        chosen, rules = (
+            _predicted(x, shares.get(x, 0), sum(mbps.values())) for x in _LINK_ACCOUNTS
+        )
+        if window := self._window(number, ruled):
+            chosen = window.effect(mbps, noise) if in_force != ruled else Effect()
+        if ruled and (window := self._window(number, {})):
+            both = window.effect(mbps, noise)
+            rules = both._replace(measured=both.measured - chosen.measured - chosen.predicted)
+        return chosen, rules
+
+    def _within(self, number: int, links: Links) -> Links:
+        return {s.id: links[s.id] for s in self.scope.stations_in(number) if s.id in links}
 
     def _window(self, number: int, links: Links) -> ControlWindow | None:
-        ids = self.scope.ids_in(number) if number in self.memory.windows else set()
-        own = {station: link_ids for station, link_ids in links.items() if station in ids}
-        window = self.memory.windows.get(number, {}).get(_left_out(own))
-        return window if window and window.digest == self._window_digest(number, own) else None
+        """Return the control rounds that ran these links under the present demand, if any did."""
+        if not (windows := self.memory.windows.get(number)):
+            return None
+        digest = self._digest(number, self._within(number, links))
+        return next((window for window in windows if window.digest == digest), None)
 
-    def _window_digest(self, number: int, links: Links) -> int | None:
+    def _digest(self, number: int, links: Links) -> int | None:
         if self.roster.neighbourhood(number).stability.is_moving:
             return None
-        demand, stations = self.model.demand, self.scope.stations_in(number)
-        busy = [s for s in stations if s.id in demand and demand[s.id].backlogged]
-        return crc32(repr(links).encode(), self.model.digest(busy))
+        demand, stations = self.model.memory.demand.stations, self.scope.stations_in(number)
+        busy = [s.identity for s in stations if s.id in demand and demand[s.id].may_be_backlogged]
+        return crc32(repr((busy, links)).encode())
 
     def _predict(self, readings: Readings, chain: Sequence[Links], advice: Links | None) -> None:
         """Work out the model's effects, scaled at each AP to what was measured there."""
-        memory, now = self.memory, self.record.round
+        memory, model, now = self.memory, self.model, self.record.round
         is_due = bool(memory.origins) and now >= memory.channels_due
-        kept = (
-            {}
-            if is_due or not memory.origins
-            else {n: x.get(Account.CHANNELS) for n, x in memory.shares.items()}
-        )
-        memory.shares = {n: {Account.CHANNELS: share} for n, share in kept.items() if share}
-        if advice is not None:
-            memory.advise(Account.LINKS, 0.0)
-        if not (self.model.demand and (chain[0] or advice or is_due or memory.held_back)):
+        memory.shares = {}
+        memory.advise(Account.LINKS, 0.0)
+        if not (model.demand and (chain[0] or advice or is_due or memory.calibration.held_back)):
             return
-        configurations = [Configuration({**chain[0], **(advice or {})}), *map(Configuration, chain)]
-        if is_due:
-            memory.channels_due = now + _CHANNEL_PERIOD
-            configurations.append(Configuration(channels=memory.origins))
-        active = self.model.estimator.active
+        configurations = [*map(Configuration, [{**chain[0], **(advice or {})}, *chain])]
+        configurations.append(Configuration(channels=memory.origins if is_due else {}))
+        active = model.estimator.active
         read = [readings.get(station.id) for station in active.stations]
-        measured = np.array([x.throughput_mbps if x else 0.0 for x in read])
-        predicted = active.by_ap(self.model.predict(configurations) * [x is not None for x in read])
-        totals = active.by_ap(measured)
-        mbps = predicted * totals / np.maximum(predicted[1], 1e-9)
-        numbers = np.array([self.record.neighbourhood(ap.name) for ap in active.aps])
+        measured = np.array([reading.throughput_mbps if reading else 0.0 for reading in read])
+        predicted = active.by_ap(model.predict(configurations) * [*map(bool, read)]) + 1e-9
         # What a relay gains, so do the stations behind it, whose own AP would show no cause.
-        counted = active.by_ap(measured * [not station.relay for station in active.stations])
-        delivered = np.maximum(np.bincount(numbers, counted), 1e-9)
-        for account, effect in zip(
-            (*_LINK_ACCOUNTS, Account.CHANNELS), -np.diff(mbps[1:], axis=0), strict=False
-        ):
-            shares = (np.bincount(numbers, effect) / delivered).tolist()
-            for number in (n for n in set(numbers.tolist()) if shares[n]):
-                memory.shares.setdefault(number, {})[account] = shares[number]
-        if advice:
-            memory.advise(Account.LINKS, float((mbps[0] - mbps[1]).sum() / delivered.sum()))
-        self._calibrate(measured, np.log((mbps[1] + 1e-9) / (mbps[2] + 1e-9)))
-
-    def _calibrate(self, measured: Floats, gains: Floats) -> None:
-        """Take in the control round of an AP that was held back, or the round after it."""
-        memory, active = self.memory, self.model.estimator.active
-        earlier, memory.held_back = memory.held_back, {}
-        for number, ap in enumerate(active.aps):
-            held, mbps = earlier.get(ap.name), measured[active.members[number]]
-            if not (held and mbps.all() and held.demand_digest == self._digest(ap.name)):
-                continue
-            if held.control_mbps is None:
-                held.control_mbps, held.control_gain = float(mbps.sum()), float(gains[number])
-                memory.held_back[ap.name] = held
-                continue
-            noise = self.model.memory.estimate.noise * math.hypot(*mbps) / mbps.sum()
-            memory.calibration.add(
-                held.expected,
-                float(gains[number]) - held.control_gain,
-                math.log(mbps.sum() / held.control_mbps),
-                2 * noise**2 + _NEIGHBOUR_NOISE**2,
-            )
-
-    def _digest(self, ap: str) -> int:
-        demand = self.model.demand
-        return self.model.digest([s for s in self.model.network.ap(ap).stations if s.id in demand])
-
-
-def _left_out(rules: Links) -> Account:
-    return Account.LINKS if rules else Account.RULES
+        advised, *of_links, of_channels = -np.diff(
+            predicted * active.by_ap(measured) / predicted[1], axis=0
+        )
+        numbers = np.array([self.record.neighbourhood(ap.name) for ap in active.aps])
+        counted = measured * [not station.relay for station in active.stations]
+        delivered = np.maximum(np.bincount(numbers[active.ap], counted), 0.01)
+        shares = (np.array([np.bincount(numbers, effect) for effect in of_links]) / delivered).T
+        memory.shares = {
+            n: dict(zip(_LINK_ACCOUNTS, shares[n].tolist(), strict=True)) for n in numbers.tolist()
+        }
+        memory.advise(Account.LINKS, float(advised.sum() / delivered.sum()))
+        if is_due:
+            memory.channel_share = float(of_channels.sum() / delivered.sum())
+            memory.channels_due = now + _CHANNEL_PERIOD
+        memory.calibration.count_round(model, measured, np.log(predicted[1] / predicted[2]))
 
 
 def _predicted(account: Account, share: float, mbps: float) -> Effect:

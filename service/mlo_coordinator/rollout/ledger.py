@@ -85,16 +85,20 @@ class Ledger:
     ) -> Gain | None:
         """Return the gain from these accounts, before those `on_top`, or None without traffic.
 
-        The interval adds the errors that do not average out to the spread between blocks.
+        The interval covers the doubt in predictions, the errors that do not average out, and the
+        spread of the measured effects between blocks.
         """
         after = [block.without(on_top, trust) for block in self.blocks]
         before = [block.without({*accounts, *on_top}, trust) for block in self.blocks]
         if (baseline_mbps := sum(before)) < _LEAST_MBPS:
             return None
         ratio = sum(after) / baseline_mbps
-        errors = [(a - ratio * b) / baseline_mbps for a, b in zip(after, before, strict=True)]
+        errors = list[float]()
         for account in accounts:
             effects = [block.effects.get(account, Effect()) for block in self.blocks]
+            measured = sum(x.measured for x in effects) / baseline_mbps
+            pairs = zip(effects, before, strict=True)
+            errors += [(x.measured - measured * mbps) / baseline_mbps for x, mbps in pairs]
             predicted = math.log1p(max(sum(x.predicted for x in effects) / baseline_mbps, -0.99))
             errors.append(ratio * trust[account].deviation * predicted)
             errors.append(ratio * sum(x.error for x in effects) / baseline_mbps)

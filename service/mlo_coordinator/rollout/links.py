@@ -236,7 +236,7 @@ class LinkRollout(LifeCycle[Restriction]):
         demand, references = self._model.demand, self.memory.references
         active = [station for station in ap.stations if station.id in demand]
         own = [(s.id, links[s.id]) for s in active if links.get(s.id, s.default) != s.default]
-        now = Reference(self._model.digest(active), crc32(repr(own).encode()), not own)
+        now = Reference(self._model.digest(ap.name), crc32(repr(own).encode()), not own)
         if ap.name not in references or references[ap.name].gives_way_to(now):
             references[ap.name] = now
         reference = references[ap.name]

@@ -63,9 +63,16 @@ def utilities(world: AnalyticWorld, objective: Objective = Objective.THROUGHPUT)
 
 
 def annealed(
-    world: AnalyticWorld, rng: np.random.Generator, restarts: int = 4, sweeps: int = 60
+    world: AnalyticWorld,
+    rng: np.random.Generator,
+    restarts: int = 4,
+    sweeps: int = 60,
+    hottest: float = 0.2,
 ) -> Allocation:
-    """Simulated annealing, drawing one station's link set at a time given the others'."""
+    """Simulated annealing, drawing one station's link set at a time given the others'.
+
+    `hottest` is the first temperature, as a share of what a station gets under the baseline.
+    """
     stations = world.network.stations
     masks = _member_masks(world)
     senders = world.network.transmitters
@@ -83,7 +90,7 @@ def annealed(
     for _ in range(restarts):
         choices = [int(rng.integers(len(station.link_sets))) for station in stations]
         subsets = [sum(mask[s][c] for s, c in enumerate(choices)) for mask in masks]
-        temperatures = per_station_mbps * np.geomspace(0.2, 0.002, sweeps)
+        temperatures = per_station_mbps * np.geomspace(hottest, 0.002, sweeps)
         for temperature, s in product(temperatures, range(len(stations))):
             moves = [
                 [

@@ -1,6 +1,6 @@
 """Dataclasses in table rows: one column per field, validated as it is read."""
 
-from collections.abc import Iterator, Mapping, MutableMapping, ValuesView
+from collections.abc import ItemsView, Iterator, Mapping, MutableMapping, ValuesView
 from contextlib import contextmanager
 from enum import Enum
 from functools import cache, cached_property
@@ -138,9 +138,12 @@ class RowMap(MutableMapping[str, R], Generic[R]):
         return sum(1 for _ in self)
 
     def values(self) -> ValuesView[R]:
-        return self.loaded().values()
+        return self._all().values()
 
-    def loaded(self) -> dict[str, R]:
+    def items(self) -> ItemsView[str, R]:
+        return self._all().items()
+
+    def _all(self) -> dict[str, R]:
         """Return every record, read in one query."""
         if not self._knows_all:
             query = _selection(self._table, *self._owner)

@@ -18,8 +18,9 @@ class ChannelController(Controller):
     rollout: Callable[[], ChannelRollout]
     affected_aps: Callable[[], list[str]]
 
-    def observe(self, round_: MeasuredRound, neighbourhoods: Neighbourhoods) -> None:
+    def observe(self, round_: MeasuredRound, neighbourhoods: Neighbourhoods) -> list[str]:
         self.rollout().count_round(round_.readings)
+        return []
 
     def propose(self, neighbourhoods: Neighbourhoods) -> Proposal:
         """A client that is kept on the very link that is switching would have none left."""

@@ -10,7 +10,7 @@ from mlo_coordinator.control.controller import Controller, MeasuredRound, Neighb
 from mlo_coordinator.control.links import reasons
 from mlo_coordinator.control.links.policy import Policy
 from mlo_coordinator.domain.changes import Cause, Proposal, Restriction
-from mlo_coordinator.domain.network import NetworkRecord
+from mlo_coordinator.domain.events import EventKind, EventLog
 from mlo_coordinator.domain.scope import Scope
 from mlo_coordinator.model.network_model import NetworkModel
 from mlo_coordinator.rollout.links import LinkRollout
@@ -21,15 +21,21 @@ _HELD_UP_ROUNDS = 3
 
 @dataclass
 class Follower(Controller):
-    record: NetworkRecord
+    log: EventLog
     scope: Scope
     model: NetworkModel
     rollout: LinkRollout
     held_back_aps: Container[str]
     """Their plan stands, so that their control round has no say in what it is compared with."""
 
-    def observe(self, round_: MeasuredRound, neighbourhoods: Neighbourhoods) -> None:
+    def observe(self, round_: MeasuredRound, neighbourhoods: Neighbourhoods) -> list[str]:
         """It learns nothing beyond what the shared model does."""
+        own = [
+            x for x in self.model.drifted_aps if self.log.record.neighbourhood(x) in neighbourhoods
+        ]
+        for ap in own:
+            self.log.add(EventKind.DRIFT, reasons.DRIFT, ap)
+        return own
 
     def propose(self, neighbourhoods: Neighbourhoods) -> Proposal:
         stations = (s for number in neighbourhoods for s in self.scope.stations_in(number))
@@ -46,14 +52,14 @@ class Follower(Controller):
         demand, active, settings = (
             self.model.demand,
             self.model.estimator.active,
-            self.record.settings,
+            self.log.record.settings,
         )
         unsatisfied = {s for s, flow in demand.items() if flow.held_up_rounds >= _HELD_UP_ROUNDS}
         barred = (demand.keys() - own) | unsatisfied | self.rollout.backed_off()
         start = {s: x.link_ids for s, x in standing.items() if s not in unsatisfied}
         policy = Policy(self.model.estimator, settings, self.model.has_reliable_backlog)
         choice = policy.improve(
-            start, barred, np.random.default_rng([settings.seed, self.record.round])
+            start, barred, np.random.default_rng([settings.seed, self.log.record.round])
         )
         is_counted = [not station.relay for station in active.stations]
         self.rollout.memory.predicted_mbps = float(choice.mbps[2] @ is_counted)

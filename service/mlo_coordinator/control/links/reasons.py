@@ -5,6 +5,7 @@ import numpy as np
 from mlo_coordinator.control.links.policy import Choice
 from mlo_coordinator.model.active_stations import ActiveStations
 
+DRIFT = "Its stations get a different throughput than before, so the model is learning it anew."
 NO_TRAFFIC = "It has no traffic, so its restriction is lifted."
 NO_GAIN = "Its restriction no longer pays under the present demand, and is lifted."
 UNSATISFIED = "Its stream may want more than it gets, so its restriction is lifted."

@@ -30,11 +30,11 @@ class SearchController(Controller):
     scope: Scope
     searches: Searches
 
-    def observe(self, round_: MeasuredRound, neighbourhoods: Neighbourhoods) -> None:
+    def observe(self, round_: MeasuredRound, neighbourhoods: Neighbourhoods) -> list[str]:
         """The numbers go to what was in force. Under a cap or a back-off that is not the trial."""
         if round_.ending is not Ending.MEASURED:
-            return
-        record = self.record
+            return []
+        record, drifted_aps = self.record, []
         in_force = {station.id: station.link_ids for station in record.assignments}
         had_no_say = record.mode in _NOT_THE_SEARCHS_CHOICE or record.settings.observe_only
         for number in (n for n in neighbourhoods if round_.verdicts.get(n) is Ending.MEASURED):
@@ -42,8 +42,12 @@ class SearchController(Controller):
             ids = [station.id for station in search.network.stations]
             measurement = tuple(round_.filled[station].as_throughput() for station in ids)
             take_in = search.observe if had_no_say else search.tell
+            drifts = search.progress.drifts
             take_in(measurement, tuple(map(in_force.__getitem__, ids)))
             self.searches.prune(number)
+            if search.progress.drifts > drifts:
+                drifted_aps += [ap.name for ap in search.network.aps]
+        return drifted_aps
 
     def propose(self, neighbourhoods: Neighbourhoods) -> Proposal:
         proposal, modes = Proposal(), set()

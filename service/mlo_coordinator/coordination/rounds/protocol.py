@@ -1,5 +1,7 @@
 """The life of a round. `advance` is its usual course, and the others end it early."""
 
+import numpy as np
+
 from mlo_coordinator.control.controller import MeasuredRound
 from mlo_coordinator.coordination.rounds import assignments, regrouping, scoring
 from mlo_coordinator.coordination.state import NetworkState
@@ -35,7 +37,9 @@ def _measure(state: NetworkState, *, is_overdue: bool = False) -> None:
     # Observe: the model learns, the changes in force are verified, and the controllers are told.
     _learn(state, readings)
     state.link_rollout.count_round(readings)
-    state.controllers.observe(MeasuredRound(readings, filled, verdicts, ending), state.reporters)
+    measured = MeasuredRound(readings, filled, verdicts, ending)
+    drifted_aps = state.controllers.observe(measured, state.reporters)
+    state.steering.gains.forget_controls(drifted_aps, state.record)
     scoring.note_gaps(state, verdicts)
     state.attendance.count_reported(state.reporters)
     if is_overdue:
@@ -52,7 +56,6 @@ def _learn(state: NetworkState, readings: Readings) -> None:
     links, followed = record.applied_links(readings), rollout.standing(Cause.DEMAND)
     planned = {station: (x.link_ids, x.progress) for station, x in followed.items()}
     state.model.learn(readings, links, notable={**gains.uncontrolled(links), **planned})
-    gains.memory.forget_controls(state.model.drifted_aps, record)
     advice = {s: x.link_ids for s, x in rollout.memory.restrictions.items() if x.is_advice}
     is_held_back = record.settings.observe_only or state.roster.paused_on is not None
     gains.count_round(readings, advice if is_held_back else None)
@@ -158,7 +161,9 @@ def _replace(state: NetworkState, closed: ClosedRound) -> None:
 
     controllers, rollout = state.controllers, state.link_rollout
     proposal = controllers.propose()
-    links = rollout.ask(proposal, state.gains.hold_back(proposal.restrictions))
+    rng = np.random.default_rng([record.settings.seed, record.round, 1])
+    held_back = state.steering.gains.calibration.draw(proposal.restrictions, state.model, rng)
+    links = rollout.ask(proposal, held_back)
     record.assignments, changed_aps = assignments.assigned(record.assignments, state.scope, links)
     for number in map(record.neighbourhood, changed_aps):
         roster.neighbourhood(number).incomplete_since = None

@@ -41,7 +41,7 @@ class Survey:
         site, rows = site_of(state, for_auto=for_auto), state.rows
         earlier = rows.graph.value
         graph = cache(lambda: InterferenceGraph.of(site, earlier))
-        posteriors = rows.posteriors.loaded()
+        posteriors = dict(rows.posteriors.items())
         model = NetworkModel(state.scope.constrained, state.steering.model, posteriors, graph)
         return cls(site, state.planning, model, state.record.settings)
 

@@ -19,8 +19,8 @@ BROWSER_FOUND := $(or $(TEST_CHROMIUM),$(strip $(foreach name,$(BROWSERS),$(shel
 test: $(VENV)/.test $(if $(BROWSER_FOUND),$(VENV)/.browser)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal $(ARGS)
 
-# The built agent on a real Linux WiFi stack, in a QEMU guest with virtual radios. With
-# MLD_HOSTAPD=… and MLD_WPA_SUPPLICANT=…, the paths of builds that have MLO, it also runs an MLD.
+# The built agent on a real Linux WiFi stack, in a QEMU guest with virtual radios. Given the
+# paths of the builds that docs/agent.md lists, it also runs an MLD and steers a client's links.
 test-radio: $(VENV)/.test agent
 	$(BIN)/python -P tests/radio/packages.py
 	$(BIN)/pytest tests/radio --verbose $(ARGS)

@@ -27,7 +27,7 @@ def check(host, url, site, monkeypatch, capsys):
 
 
 def test_it_shows_the_ap_and_changes_nothing(check, hostapd, site, profile):
-    hostapd.clients[A].mapping = (1,)
+    hostapd.clients[A].accept_mapping((1,))
     before = site.session(), site.get("/aps"), site.get("/events")
     output, failures = check()
     assert not failures

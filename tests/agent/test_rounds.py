@@ -173,7 +173,8 @@ def test_a_mapping_that_comes_only_during_the_measurement_was_not_applied(agent,
 @on_steering_builds
 def test_a_mapping_that_goes_during_the_measurement_was_not_applied(agent, site, clock):
     mac = next_restricted(agent, site)
-    clock.after(4, lambda: setattr(agent.hostapd.clients[mac], "mapping", None))
+    client = agent.hostapd.clients[mac]
+    clock.after(4, lambda: client.accept_mapping(client.links))
     assert not agent.play()[mac]["applied"]
 
 
@@ -200,7 +201,7 @@ def test_a_dry_run_shows_its_commands_and_changes_nothing(hostapd, start_agent, 
 
 
 def test_a_dry_run_leaves_an_old_mapping_alone(hostapd, start_agent):
-    hostapd.clients[A].mapping = (1,)
+    hostapd.clients[A].accept_mapping((1,))
     agent = start_agent(hostapd, dry_run=True)
     agent.play()
     agent.supervisor.stop()

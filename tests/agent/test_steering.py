@@ -1,3 +1,5 @@
+from itertools import chain, permutations
+
 import pytest
 
 from mlo_coordinator.agent.steering import Steering
@@ -36,13 +38,53 @@ def test_a_restriction_is_requested_once_and_read_back(hostapd, caplog):
 
 
 @pytest.mark.parametrize("wanted", [{}, {A: only(0, 1, 2)}])
-def test_all_links_means_a_teardown(hostapd, wanted):
+@pytest.mark.parametrize("obeys_teardown", [True, False])
+def test_a_restriction_is_lifted_once_and_for_any_client(hostapd, wanted, obeys_teardown, caplog):
+    hostapd.clients[A].obeys_teardown = obeys_teardown
     steering = steering_of(hostapd)
     steering.apply({A: only(1)})
     steering.apply(wanted)
-    steering.apply(wanted)
-    assert hostapd.changes[1:] == [f"LINKID 0 NEGOTIATED_TTLM teardown {A}"]
+    assert not hostapd.mappings
     assert steering.complying(wanted) == {A, B}
+    assert hostapd.changes[-1].endswith(f"NEGOTIATED_TTLM teardown {A}")
+    hostapd.commands.clear()
+    steering.apply(wanted)
+    assert not hostapd.changes
+    assert not caplog.messages
+
+
+def test_any_mapping_can_follow_any_other(hostapd, caplog):
+    """A client hears only its present links, and Qualcomm's links keep outdated records."""
+    link_sets = [only(0), only(1), only(2), only(0, 1), only(1, 2), only(0, 1, 2)]
+    steering, client = steering_of(hostapd), hostapd.clients[A]
+    for link_ids in chain.from_iterable(permutations(link_sets, 2)):
+        steering.apply({A: link_ids})
+        assert set(client.mapping or client.links) == link_ids
+        assert [x for x in link_sets if A in steering.complying({A: x})] == [link_ids]
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize("wanted", [{}, {A: only(1)}])
+def test_a_new_agent_is_not_misled_by_the_records_of_an_earlier_one(hostapd, wanted):
+    earlier = steering_of(hostapd)
+    earlier.apply({A: only(1)})
+    earlier.apply({A: only(2)})
+    earlier.release()
+    steering = steering_of(hostapd)
+    steering.apply(wanted)
+    hostapd.clock.sleep(1)
+    assert hostapd.mappings == {mac: tuple(link_ids) for mac, link_ids in wanted.items()}
+    assert steering.complying(wanted) == {A, B}
+
+
+def test_a_client_that_missed_its_second_mapping_still_gets_all_its_links_back(hostapd):
+    steering = steering_of(hostapd)
+    steering.apply({A: only(1)})
+    hostapd.clients[A].answer_s = None
+    steering.apply({A: only(2)})
+    hostapd.clients[A].answer_s = 0.25
+    steering.release()
+    assert not hostapd.mappings
 
 
 def test_a_high_link_id_and_a_station_that_lacks_the_first_link(hostapd):
@@ -68,6 +110,7 @@ def test_without_ttlm_enable_no_station_is_called_steerable(hostapd):
 
 
 def test_a_client_that_ignores_its_second_mapping_is_left_with_none(hostapd):
+    hostapd.clients[A].obeys_teardown = True
     steering = steering_of(hostapd)
     steering.apply({A: only(1)})
     hostapd.clients[A].answer_s = None
@@ -122,9 +165,9 @@ def test_no_command_names_a_stranger_or_a_link_that_the_station_lacks(hostapd):
 
 
 def test_a_killed_agents_mapping_is_removed_but_a_clients_own_stays(hostapd):
-    hostapd.clients[A].mapping = (1,)
+    hostapd.clients[A].accept_mapping((1,))
     steering = steering_of(hostapd)
-    hostapd.clients[B].mapping = (2,)
+    hostapd.clients[B].accept_mapping((2,))
     steering.update(access_point(hostapd).snapshot())
     steering.release()
     assert hostapd.mappings == {B: (2,)}

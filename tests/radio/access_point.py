@@ -60,6 +60,8 @@ class AccessPoint(Node):
     ) -> None:
         super().__init__(guest, folder, name, radio)
         self.channels = channels
+        self.settings: dict[str, object] = {}
+        """Further lines for each link's configuration."""
         self._agent_command = [*agent_command, "--token-file", self.write("token", token)]
         self.bssids = [f"02:00:00:aa:{radio:02x}:{link:02x}" for link in range(len(channels))]
         self.mld_address = f"02:00:00:aa:{radio:02x}:ff"
@@ -98,8 +100,16 @@ class AccessPoint(Node):
         eventually(on_the_air)
 
     def start_agent(self, *flags: str) -> None:
+        """Wait until it has announced itself. On a busy host, Python alone takes a minute."""
         pace = ("--interval", str(INTERVAL_S), "--settle", "0.2")
         self.agent = self.start(*self._agent_command, *pace, "--verbose", *flags, log="agent.log")
+        earlier = len(self.agent.output())
+
+        def has_announced() -> None:
+            self.agent.require_running()
+            assert "INFO announced" in self.agent.output()[earlier:], f"{self.name} is silent"
+
+        eventually(has_announced, within_s=180)
 
     def check(self, *flags: str) -> tuple[int, str]:
         """The exit status and the output of the agent's `--check`."""
@@ -145,4 +155,4 @@ class AccessPoint(Node):
         if is_mld:
             settings |= {"ieee80211ax": 1, "ieee80211be": 1, "beacon_prot": 1}
             settings |= {"mld_ap": 1, "mld_addr": self.mld_address}
-        return settings
+        return settings | self.settings

@@ -6,11 +6,12 @@ One guest serves the whole run, and each module gets a site of its own in it.
 import os
 import shutil
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
 
-from tests.radio import packages
+from tests.radio import builds, packages
 from tests.radio.machine import Guest
 from tests.radio.office import Office
 from tests.radio.premises import Site
@@ -19,22 +20,22 @@ from tests.radio.service import Service
 HERE = Path(__file__).parent
 LOGS = HERE / ".last-run"
 ZIPAPP = HERE.parents[1] / "dist/mlo-agent.pyz"
-MLD_PROGRAMS = ("MLD_HOSTAPD", "MLD_WPA_SUPPLICANT")
+_OPTIONAL = {"test_mld.py": ["MLD"], "test_steering.py": ["MediaTek", "Qualcomm"]}
 _NOTES = pytest.StashKey[list[str]]()
 
 
 def pytest_configure(config):
-    if config.rootpath != HERE or not _wants_mld():
+    if config.rootpath != HERE:
         return
-    for name in MLD_PROGRAMS:
-        path = os.environ.get(name, "")
-        if not (Path(path).is_file() and os.access(path, os.X_OK)):
-            raise pytest.UsageError(f"{name} must be the path of a program, but is {path!r}")
+    for case in builds.wanted(*builds.NEEDS):
+        if complaint := builds.complaint(case):
+            raise pytest.UsageError(complaint)
 
 
 def pytest_ignore_collect(collection_path, config):
-    """They run only when asked for, and the MLD's only with the programs that it needs."""
-    is_unwanted = collection_path.name == "test_mld.py" and not _wants_mld()
+    """They run only when asked for, and those of an MLD only with the programs that they need."""
+    cases = _OPTIONAL.get(collection_path.name)
+    is_unwanted = cases and not builds.wanted(*cases)
     return config.rootpath != HERE or is_unwanted or None
 
 
@@ -44,15 +45,12 @@ def pytest_terminal_summary(terminalreporter, exitstatus, config):
     terminalreporter.section("on virtual radios")
     for line in config.stash[_NOTES]:
         terminalreporter.line(line)
-    if not _wants_mld():
-        terminalreporter.line(f"No MLD was run: that takes {' and '.join(MLD_PROGRAMS)}.")
+    for case, variables in builds.NEEDS.items():
+        if not builds.wanted(case):
+            terminalreporter.line(f"The {case} case was not run: it takes {', '.join(variables)}.")
     if exitstatus and (load := os.getloadavg()[1]) > 1.5 * os.cpu_count():
         terminalreporter.line(f"The host's load is {load:.1f}: a starved guest keeps time badly.")
     terminalreporter.line(f"The logs are in {LOGS}", red=bool(exitstatus))
-
-
-def _wants_mld():
-    return any(os.environ.get(name) for name in MLD_PROGRAMS)
 
 
 @pytest.fixture(scope="session")
@@ -85,11 +83,16 @@ def guest(logs, service, note):
         yield guest
 
 
+@pytest.fixture(scope="session")
+def open_site(guest, service):
+    return partial(Site, guest, service, guest.copy_in(ZIPAPP))
+
+
 @pytest.fixture(scope="module")
-def site(request, guest, service):
+def site(request, open_site):
     """Empty, and named after the module. A module's `MLO = True` gives it multi-link radios."""
     name, mlo = request.path.stem.removeprefix("test_"), getattr(request.module, "MLO", False)
-    with closing(Site(guest, service, guest.copy_in(ZIPAPP), name, mlo=mlo)) as site:
+    with closing(open_site(name, mlo=mlo)) as site:
         yield site
 
 

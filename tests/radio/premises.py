@@ -1,6 +1,7 @@
 """A site: APs on a wired network, their clients, and a network of the coordinator's for them."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -18,13 +19,21 @@ _LAN = "lan"
 _SUBNET = "192.0.2"
 _SERVER = f"{_SUBNET}.1"
 _SENDER = ("python3", "-S", "/scratch/guest/udp_flow.py")
+_SNIFFER = ("python3", "-S", "/scratch/guest/sniffer.py")
 
 
 class Site:
     """The guest holds one at a time, on radios that are made afresh for it."""
 
     def __init__(
-        self, guest: Guest, service: Service, agent: str, name: str, *, mlo: bool = False
+        self,
+        guest: Guest,
+        service: Service,
+        agent: str,
+        name: str,
+        hwsim: str = "/modules/mac80211_hwsim.ko",
+        *,
+        mlo: bool = False,
     ) -> None:
         self.network = Network(service, name)
         self._guest, self._agent = guest, agent
@@ -34,19 +43,22 @@ class Site:
         self._ports = itertools.count(5000)
         guest.run("rmmod", "mac80211_hwsim")
         radios = (f"radios={_RADIOS}", f"mlo={mlo:d}", "support_p2p_device=0")
-        guest.run("insmod", "/modules/mac80211_hwsim.ko", *radios)
+        guest.run("insmod", hwsim, *radios)
         guest.run("iw", "reg", "set", "US")
         # A bridge without an address of its own would change it as ports are added.
         guest.run("ip", "link", "add", _LAN, "up", "address", "02:00:00:ee:00:01", "type", "bridge")
         guest.run("ip", "address", "add", f"{_SERVER}/24", "dev", _LAN)
 
-    def add_ap(self, name: str, *channels: Channel, hostapd: str = "hostapd") -> AccessPoint:
-        """On the air, with a token of its own. Its agent is not yet started."""
+    def add_ap(
+        self, name: str, *channels: Channel, hostapd: str = "hostapd", **settings: object
+    ) -> AccessPoint:
+        """Put an AP on the air, with these further settings. Its agent is not yet started."""
         radio, address = self._vacancy()
         token = self.network.call("POST", f"/aps/{name}/token")["token"]
         agent = ["python3", self._agent, "--coordinator", f"http://{_SERVER}:{COORDINATOR_PORT}"]
         agent += ["--network", self.network.name, "--ap", name]
         ap = AccessPoint(self._guest, self._folder, name, radio, channels, hostapd, agent, token)
+        ap.settings = settings
         self._nodes.append(ap)
         ap.plug_into(_LAN, f"{address}/24")
         ap.start_hostapd()
@@ -69,6 +81,12 @@ class Site:
             down.wait_for("sending")
             up.wait_for("sending")
             yield
+
+    def sniff(self, frames: int) -> Counter[tuple[int, str]]:
+        """Count the next data frames on the air, by frequency and direction."""
+        self._guest.run("ip", "link", "set", "hwsim0", "up")
+        lines = self._guest.run(*_SNIFFER, str(frames)).splitlines()
+        return Counter((int(mhz), direction) for mhz, direction in map(str.split, lines))
 
     def expect(self, places: dict[Client, AccessPoint]) -> None:
         """Wait until the coordinator has just these clients, each at that AP."""

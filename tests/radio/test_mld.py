@@ -1,11 +1,10 @@
 """A two-link MLD, on the hostapd and wpa_supplicant in MLD_HOSTAPD and MLD_WPA_SUPPLICANT."""
 
-import os
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 
+from tests.radio import builds
 from tests.radio.access_point import CONTROL_SOCKET, AccessPoint, Channel
 from tests.radio.client import Client
 from tests.radio.flows import Flow
@@ -25,8 +24,7 @@ class Studio:
 
 @pytest.fixture(scope="module")
 def studio(guest, site, note):
-    hostapd = guest.copy_in(Path(os.environ["MLD_HOSTAPD"]))
-    wpa_supplicant = guest.copy_in(Path(os.environ["MLD_WPA_SUPPLICANT"]))
+    hostapd, wpa_supplicant = map(guest.copy_in, builds.files("MLD"))
     note(f"MLD: {guest.version(hostapd, '-v')}; {guest.version(wpa_supplicant, '-v')}")
     channels = Channel("5", 36, width_mhz=80, center=42), Channel("2.4", 6)
     ap = site.add_ap("studio", *channels, hostapd=hostapd)

@@ -1,13 +1,16 @@
 """Bringing the stations' mappings into line with an allocation, and taking them away again."""
 
 import logging
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 
 from .clock import Clock
 from .errors import HostapdError
-from .hostapd.dialects import SUCCESS, request, teardown
+from .hostapd.dialects import SUCCESS, TidMapping, request, teardown
 from .hostapd.links import LinkIds
+from .hostapd.read_back import ReadBack
 from .topology.snapshot import Snapshot
 from .topology.stations import Station
 
@@ -21,6 +24,16 @@ _ANSWER_TIMEOUT_S = 3.0
 _ANSWER_POLL_S = 0.1
 
 
+@dataclass
+class _State:
+    """What is known of one station's mapping."""
+
+    read_back: ReadBack = field(default_factory=ReadBack)
+    has_been_asked: bool = False
+    confined_to: LinkIds | None = None
+    """The last restriction seen. A client that ignores a teardown keeps it, unknown to hostapd."""
+
+
 class Steering:
     """If a socket fails, only its own stations are affected, and they count as not complying."""
 
@@ -30,6 +43,7 @@ class Steering:
         self._sockets_seen: set[str] = set()
         # A client may negotiate a mapping for itself, and that one is not ours to remove.
         self._steered: dict[str, Station] = {}
+        self._states: defaultdict[str, _State] = defaultdict(_State)
         self._unanswered: dict[Station, LinkIds] = {}
 
     @property
@@ -47,33 +61,38 @@ class Steering:
             for mac, station in self._steered.items()
             if station.socket in snapshot.failures or mac in listed.get(station.socket, ())
         }
+        for mac in self._states.keys() - current.keys() - self._steered.keys():
+            del self._states[mac]
         if not self._dry_run:
             unseen = (s for s in snapshot.stations if s.socket not in self._sockets_seen)
-            self._steered |= {station.mac: station for station in unseen if _looks_ours(station)}
+            self._steered |= {s.mac: s for s in unseen if self._looks_ours(s)}
         self._sockets_seen = {*listed, *self._sockets_seen.intersection(snapshot.failures)}
 
     def apply(self, restrictions: Restrictions) -> None:
-        """Ask each station that has other links than it should, and wait for the answers."""
+        """Ask each station that has other links than it should, and wait for the answers.
+
+        Linux 6.12 ignores a teardown, while hostapd reads it back as done. So a restriction is
+        lifted by requesting all the links, and only then is that mapping torn down.
+        """
         changes = self._changes(restrictions)
         # If the client ignored the new request, the old mapping could be neither seen nor removed.
-        remapped = [
-            station
-            for station, link_ids in changes.items()
-            if station.dialect and station.dialect.needs_teardown_first and not self._dry_run
-            if link_ids != station.link_ids and not _uses(station, station.link_ids)
-        ]
-        self._ask_all({station: station.link_ids for station in remapped})
+        remapped = [s for s in changes if s.dialect and s.dialect.needs_teardown_first]
+        self._tear_down(remapped)
         for station in remapped:
-            if not _uses(station, station.link_ids):
+            if self._read(station) and not self._dry_run:
                 del changes[station]
-        self._ask_all(changes)
+        self._request(changes)
+        lifted = [station for station, link_ids in changes.items() if link_ids == station.link_ids]
+        self._tear_down(lifted)
+        for station in lifted:
+            self._states[station.mac].confined_to = None
 
     def complying(self, restrictions: Restrictions) -> set[str]:
         """Return the stations that have just the links they should, by hostapd's read-back."""
         return {
             station.mac
             for station in self._snapshot.stations
-            if _uses(station, restrictions.get(station.mac, station.link_ids))
+            if self._uses(station, restrictions.get(station.mac, station.link_ids))
         }
 
     def release(self) -> None:
@@ -81,9 +100,7 @@ class Steering:
         self._await_answers()
         self.apply({})
         failures = self._snapshot.failures
-        if unreached := {station.socket for station in self._steered.values()}.intersection(
-            failures
-        ):
+        if unreached := failures.keys() & {station.socket for station in self._steered.values()}:
             raise HostapdError(failures[min(unreached)])
 
     def _changes(self, restrictions: Restrictions) -> dict[Station, LinkIds]:
@@ -91,7 +108,7 @@ class Steering:
         changes = {}
         for mac, station in sorted((self._steered | restricted).items()):
             link_ids = restrictions.get(mac, station.link_ids)
-            if station.socket in self._snapshot.failures or _uses(station, link_ids):
+            if station.socket in self._snapshot.failures or self._surely_uses(station, link_ids):
                 continue
             if station.dialect and link_ids <= station.link_ids:
                 changes[station] = link_ids
@@ -99,30 +116,42 @@ class Steering:
                 log.warning("%s cannot be given links %s", mac, sorted(link_ids))
         return changes
 
-    def _ask_all(self, changes: Mapping[Station, LinkIds]) -> None:
+    def _request(self, changes: Mapping[Station, LinkIds]) -> None:
         for station, link_ids in changes.items():
-            # The next snapshot reports the socket's failure.
-            with suppress(HostapdError):
-                self._ask(station, link_ids)
+            links = [link for link in station.links if link.id in link_ids]
+            # It is noted first, because a signal may end the agent while hostapd sends the frame.
+            self._unanswered[station] = link_ids
+            if self._send(station, request(station.mac, links), f"links {sorted(link_ids)}"):
+                self._states[station.mac].has_been_asked = True
+            else:
+                del self._unanswered[station]
         self._await_answers()
 
-    def _ask(self, station: Station, link_ids: LinkIds) -> None:
-        links = [link for link in station.links if link.id in link_ids]
-        is_teardown = link_ids == station.link_ids
-        command = teardown(station.mac) if is_teardown else request(station.mac, links)
+    def _tear_down(self, stations: Iterable[Station]) -> None:
+        for station in stations:
+            if self._read(station):
+                self._send(station, teardown(station.mac), "a teardown")
+
+    def _send(self, station: Station, command: str, subject: str) -> bool:
+        """Return whether hostapd has sent the frame."""
         if self._dry_run:
             log.info("dry run, not sent: %s", command)
-            return
+            return False
         self._steered[station.mac] = station
-        self._unanswered[station] = link_ids
-        # hostapd looks for the station on the link that is addressed, and on no other.
-        reply = (station.control or station.links[0].control).ask(command)
+        # MediaTek's build sends on the link that is addressed, so the client must be using it.
+        in_use = self._states[station.mac].confined_to or ()
+        controls = (link.control for link in station.links if link.id in in_use)
+        try:
+            reply = next(controls, station.control or station.links[0].control).ask(command)
+        except HostapdError:
+            # The next snapshot reports the socket's failure.
+            return False
         log.debug("%s: %r", command, reply)
         if reply not in SUCCESS:
-            del self._unanswered[station]
             advice = station.dialect.advice if station.dialect else ""
-            message = "hostapd answered %r to links %s for %s%s"
-            log.warning(message, reply[:40], sorted(link_ids), station.mac, advice)
+            message = "hostapd answered %r to %s for %s%s"
+            log.warning(message, reply[:40], subject, station.mac, advice)
+        return reply in SUCCESS
 
     def _await_answers(self) -> None:
         """Poll the read-back, since hostapd's success says only that a frame has gone out."""
@@ -132,29 +161,41 @@ class Steering:
             self._unanswered = {
                 station: link_ids
                 for station, link_ids in self._unanswered.items()
-                if _mapping(station) not in (None, {link_ids})
+                if self._read(station) not in (None, {link_ids})
             }
             if not self._unanswered or self._clock.now() >= deadline_s:
                 break
             self._clock.sleep(_ANSWER_POLL_S)
         for station, link_ids in self._unanswered.items():
-            log.warning("%s did not take links %s", station.mac, sorted(link_ids))
+            if not self._states[station.mac].read_back.assume_if_recorded(link_ids):
+                log.warning("%s did not take links %s", station.mac, sorted(link_ids))
         self._unanswered = {}
 
+    def _uses(self, station: Station, link_ids: LinkIds) -> bool:
+        mapping = self._read(station)
+        return mapping is not None and (mapping or {station.link_ids}) == {link_ids}
 
-def _uses(station: Station, link_ids: LinkIds) -> bool:
-    return _mapping(station) == {link_ids}
+    def _surely_uses(self, station: Station, link_ids: LinkIds) -> bool:
+        """Neither a teardown nor a record from before the agent started is proof."""
+        if not self._uses(station, link_ids):
+            return False
+        state = self._states[station.mac]
+        return not state.confined_to if link_ids == station.link_ids else state.has_been_asked
 
+    def _looks_ours(self, station: Station) -> bool:
+        is_restricted = bool(self._read(station)) and not self._uses(station, station.link_ids)
+        return is_restricted and self._states[station.mac].read_back.holds_a_uniform_mapping
 
-def _looks_ours(station: Station) -> bool:
-    mapping = _mapping(station) or set()
-    return len(mapping) == 1 and station.link_ids not in mapping
-
-
-def _mapping(station: Station) -> set[LinkIds] | None:
-    if not station.dialect:
-        return {station.link_ids}
-    try:
-        return station.dialect.mapping(station.mac, station.links)
-    except HostapdError:
+    def _read(self, station: Station) -> TidMapping | None:
+        """Return the station's mapping, or None if hostapd will not say."""
+        if not station.dialect:
+            return frozenset()
+        with suppress(HostapdError):
+            if records := station.dialect.records(station.mac, station.links):
+                state = self._states[station.mac]
+                state.read_back.update(records)
+                if mapping := state.read_back.mapping:
+                    in_use = frozenset().union(*mapping)
+                    state.confined_to = None if in_use == station.link_ids else in_use
+                return mapping
         return None

@@ -13,6 +13,9 @@ SUCCESS = ("OK", "")
 _TIDS = range(8)
 _BITMAP = r"0x([0-9a-fA-F]{1,4})\b"
 
+TidMapping = frozenset[LinkIds]
+"""The distinct link sets of a station's TIDs. It is empty if no mapping has been negotiated."""
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -25,22 +28,19 @@ class Dialect:
     advice: str = ""
     """What to check when hostapd refuses a request."""
 
-    def mapping(self, mac: str, links: Sequence[Link]) -> set[LinkIds] | None:
-        """Return the distinct link sets of the station's TIDs, or None if hostapd will not say.
-
-        Each link has its own record of the station, and only the one that heard the client's
-        answer may know of it. So all are asked, and those that know of no mapping are passed over.
-        """
-        replies = [link.control.ask(f"{self.read_back} {mac}") for link in links]
-        answers = [reply for reply in replies if not reply.startswith(("FAIL", UNKNOWN_COMMAND))]
-        if not answers:
-            return None
-        lines = re.findall(self.tid_line, "\n".join(answers))
-        bitmaps = {int(digits, 16) for digits in re.findall(_BITMAP, " ".join(lines))} - {0}
-        return {
-            frozenset(link.id for link in links if bitmap >> link.hostapd_id & 1)
-            for bitmap in bitmaps or {~0}
-        }
+    def records(self, mac: str, links: Sequence[Link]) -> dict[int, TidMapping]:
+        """Return each link's record of the station's mapping, for the links that will say."""
+        records = {}
+        for link in links:
+            reply = link.control.ask(f"{self.read_back} {mac}")
+            if not reply.startswith(("FAIL", UNKNOWN_COMMAND)):
+                lines = " ".join(re.findall(self.tid_line, reply))
+                bitmaps = {int(digits, 16) for digits in re.findall(_BITMAP, lines)} - {0}
+                records[link.id] = frozenset(
+                    frozenset(x.id for x in links if bitmap >> x.hostapd_id & 1)
+                    for bitmap in bitmaps
+                )
+        return records
 
 
 @dataclass(frozen=True)

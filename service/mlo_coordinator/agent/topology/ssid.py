@@ -146,7 +146,7 @@ def _refuses_read_back(stations: Sequence[Station]) -> bool:
     """Without `ttlm_enable=1`, Qualcomm's read-back fails even for a station that is there."""
     for station in stations:
         if station.dialect and station.control:
-            if station.dialect.mapping(station.mac, station.links) is not None:
+            if station.dialect.records(station.mac, station.links):
                 return False
             if read_station(station.control, station.mac) is not None:
                 return True

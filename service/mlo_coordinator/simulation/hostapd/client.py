@@ -23,10 +23,12 @@ class Client:
     is_wds: bool = False
     answer_s: float | None = 0.25
     """How long it takes to accept a mapping. None ignores every request."""
+    obeys_teardown: bool = False
+    """Linux 6.12 does not, and keeps its mapping."""
     mapping: tuple[int, ...] | None = None
-    """The one in force in the driver."""
-    is_mapping_recorded: bool = True
-    """Whether hostapd knows of it too."""
+    """The links that it has confined itself to, if they are not all of its links."""
+    records: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    """What hostapd takes its mapping to be, by the link that keeps the record."""
     has_counters: bool = True
     """False once the driver has dropped it, while hostapd still lists it."""
     rx_bytes: float = 0
@@ -43,6 +45,15 @@ class Client:
 
     def reassociate(self) -> None:
         self.mapping, self.rx_bytes, self.tx_bytes, self.connected_s = None, 0, 0, 0
+        self.records.clear()
+
+    def accept_mapping(self, link_ids: tuple[int, ...]) -> None:
+        """It answers on the first of its new links, and hostapd records the mapping there."""
+        self.mapping = None if set(link_ids) == set(self.links) else link_ids
+        self.records[link_ids[0]] = link_ids
+
+    def hears(self, link_id: int) -> bool:
+        return link_id in (self.mapping or self.links)
 
     def carry_traffic(self, seconds: float) -> None:
         moved_bytes = self.mbps * seconds * 1e6 / 8

@@ -1,4 +1,4 @@
-"""How the builds of hostapd differ, as their sources have it."""
+"""How the builds of hostapd differ, as their sources and runs on virtual radios show."""
 
 from dataclasses import dataclass
 from typing import Literal

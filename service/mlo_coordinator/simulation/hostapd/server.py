@@ -47,7 +47,7 @@ class Hostapd:
 
     @property
     def mappings(self) -> dict[str, tuple[int, ...]]:
-        """Those in force in the driver."""
+        """The restrictions that the clients keep to, whatever hostapd believes."""
         return {mac: client.mapping for mac, client in self.clients.items() if client.mapping}
 
     @property
@@ -117,7 +117,7 @@ class Hostapd:
         if verb == "STA" and self.profile.has_sta_commands:
             return self._describe(rest, link_id) if on_link else FAIL
         if vendor == "mediatek" and verb in ("GET_NEG_TTLM", "NEGOTIATED_TTLM"):
-            return mappings.mediatek(line, on_link, self.clock, self.profile)
+            return mappings.mediatek(line, on_link, self.clock, link_id, self.profile)
         if vendor == "qualcomm" and verb == "NEGOTIATED_TTLM":
             return mappings.qualcomm(line, on_link if self.ttlm_enable else {}, self.clock, link_id)
         return UNKNOWN

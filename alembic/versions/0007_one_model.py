@@ -65,6 +65,12 @@ def upgrade() -> None:
                 tables.tables["airtime_posteriors"].update().filter_by(**owner, key=row["key"])
             )
             connection.execute(posterior.values(_posterior(row, links.get(row["key"], []))))
+    op.add_column(
+        "access_points", sa.Column("tracks", sa.JSON(), nullable=False, server_default="{}")
+    )
+    op.add_column(
+        "seeds", sa.Column("is_untried", sa.Boolean(), nullable=False, server_default=sa.false())
+    )
     op.drop_table("followers")
     op.drop_table("channel_findings")
     op.execute("UPDATE networks SET json_version = 4")

@@ -24,6 +24,7 @@ class Rounds(RuleBasedStateMachine):
         super().__init__()
         self.site, self.clock = Site(http), clock
         self.stations = {"ap1": ["a", "b"], "ap2": ["c"]}
+        self.max_links = {"ap1": 3, "ap2": 3}
         self.round, self.endings = 2, ["superseded"]
         self.reports, self.missed = {}, Counter()
         self.measured, self.is_paused = 0, False
@@ -69,8 +70,12 @@ class Rounds(RuleBasedStateMachine):
     def announce(self, ap, changes):
         if changes:
             self.stations[ap] = [self.stations[ap][0], f"{ap}-{self.round}"]
+            # A newcomer alone would leave the round open.
+            self.max_links[ap] = 4 - self.max_links[ap]
             self.close("superseded")
-        assert self.site.announce(ap, topology(*self.stations[ap]))["round"] == self.round
+        first, *others = self.stations[ap]
+        body = topology({"id": first, "max_links": self.max_links[ap]}, *others)
+        assert self.site.announce(ap, body)["round"] == self.round
 
     @rule(command=st.sampled_from(["pause", "resume", "reset"]))
     def command(self, command):

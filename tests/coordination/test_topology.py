@@ -24,9 +24,12 @@ def site(shared_http):
 
 def test_the_same_topology_or_nearly_changes_nothing(site):
     allocation, before = site.get("/aps/ap1/allocation"), all_rows(site.http)
-    for station in (heard(), heard(-54), heard(0), heard(position={"x": 1, "y": 0})):
+    for station in (heard(), heard(0)):
         assert site.announce("ap1", topology(station, "b")) == allocation
     assert all_rows(site.http) == before
+    for station in (heard(-54), heard(position={"x": 1, "y": 0})):
+        assert site.announce("ap1", topology(station, "b")) == allocation
+    assert [table for table, _ in all_rows(site.http) - before] == ["access_points"]
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rounds import Ending, Mode, Readings
 from mlo_coordinator.domain.scope import Scope
+from mlo_coordinator.domain.seeds import Seed, SeedState
 from mlo_coordinator.model.network_model import NetworkModel
 from mlo_coordinator.search.settings import Strategy
 from mlo_coordinator.wifi.network import LinkSet, Station
@@ -141,7 +142,8 @@ class ControllerSelector:
 
     def lasting_links(self) -> dict[str, LinkSet]:
         """Return what a pause holds. The follower's links would outlast the demand they are for."""
-        best = self.search.recommend(self._steady)
+        held = {x.station: x.link_ids for x in self.search.insisted_on(self._followed)}
+        best = held | self.search.recommend(self._steady)
         return {s: links for s, links in best.items() if links != self.scope.stations[s].default}
 
     def recommend(self) -> dict[str, LinkSet]:
@@ -172,16 +174,59 @@ class ControllerSelector:
     def converged_layers(self) -> int:
         return sum(self.search.searches[number].converged_layers for number in self._steady)
 
-    def welcome(self, station: Station) -> None:
-        """A newcomer must show traffic before it is searched, unless it left with a backlog."""
+    def welcome(self, station: Station, *, has_begun: bool) -> None:
+        """A newcomer must show traffic before it is searched, unless it left with a backlog.
+
+        Until the search `has_begun`, it is searched on trust, so that it can be seeded.
+        """
         known = self.model.memory.demand.stations.get(station.id)
         is_followed = self._follows(self.log.record.neighbourhood(station.ap))
-        if self.log.record.rounds_measured and (is_followed or not (known and known.backlogged)):
+        if not has_begun:
+            self._inactive.trust(station.id)
+        elif is_followed or not (known and known.backlogged):
             self._inactive.await_traffic(station.id)
 
-    def disturbed_by(self, restarted: Collection[int]) -> set[int]:
+    def begin(self) -> None:
+        """The first report is in. Whoever was searched on trust must now show traffic too."""
+        for station in self._inactive.trusted:
+            self._inactive.await_traffic(station)
+
+    def disturbed_by(self, restarted: Collection[int], before: Scope) -> set[int]:
         """Return the neighbourhoods whose open round is spoiled by these searches' restarts."""
-        return set(restarted).intersection(self._searched)
+        disturbed = set(restarted).intersection(self._searched)
+        if not (trusted := self._inactive.trusted):
+            return disturbed
+
+        def others(scope: Scope, number: int) -> tuple[Station, ...]:
+            return scope.searched_in(number).without(trusted).stations
+
+        return {n for n in disturbed if others(before, n) != others(self.scope, n)}
+
+    def has_chosen_for(self, station: str) -> bool:
+        """Whether a search holds a final allocation, which a move of this station would undo."""
+        if station not in self.scope.stations or station in self.scope.left_out:
+            return False
+        number = self.log.record.neighbourhood(self.scope.stations[station].ap)
+        search = self.search.searches[number]
+        return not self._follows(number) and search.converged and bool(search.space.layers)
+
+    def why_seed_waits(self, seed: Seed) -> str | None:
+        """Say why the search is not running a seed that is untried, or that holds stations."""
+        record, is_paused = self.log.record, self.roster.paused_on is not None
+        is_holding = seed.state is SeedState.HELD
+        named = (s.id for s in seed.stations if seed.is_untried or (is_holding and s.held))
+        aps = {self.scope.stations[id_].ap for id_ in named if id_ in self.scope.stations}
+        numbers = set(map(record.neighbourhood, aps))
+        is_off = seed.is_untried or (seed.auto_release and not is_paused)
+        obstacles = {
+            "observe_only is turned off": numbers and record.settings.observe_only,
+            "you resume": numbers and is_paused and is_off,
+            "the channel plan has ended": numbers.intersection(self._switching),
+            "demand is steady and the search takes over": numbers.intersection(self._followed)
+            and is_off,
+        }
+        until = next((until for until, holds in obstacles.items() if holds), None)
+        return until and f"The seed waits until {until}."
 
     def may_regroup(self, neighbourhood: int) -> bool:
         """Whether its APs can be parted, because no search there has anything to lose."""

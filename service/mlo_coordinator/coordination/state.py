@@ -69,9 +69,14 @@ class NetworkState:
     def searches(self) -> Searches:
         return Searches(self.rows.searches, self.log, lambda: self.scope)
 
+    @property
+    def modelled(self) -> Network:
+        """The constrained network, with first signals that came too late for the searches."""
+        return self.scope.constrained.with_stations(lambda s: self.announcements[s.ap].settled(s))
+
     @cached_property
     def model(self) -> NetworkModel:
-        rows, network = self.rows, self.scope.constrained
+        rows, network = self.rows, self.modelled
         return NetworkModel(network, self.steering.model, rows.posteriors, lambda: rows.graph.value)
 
     @property
@@ -166,6 +171,7 @@ class NetworkState:
         self.rows.forget_steering()
         self.record.rounds_measured, self.record.neighbourhood_of = 0, {}
         self.roster.neighbourhoods = {}
+        self.roster.free_from_pause(self.roster.paused_on or ())
         for derived in ("scope", "model"):
             vars(self).pop(derived, None)
 

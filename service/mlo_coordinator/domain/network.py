@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import Self
 
 from mlo_coordinator.domain.daily_window import ALL_DAY
 from mlo_coordinator.domain.health import Health
 from mlo_coordinator.domain.radios import Switch
 from mlo_coordinator.domain.rounds import Assignment, Mode, Readings
+from mlo_coordinator.domain.tracks import Place, Track
 from mlo_coordinator.search.settings import SearchSettings
-from mlo_coordinator.wifi.network import AccessPoint, LinkSet
+from mlo_coordinator.wifi.network import AccessPoint, LinkSet, Station
 
 # More stations than a network can have.
 NO_CHANGE_CAP = 10_000
@@ -110,6 +112,24 @@ class Announcement:
     """An AP's own account of itself."""
 
     topology: AccessPoint
+    """Each station has the signals and position with which it joined or last moved."""
     arrivals: dict[str, float] = field(default_factory=dict)
     """By station: the rank of this AP's claim to it. The highest in the network has it."""
     ages: dict[str, AssociationAge] = field(default_factory=dict)
+    tracks: dict[str, Track] = field(default_factory=dict)
+    """By station, for those of which more is known than the topology has."""
+
+    def latest(self, station: Station) -> Station:
+        track = self.tracks.get(station.id)
+        return track.latest.applied_to(station) if track else station
+
+    def settled(self, station: Station) -> Station:
+        """Return the station with the first readings that it lacked when it joined or moved."""
+        if station.id not in self._completed:
+            return station
+        return self.tracks[station.id].settled.applied_to(station)
+
+    @cached_property
+    def _completed(self) -> set[str]:
+        tracked = (s for s in self.topology.stations if s.id in self.tracks)
+        return {s.id for s in tracked if self.tracks[s.id].settled != Place.of(s)}

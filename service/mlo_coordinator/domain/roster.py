@@ -89,6 +89,11 @@ class Roster:
             self.neighbourhoods[number] = Neighbourhood()
         return self.neighbourhoods[number]
 
+    def free_from_pause(self, stations: Container[str]) -> None:
+        """The operator has withdrawn the reason for these stations' links."""
+        if self.paused_on:
+            self.paused_on = {s: links for s, links in self.paused_on.items() if s not in stations}
+
     def keep(self, stations: Container[str]) -> None:
         """Keep the counters of these stations, and of the latest to have left."""
         for counters in (self.activity, self.refusals, self.dead_links):

@@ -47,3 +47,5 @@ class Seed:
     prompt_tokens: int | None = None
     completion_tokens: int | None = None
     reasoning: str | None = None
+    is_untried: bool = False
+    """No search has run a round since it was given."""

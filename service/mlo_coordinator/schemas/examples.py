@@ -79,6 +79,7 @@ SESSION: dict[str, Any] = {
     "baseline": {"throughput_mbps": 412.5, "worst_station_mbps": 412.5, "jain_index": 1.0},
     "gain": 0.12,
     "seed": None,
+    "seed_waiting": None,
     "realised_gain": _GAIN,
     "realised_gains": {"links": _GAIN, "clients": None, "channels": None, "total": _GAIN},
     "potential_gains": {"links": None, "clients": None, "channels": _GAIN, "total": _GAIN},

@@ -157,9 +157,11 @@ class LateAp:
 class SessionView:
     """`gain` is the best throughput over the baseline's, less one, under steady demand.
 
+    The baseline restricts nobody beyond the operator's rules, so its figures include any pins.
+
     `realised_gain` is what users really got, trials included, under whatever demand there was.
     It is the `links` of `realised_gains`. `potential_gains` is what each lever that is paused or
-    only advising is predicted to add.
+    only advising is predicted to add. `seed_waiting` says what the seed waits for, if anything.
     """
 
     phase: Phase
@@ -184,6 +186,7 @@ class SessionView:
     late_aps: tuple[LateAp, ...] = ()
     realised_gains: Gains = Gains()
     potential_gains: Gains = Gains()
+    seed_waiting: str | None = None
 
 
 @dataclass(frozen=True)
@@ -271,7 +274,8 @@ class StationView:
     """`link_sets` are those that a pin or a seed may name.
 
     `throughput_mbps`, `uplink_mbps` and the PHY rates are from the last closed round. The best and
-    the baseline throughput are measured means.
+    the baseline throughput are measured means. `baseline_link_ids` are all its links, or those that
+    its rule leaves it. Its position and signals are the latest that its AP has announced.
     """
 
     id: str
@@ -296,6 +300,7 @@ class StationView:
     tx_rate_mbps: float | None = None
     rx_rate_mbps: float | None = None
     reason: str | None = None
+    baseline_link_ids: LinkSet | None = None
 
 
 @dataclass(frozen=True)

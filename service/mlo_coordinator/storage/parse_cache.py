@@ -47,7 +47,8 @@ class ParseCache(Generic[V]):
         return value
 
 
-_COLUMNS = (cast(access_points.c[name], Text) for name in ("topology", "arrivals", "ages"))
+_FIELDS = "topology", "arrivals", "ages", "tracks"
+_COLUMNS = (cast(access_points.c[name], Text) for name in _FIELDS)
 _ANNOUNCEMENTS = select(*_COLUMNS).where(access_points.c.network_id == bindparam("network_id"))
 _ANNOUNCEMENT = _ANNOUNCEMENTS.where(access_points.c.name == bindparam("ap"))
 _announcements = ParseCache[Announcement](16 * 2**20)
@@ -64,8 +65,8 @@ def load_announcement(transaction: Transaction, network_id: int, ap: str) -> Ann
 
 
 def _announcement(row: Sequence[Any]) -> Announcement:
-    topology, arrivals, ages = row
-    content = f'{{"topology": {topology}, "arrivals": {arrivals}, "ages": {ages}}}'.encode()
+    members = ", ".join(f'"{name}": {text}' for name, text in zip(_FIELDS, row, strict=True))
+    content = f"{{{members}}}".encode()
     digest = digest_of(content)
     return _announcements.get(digest) or _announcements.keep(
         digest, from_json(Announcement, content), len(content)

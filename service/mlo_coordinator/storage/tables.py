@@ -119,6 +119,7 @@ access_points = Table(
     Column("topology", JSON, nullable=False),
     Column("arrivals", JSON, nullable=False),
     Column("ages", JSON, nullable=False, server_default="{}"),
+    Column("tracks", JSON, nullable=False, server_default="{}"),
 )
 
 ap_tokens = Table(
@@ -305,4 +306,5 @@ seeds = Table(
     Column("prompt_tokens", BigInteger),
     Column("completion_tokens", BigInteger),
     Column("reasoning", Text),
+    Column("is_untried", Boolean, nullable=False, server_default=false()),
 )

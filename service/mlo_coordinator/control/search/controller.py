@@ -44,6 +44,8 @@ class SearchController(Controller):
             take_in = search.observe if had_no_say else search.tell
             drifts = search.progress.drifts
             take_in(measurement, tuple(map(in_force.__getitem__, ids)))
+            if not had_no_say:
+                self.searches.note_trial(number)
             self.searches.prune(number)
             if search.progress.drifts > drifts:
                 drifted_aps += [ap.name for ap in search.network.aps]

@@ -48,5 +48,5 @@ class IdleNetwork:
             message = "There is no traffic; the baseline holds until there is."
             self.log.add(EventKind.NETWORK_IDLE, message)
         elif health.is_idle and not is_idle:
-            self.log.add(EventKind.NETWORK_BUSY, "StationDemand is back.")
+            self.log.add(EventKind.NETWORK_BUSY, "Traffic is back.")
         health.is_idle, health.idle_rounds = is_idle, health.idle_rounds * is_idle

@@ -23,10 +23,18 @@ class InactiveStations:
         """A newcomer takes no part in the search until it has shown a backlog."""
         self.roster.activity[station] = StationActivity(left_out=Absence.IDLE, is_new=True)
 
+    def trust(self, station: str) -> None:
+        """A newcomer before the first report is searched for now, but no round depends on it."""
+        self.roster.activity[station] = StationActivity(is_new=True)
+
+    @property
+    def trusted(self) -> set[str]:
+        return {id_ for id_, x in self.roster.activity.items() if x.is_new and not x.left_out}
+
     def admit(self, station: str, *, at_once: bool) -> None:
         """Take back an idle station. Unless it is new or `at_once`, it must stay busy first."""
         streaks = self.roster.activity.get(station)
-        if streaks and streaks.left_out is Absence.IDLE and (at_once or streaks.is_new):
+        if streaks and (streaks.is_new or (at_once and streaks.left_out is Absence.IDLE)):
             del self.roster.activity[station]
             if not streaks.is_new:
                 self.log.add(EventKind.STATION_RETURNED, "It has traffic again.", station)
@@ -41,6 +49,9 @@ class InactiveStations:
         self, station: str, reading: StationReading | None, ending: Ending, busy_share: float
     ) -> None:
         """Its AP has reported. `busy_share` is of the station's recent rounds."""
+        if (known := self.roster.activity.get(station)) and known.is_new:
+            # A flag alone is no traffic, since APs that cannot tell flag every station.
+            return
         streaks = self.roster.activity.pop(station, None) or StationActivity()
         is_busy = reading is not None and reading.backlogged
         if streaks.left_out:

@@ -11,7 +11,7 @@ from mlo_coordinator.search.base import Search
 from mlo_coordinator.search.churn import carry_over
 from mlo_coordinator.search.memory import Leaf, Memory, leaf_key
 from mlo_coordinator.search.strategies import open_search
-from mlo_coordinator.wifi.network import Allocation, Network, Station
+from mlo_coordinator.wifi.network import Allocation, LinkSet, Network, Station
 
 _LATEST_LEAVES = 200
 _RELEASES = {
@@ -109,9 +109,15 @@ class Searches:
                 opened = self._opened(number)
                 self.log_milestones()
                 opened.search = carry_over(opened.search, searched)
+                self._keep_untried_seed(opened.search)
                 self.log_milestones(SeedState.RELEASED_BY_CHANGE)
                 changed.add(number)
         return changed
+
+    def note_trial(self, neighbourhood: int) -> None:
+        """Its search has run a round of its own choosing."""
+        if self._untried_links(self[neighbourhood]) and self.seed:
+            self.seed = replace(self.seed, is_untried=False)
 
     def erase(self, neighbourhood: int | None = None) -> None:
         """Forget one's search, or else all of them."""
@@ -152,6 +158,19 @@ class Searches:
         ]
         count = len(network.stations)
         return [leaf for leaf in leaves if len(leaf.allocation) == count and all(leaf.allocation)]
+
+    def _untried_links(self, search: Search) -> dict[str, LinkSet]:
+        if not (self.seed and self.seed.is_untried):
+            return {}
+        ids = {station.id for station in search.network.stations}
+        return {s.id: s.link_ids for s in self.seed.stations if s.id in ids}
+
+    def _keep_untried_seed(self, search: Search) -> None:
+        """A seed that waits is still tried first, whoever has come and gone meanwhile."""
+        if named := self._untried_links(search):
+            network = search.network
+            start = network.by_id(search.progress.warm_start or network.baseline)
+            search.progress.warm_start = network.projected(start | named)
 
     def _opened(self, number: int) -> _Open:
         if number not in self._open:

@@ -20,7 +20,9 @@ def site_of(state: NetworkState, *, for_auto: bool = False) -> Site:
     told = (report for own in reports.values() for report in own.values())
     is_by_hand = not for_auto and not any(r.switchable and r.allowed_channels for r in told)
     radios = []
-    for ap in state.scope.announced.aps:
+    for announced in state.scope.announced.aps:
+        settled = map(state.announcements[announced.name].settled, announced.stations)
+        ap = announced.with_stations(settled)
         for link in ap.links:
             report = reports.get(ap.name, {}).get(link.id, RadioReport())
             report = replace(report, switchable=report.switchable or is_by_hand)

@@ -31,7 +31,9 @@ def amended(in_force: Assignments, old: Scope, new: Scope) -> tuple[Assignments,
         is_restricted = now is not None and now.restricted
         links = now.link_ids if now and is_restricted else station.unrestricted
         has_moved = was is None or _radios(station) != _radios(was)
-        if links not in (station.default, *station.link_sets) or (has_moved and is_restricted):
+        is_freed = was is not None and links == was.default != station.default
+        is_void = is_restricted and (has_moved or is_freed)
+        if is_void or links not in (station.default, *station.link_sets):
             links = station.default
             reset_aps.add(station.ap)
         found.append(assignment(station, links))

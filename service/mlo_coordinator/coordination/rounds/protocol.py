@@ -110,6 +110,9 @@ def _accept(state: NetworkState, report: Report) -> Outcome:
             raise ConflictError(f"this AP reported other numbers for round {report.round}", "round")
         return Outcome.DUPLICATE
     if is_open:
+        if not (record.rounds_measured or state.reporters):
+            state.controllers.begin()
+            state.rescope()
         state.add_report(report)
     if (opened_at := record.opened_at if is_open else history.opened_at(report.round)) is not None:
         state.attendance.time_report(report.ap, state.now - opened_at, is_stale=not is_open)
@@ -137,15 +140,16 @@ def _amend(state: NetworkState, before: Scope, announced: Network | None = None)
     """The round goes on under the new scope, unless that bears on it in every neighbourhood."""
     restarted, record, scope = state.rescope(announced), state.record, state.scope
     amended, reset_aps = assignments.amended(record.assignments, before, scope)
-    for number in state.controllers.disturbed_by(restarted) | set(
-        map(record.neighbourhood, reset_aps)
-    ):
+    disturbed = state.controllers.disturbed_by(restarted, before)
+    for number in disturbed.union(map(record.neighbourhood, reset_aps)):
         state.roster.neighbourhood(number).is_disturbed = True
     is_void = all(state.roster.neighbourhood(n).is_disturbed for n in scope.neighbourhoods)
     if is_void or record.phase is Phase.WAITING or not amended:
         supersede(state)
     else:
         record.assignments = amended
+        if restarted:
+            record.phase = state.controllers.phase
 
 
 def _replace(state: NetworkState, closed: ClosedRound) -> None:

@@ -1,28 +1,41 @@
 """What counts as a change of topology. Hysteresis keeps the jitter of RSSI and positions out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from mlo_coordinator.domain.events import EventKind
+from mlo_coordinator.domain.tracks import Place, Track
+from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import AccessPoint, LinkSet, Network, Station, StationLink
 
-# Less than these is fading or estimation error, and more is a station that has moved.
-_MOVED_DB, _MOVED_M = 10.0, 2.0
 
-
-def with_hysteresis(new: AccessPoint, old: Iterable[Station]) -> AccessPoint:
-    """Stations that have barely moved keep their stored readings, so slow drift still adds up."""
+def with_hysteresis(
+    new: AccessPoint,
+    old: Iterable[Station],
+    old_tracks: Mapping[str, Track],
+    now: int,
+    is_chosen: Callable[[str], bool],
+) -> tuple[AccessPoint, dict[str, Track]]:
+    """Stations that have not moved keep their stored readings, and the new ones go in a track."""
     known = {station.id: station for station in old if station.ap == new.name}
-    stations = (_station(s, known[s.id]) if s.id in known else s for s in new.stations)
-    return replace(new, stations=tuple(stations))
+    stations, tracks = {station.id: station for station in new.stations}, {}
+    for id_, station in stations.items():
+        if (was := known.get(id_)) is None or _bands(was) != _bands(station):
+            continue
+        track = old_tracks.get(id_) or Track.of(was)
+        track, has_moved = track.after(Place.of(station), now, partial(is_chosen, id_))
+        stations[id_] = station if has_moved else _unmoved(station, was)
+        if track != Track.of(stations[id_]):
+            tracks[id_] = track
+    return replace(new, stations=tuple(stations.values())), tracks
 
 
-def _station(new: Station, old: Station) -> Station:
-    moved_m = new.position.distance_m(old.position) if new.position and old.position else 0.0
-    if new.unrestricted != old.unrestricted or moved_m > _MOVED_M:
-        return new
-    if not all(_alike(link, old.link(link.id)) for link in new.links):
-        return new
+def _bands(station: Station) -> dict[int, Band]:
+    return {link.id: link.channel.band for link in station.links}
+
+
+def _unmoved(new: Station, old: Station) -> Station:
     links = tuple(
         replace(was, channel=now.channel, conflicts=_conflicts(now, was))
         for was, now in ((link, new.link(link.id)) for link in old.links)
@@ -40,17 +53,6 @@ def _conflicts(new: StationLink, old: StationLink) -> tuple[str, ...] | None:
 
 def _options(station: Station) -> tuple[LinkSet, ...]:
     return station.legal_sets if len(station.link_sets) > 1 else ()
-
-
-def _alike(new: StationLink, old: StationLink) -> bool:
-    # An idle link has no signal reading, and our own restrictions idle links. So a reading
-    # that comes or goes is not a change.
-    same_signal = (
-        new.rssi_dbm is None
-        or old.rssi_dbm is None
-        or abs(new.rssi_dbm - old.rssi_dbm) <= _MOVED_DB
-    )
-    return new.channel.band is old.channel.band and same_signal
 
 
 def differences(old: Network, new: Network) -> Iterator[tuple[Station, EventKind, str]]:

@@ -15,8 +15,9 @@ from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import Announcement, AssociationAge
 from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.domain.rounds import Report
+from mlo_coordinator.domain.tracks import Track
 from mlo_coordinator.schemas.replies import AllocationView, Ignored, Outcome, Readiness, Receipt
-from mlo_coordinator.wifi.network import AccessPoint
+from mlo_coordinator.wifi.network import AccessPoint, Network, Station
 
 _REMEMBERED_ROAMS = 8
 
@@ -29,23 +30,19 @@ def announce(
     radios: Mapping[int, RadioReport],
 ) -> AllocationView:
     with coordinator.changing(name) as state:
-        stored = state.rows.announcement(topology.name)
+        stored, tracks = state.rows.announcement(topology.name), dict[str, Track]()
         if stored is None:
             state.log.add(EventKind.AP_ADDED, "It posted its first topology.", topology.name)
         else:
-            known = stored.topology.stations
-            if any(station.id not in stored.arrivals for station in topology.stations):
-                # It may be back from a short absence.
-                search = state.searches[state.record.neighbourhood(topology.name)]
-                known = search.progress.departed + known
-            topology = with_hysteresis(topology, known)
+            topology, tracks = _steadied(state, topology, stored)
         protocol.hear_from(state, topology.name)
         switching.take_reports(state, topology.name, radios)
         if stored:
             switching.note_channels(state, stored.topology, topology)
         ages = {station: AssociationAge(age_s, state.now) for station, age_s in connected_s.items()}
         announcement = ranked(topology, ages, stored, lambda: state.announcements.values())
-        if stored is None or announcement != replace(stored, ages=ages):
+        announcement = replace(announcement, tracks=tracks)
+        if stored is None or announcement != replace(stored, ages=ages, tracks=tracks):
             after = state.announcements | {topology.name: announcement}
             capacity.require_room([announced.topology for announced in after.values()])
             _change_topology(state, after)
@@ -102,6 +99,18 @@ def submit_report(
     return receipt
 
 
+def _steadied(
+    state: NetworkState, topology: AccessPoint, stored: Announcement
+) -> tuple[AccessPoint, dict[str, Track]]:
+    known, now = stored.topology.stations, state.record.round
+    if any(station.id not in stored.arrivals for station in topology.stations):
+        # It may be back from a short absence.
+        known = state.searches[state.record.neighbourhood(topology.name)].progress.departed + known
+    return with_hysteresis(
+        topology, known, stored.tracks, now, lambda id_: state.controllers.has_chosen_for(id_)
+    )
+
+
 def _change_topology(state: NetworkState, announcements: dict[str, Announcement]) -> None:
     before, after = state.scope, resolve(announcements.values())
     state.announcements = announcements
@@ -110,7 +119,7 @@ def _change_topology(state: NetworkState, announcements: dict[str, Announcement]
     for station, kind, message in differences(before.announced, after):
         state.log.add(kind, message, station.id)
         if kind is EventKind.STATION_JOINED:
-            state.controllers.welcome(station)
+            _welcome(state, station, before.announced)
         if kind is EventKind.STATION_ROAMED:
             origins = dict.fromkeys([was[station.id].ap, *roster.roams.get(station.ap, ())])
             roster.roams[station.ap] = [*origins][:_REMEMBERED_ROAMS]
@@ -120,6 +129,14 @@ def _change_topology(state: NetworkState, announcements: dict[str, Announcement]
     state.record.health.keep({station.ap for station in after.stations})
     roster.keep({s.id for s in after.stations})
     protocol.follow_change(state, before, after)
+
+
+def _welcome(state: NetworkState, station: Station, before: Network) -> None:
+    """Until a round is measured, the first stations of each AP are searched without question."""
+    if state.record.rounds_measured:
+        state.controllers.welcome(station, has_begun=True)
+    elif any(ap.name == station.ap for ap in before.aps):
+        state.controllers.welcome(station, has_begun=bool(state.reporters))
 
 
 def _readiness(state: NetworkState, ap: str) -> Readiness:

@@ -42,7 +42,7 @@ class Survey:
         earlier = rows.graph.value
         graph = cache(lambda: InterferenceGraph.of(site, earlier))
         posteriors = dict(rows.posteriors.items())
-        model = NetworkModel(state.scope.constrained, state.steering.model, posteriors, graph)
+        model = NetworkModel(state.modelled, state.steering.model, posteriors, graph)
         return cls(site, state.planning, model, state.record.settings)
 
     def planner(self) -> Planner:

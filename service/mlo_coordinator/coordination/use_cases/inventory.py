@@ -96,14 +96,12 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
     ):
         rule, refusal = roster.rules.get(station.id), roster.refusals.get(station.id)
         until = refusal.until_round if refusal and refusal.until_round >= record.round else None
-        age, reading = (
-            state.announcements[station.ap].ages.get(station.id),
-            readings.get(station.id),
-        )
+        announcement, reading = state.announcements[station.ap], readings.get(station.id)
+        age, seen = announcement.ages.get(station.id), announcement.latest(station)
         yield StationView(
             id=station.id,
             ap=station.ap,
-            position=_point(station.position),
+            position=_point(seen.position),
             links=[
                 StationLinkView(
                     x.id,
@@ -113,7 +111,7 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
                     x.rssi_dbm,
                     x.conflicts,
                 )
-                for x in station.links
+                for x in seen.links
             ],
             link_sets=station.link_sets,
             steering=Steering.HELD if station.id in held else _steering(station, roster),
@@ -123,6 +121,7 @@ def _station_views(state: NetworkState) -> Iterator[StationView]:
             rule_suspended=rules.obstacle(rule, station) if rule else None,
             link_ids=now.link_ids,
             best_link_ids=links,
+            baseline_link_ids=state.scope.stations[station.id].default,
             throughput_mbps=last_mbps.get(station.id),
             best_throughput_mbps=best_mbps.get(station.id),
             baseline_throughput_mbps=baseline_mbps.get(station.id),
@@ -160,6 +159,7 @@ def set_rule(coordinator: Coordinator, name: str, station_id: str, rule: Rule) -
         ruled = {station_id, *state.roster.rules}
         capacity.require_at_most(MAX_RULES, len(ruled), "rules", "station")
         if rule != state.roster.rules.get(station_id):
+            _lift(state, station_id)
             state.roster.rules[station_id] = rule
             state.log.add(EventKind.RULE_SET, _described(rule), station_id)
             protocol.follow_change(state, before)
@@ -171,9 +171,15 @@ def remove_rule(coordinator: Coordinator, name: str, station_id: str) -> None:
         if station_id not in state.roster.rules:
             raise NotFoundError(f"there is no rule for {station_id!r}", "station")
         before = state.scope
-        del state.roster.rules[station_id]
+        _lift(state, station_id)
         state.log.add(EventKind.RULE_REMOVED, "The operator removed its rule.", station_id)
         protocol.follow_change(state, before)
+
+
+def _lift(state: NetworkState, station_id: str) -> None:
+    """Remove a station's rule, if it has one. A pause must not keep the links that it forced."""
+    if state.roster.rules.pop(station_id, Rule()).restricts:
+        state.roster.free_from_pause({station_id})
 
 
 def _checked(rule: Rule, station: Station) -> Rule:

@@ -51,6 +51,7 @@ def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -
             for search in state.searches:
                 search.start_from(search.network.baseline)
             state.link_rollout.withdraw(Cause.DEMAND)
+            state.roster.free_from_pause(state.scope.stations.keys() - state.searches.held().keys())
             protocol.supersede(state)
         elif changed.keys() & {"observe_only", "round_budget"}:
             protocol.supersede(state)

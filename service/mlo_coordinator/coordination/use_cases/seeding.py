@@ -56,9 +56,7 @@ def seed_manually(
 ) -> SessionView:
     with coordinator.changing(name) as state:
         regrouping.review(state)
-        for station in stations:
-            InactiveStations(state.roster, state.log).admit(station.id, at_once=True)
-        state.rescope()
+        _admit(state, stations)
         _check_legal(state, stations)
         _apply_seed(state, SeedSource.MANUAL, stations, options)
         return session.view(state)
@@ -68,12 +66,20 @@ def release(coordinator: Coordinator, name: str) -> SessionView:
     with coordinator.changing(name) as state:
         if state.searches.seed is None:
             raise NotFoundError("this network's search has no seed")
-        if holding := set(state.searches.held().values()):
-            for search in holding:
+        if held := state.searches.held():
+            state.roster.free_from_pause(held)
+            for search in set(held.values()):
                 search.release()
             state.searches.log_milestones(SeedState.RELEASED_BY_OPERATOR)
             protocol.supersede(state)
         return session.view(state)
+
+
+def _admit(state: NetworkState, stations: Sequence[SeedStation]) -> None:
+    """The stations that a seed names are searched, whether or not they have shown traffic."""
+    for station in stations:
+        InactiveStations(state.roster, state.log).admit(station.id, at_once=True)
+    state.rescope()
 
 
 def _apply_seed(
@@ -85,6 +91,9 @@ def _apply_seed(
     layers = {network.stations[index].id for index in Space(network).layers}
     count = options.held_count(network, state.record.settings.strategy)
     held = {*[station.id for station in ranked if station.id in layers][:count]}
+    state.roster.free_from_pause(state.searches.held())
+    if state.roster.paused_on is not None:
+        state.roster.paused_on |= {station: named[station] for station in sorted(held)}
     for search in state.searches:
         best = search.network.by_id(search.recommendation())
         if named.keys() & best.keys():
@@ -101,7 +110,9 @@ def _apply_seed(
     )
     outcome = SeedState.HELD if held else SeedState.NOTHING_HELD
     marked = tuple(replace(station, held=station.id in held) for station in ranked)
-    seed = Seed(source, outcome, state.record.round + 1, options.auto_release, marked)
+    seed = Seed(
+        source, outcome, state.record.round + 1, options.auto_release, marked, is_untried=True
+    )
     state.searches.seed = seed
     protocol.supersede(state)
     return seed
@@ -168,6 +179,7 @@ def _take_advice(
             for index, sure in advice.confidence.items()
         ]
         regrouping.review(state)
+        _admit(state, named)
         applied = _apply_seed(state, SeedSource.LLM, named, options)
         state.searches.seed = replace(
             applied,

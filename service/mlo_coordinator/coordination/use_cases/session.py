@@ -87,6 +87,7 @@ def view(state: NetworkState) -> SessionView:
         late_aps=tuple(LateAp(*late) for late in sorted(state.attendance.late().items())),
         realised_gains=realised,
         potential_gains=_gains(gains.potentials()),
+        seed_waiting=controllers.why_seed_waits(seed) if seed else None,
     )
 
 
@@ -115,4 +116,7 @@ def _gain(best_mbps: float | None, baseline_mbps: float | None) -> float | None:
 
 
 def _seed_view(seed: Seed) -> SeedView:
-    return SeedView(**vars(seed), fixed_stations=sum(station.held for station in seed.stations))
+    return SeedView(
+        **{name: value for name, value in vars(seed).items() if name != "is_untried"},
+        fixed_stations=sum(station.held for station in seed.stations),
+    )

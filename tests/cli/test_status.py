@@ -10,7 +10,7 @@ from mlo_coordinator.api.local_service import local_service
 from mlo_coordinator.cli import main
 from mlo_coordinator.cli.terminal.outcome import verdict
 from mlo_coordinator.cli.terminal.tables import table
-from tests.dashboard.sessions import GAINS
+from tests.dashboard.sessions import GAINS, LEVERS
 from tests.support import Site, measured, ok, refusing_port, settings_for, topology
 
 TOKEN = "a-token-that-is-long-enough-for-tests"
@@ -87,6 +87,27 @@ def test_hurting_is_said_first_with_what_to_do(office, status, monkeypatch):
     )
     assert cells(output, "what to do")[1].startswith("Review your pins")
     assert cells(status(), "office")[-1].startswith("Users get less than with no link steering")
+
+
+def test_each_lever_has_its_gain(office, status, monkeypatch):
+    change_session(monkeypatch, **LEVERS["both at work"])
+    assert re.search(
+        r"realised gain +\+28.4% .*\n.* than with no coordinator.\n"
+        r" +link steering: \+7.0% .*\n +channel plans: \+20.0% ",
+        status("office"),
+    )
+    assert cells(status(), "office")[1].endswith("; link steering +7.0%; channel plans +20.0%")
+
+
+def test_what_is_held_back_is_predicted_in_place_of_no_difference(office, status, monkeypatch):
+    change_session(monkeypatch, **LEVERS["both held back"])
+    for output in (status(), status("office")):
+        assert "no difference" not in output
+        assert re.findall(r"would add (\S+%)", output) == ["+7.0%", "+20.0%", "+28.4%"]
+
+
+def test_the_baseline_says_that_it_has_pins(office, status):
+    assert re.search(r"\nbaseline .*\n +1 station restricted by your rules", status("office"))
 
 
 def test_light_traffic_is_followed_and_nothing_speaks_of_a_search(api, status):

@@ -7,6 +7,7 @@ from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.domain.seeds import SeedSource, SeedState
 from mlo_coordinator.schemas.replies import (
+    Gains,
     LateAp,
     RealisedGain,
     RestrictionView,
@@ -27,6 +28,28 @@ GAINS = {
     "hurting": [RealisedGain(-0.12, -0.16, -0.08)],
 }
 
+(HELPING,), (HURTING,), (NOTHING, _) = GAINS["helping"], GAINS["hurting"], GAINS["same"]
+PLANNED, BOTH = RealisedGain(0.2, 0.15, 0.25), RealisedGain(0.284, 0.22, 0.35)
+LEVERS = {
+    "both at work": {
+        "realised_gain": HELPING,
+        "realised_gains": Gains(links=HELPING, channels=PLANNED, total=BOTH),
+    },
+    "both held back": {
+        "realised_gain": NOTHING,
+        "realised_gains": Gains(links=NOTHING, total=NOTHING),
+        "potential_gains": Gains(links=HELPING, channels=PLANNED, total=BOTH),
+    },
+    "advice waits": {
+        "realised_gain": HELPING,
+        "potential_gains": Gains(links=NOTHING, channels=PLANNED, total=PLANNED),
+    },
+    "a plan hurts": {
+        "realised_gain": NOTHING,
+        "realised_gains": Gains(links=NOTHING, channels=HURTING, total=HURTING),
+    },
+}
+
 
 def troubled_sessions(body):
     well = replace(adapter(SessionView).validate_python(body), gain=0.1)
@@ -38,6 +61,7 @@ def troubled_sessions(body):
         *(replace(following, mode=mode) for mode in Mode),
         *(replace(well, mode=mode, restrictions=()) for mode in Mode),
         *(replace(well, realised_gain=gain) for gains in GAINS.values() for gain in gains),
+        *(replace(well, **gains) for gains in LEVERS.values()),
         *(replace(well, gain=-0.1, objective=objective) for objective in Objective),
         *(replace(well, seed=replace(seed, state=state)) for state in SeedState),
         replace(well, phase=Phase.WAITING, mode=Mode.IDLE, gain=None),

@@ -7,12 +7,12 @@ from mlo_coordinator import Client
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.cli.terminal import outcome
 from mlo_coordinator.domain.rules import Rule
-from mlo_coordinator.schemas.replies import StationView, Steering
+from mlo_coordinator.schemas.replies import SessionView, StationView, Steering
 from mlo_coordinator.simulation.floor.aps import FloorAps
 from mlo_coordinator.simulation.floor.mix import MIXES
 from mlo_coordinator.simulation.floor.world import Detail, Floor
 from mlo_coordinator.wifi.channels import Band
-from tests.dashboard.sessions import as_json, troubled_sessions
+from tests.dashboard.sessions import LEVERS, as_json, troubled_sessions
 from tests.dashboard.visit import PHONE, expect
 from tests.support import Site, ok
 
@@ -100,6 +100,39 @@ def test_the_gain_leads_and_hurting_is_an_alarm_with_remedies(tab, api, office):
     )
 
 
+def test_each_lever_has_its_gain_and_one_that_is_held_back_its_prediction(tab, office):
+    def show(case):
+        session = adapter(SessionView).validate_python(office.session())
+        serve(tab, office, **as_json(replace(session, **LEVERS[case])))
+
+    panel = tab.open("office").panel("Realised gain")
+    show("both at work")
+    expect(panel).to_contain_text("+28.4%Users lately got 28.4% more throughput than with no coord")
+    expect(panel.get_by_label("Gained")).to_contain_text(
+        "link steering+7.0%+4.0% to +10.0%channel plans+20.0%+15.0% to +25.0%"
+    )
+    show("both held back")
+    expect(panel.locator(".figure")).to_have_text("Would gain +28.4%")
+    expect(panel.get_by_label("Would add").locator("dt")).to_have_count(3)
+    expect(tab.open().row("office")).to_contain_text(
+        "Would gain +28.4%link steering would add +7.0%channel plans would add +20.0%"
+    )
+
+
+def test_the_page_says_that_the_baseline_has_pins_and_that_a_seed_waits(tab, api, office):
+    expect(tab.open("office").tile("Baseline")).to_contain_text("Every station unrestricted")
+    ok(api.put(f"{office.path}/stations/a/rule", json={"pinned_link_ids": [0]}))
+    ok(office.post("/session/pause"))
+    ok(
+        office.post(
+            "/session/seed", {"source": "manual", "stations": [{"id": "b", "link_ids": [1]}]}
+        )
+    )
+    tab.refresh()
+    expect(tab.tile("Baseline")).to_contain_text("1 station restricted by your rules, and no other")
+    expect(tab.panel("Seed")).to_contain_text("The seed waits until you resume.")
+
+
 def test_200_restrictions_stay_text_and_fit_a_phone(visit, office):
     tried = {"ap": "ap1", "link_ids": [1], "reason": "A trial."}
     rare = {"id": MARKUP, "ap": MARKUP, "link_ids": [0, 2], "reason": MARKUP + "W" * 80}
@@ -126,10 +159,11 @@ def test_the_browser_and_the_terminal_give_the_same_account(tab, office):
     sessions = troubled_sessions(office.session())
     said = tab.open().page.evaluate(
         """async ([sessions, crowds]) => {
-            const { finding, remedies, verdict, whyUnrestricted } =
+            const { finding, overall, potentials, remedies, verdict, whyUnrestricted } =
                 await import("./static/outcome.js");
             return sessions.flatMap((one) => crowds.map((crowd) => [
-                verdict(one.realised_gain), finding(one.realised_gain),
+                verdict(one.realised_gain), finding(...overall(one)),
+                potentials(one).map(([lever]) => lever),
                 remedies(one, crowd), whyUnrestricted(one, crowd),
             ]));
         }""",
@@ -138,7 +172,8 @@ def test_the_browser_and_the_terminal_give_the_same_account(tab, office):
     assert said == [
         [
             outcome.verdict(one.realised_gain),
-            outcome.finding(one.realised_gain),
+            outcome.finding(*outcome.overall(one)),
+            [lever for lever, _ in outcome.potentials(one)],
             outcome.remedies(one, crowd),
             outcome.why_unrestricted(one, crowd),
         ]

@@ -310,7 +310,7 @@ def _summary(situation: Situation, session: SessionView) -> str:
             f"\n{state} after {session.rounds_measured} rounds of {session.strategy}.",
             "The simulator's true mean throughput, in Mbit/s:\n",
             table(rows, "<<<>>"),
-            f"\nGain over the baseline (every station unrestricted): {gain:+.1%}\n",
+            f"\nGain over the baseline (here with no restriction or pin at all): {gain:+.1%}\n",
             closing_lines(session.realised_gain),
         ]
     )

@@ -169,7 +169,9 @@ class Description:
         """The baseline, the best few allocations, and the worst for contrast."""
         leaves = {leaf.allocation: leaf for leaf in self.measured if leaf.utility.count}
         if (baseline := leaves.pop(self.network.baseline, None)) and detail.baseline:
-            yield self._measurement("Unrestricted", baseline, with_mbps=True)
+            is_ruled = any(s.default != s.unrestricted for s in self.network.stations)
+            label = "Restricted only by rules" if is_ruled else "Unrestricted"
+            yield self._measurement(label, baseline, with_mbps=True)
         tried = heapq.nlargest(detail.tried, leaves.values(), key=_merit)
         if len(tried) > 2:
             tried[-1] = min(reversed(leaves.values()), key=_merit)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from mlo_coordinator.cli.terminal.outcome import Verdict, verdict
+from mlo_coordinator.cli.terminal.outcome import Verdict, overall, verdict
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.domain.seeds import SeedState
@@ -19,14 +19,14 @@ _MODES = {
     Mode.BUDGET_SPENT: "Holding the best allocation found within the round budget",
     Mode.PAUSED: "Holding the best allocation so far",
     Mode.OBSERVING: "Only observing: no station is restricted",
-    Mode.IDLE: "Leaving stations unrestricted until there is traffic",
+    Mode.IDLE: "Steering no station until there is traffic",
     Mode.SILENT: "Holding the best allocation until an AP reports in time",
     Mode.SWITCHING: "Applying a channel plan, and steering no link near it",
 }
 _MODES_WHEN_FOLLOWING = _MODES | {
     Mode.CHOSEN: "Restricting stations only while that pays under the present traffic",
-    Mode.PAUSED: "Keeping the links as they are, whatever the demand",
-    Mode.SILENT: "Leaving stations unrestricted until an AP reports in time",
+    Mode.PAUSED: "Changing no links, whatever the demand",
+    Mode.SILENT: "Steering no station until an AP reports in time",
 }
 
 
@@ -58,13 +58,22 @@ def losses(stations: Iterable[StationView]) -> str:
     return f"{who} {'lose' if count > 1 else 'loses'} over {_LOSS_PERCENT}%"
 
 
+def baseline_meaning(stations: Iterable[StationView]) -> str:
+    """The operator's rules hold in the baseline too."""
+    ruled = sum(len(s.baseline_link_ids or s.links) < len(s.links) for s in stations)
+    if not ruled:
+        return "Every station unrestricted"
+    return f"{counted(ruled, 'station')} restricted by your rules, and no other"
+
+
 def concerns(session: SessionView) -> list[Concern]:
     """The gravest first."""
     mode, seed = session.mode, session.seed
     # The other objectives give up total throughput on purpose.
     is_worse = session.objective is Objective.THROUGHPUT and (session.gain or 0) < 0
     is_bad_seed = seed is not None and seed.state is SeedState.RELEASED_BY_MEASUREMENT
-    is_hurting = verdict(session.realised_gain) is Verdict.HURTING
+    gains = overall(session), (session.realised_gain, "no link steering")
+    worse_than = next((what for gain, what in gains if verdict(gain) is Verdict.HURTING), None)
     # Idle stations are ordinary where demand moves.
     is_search = not session.following_demand
     is_idle = mode is Mode.IDLE and session.phase is not Phase.WAITING
@@ -72,7 +81,7 @@ def concerns(session: SessionView) -> list[Concern]:
     late = {ap.name: ap.took_s for ap in session.late_aps}
     slowest_s = math.ceil(max(late.values(), default=0))
     found = (
-        _when(is_hurting, "Users get less than with no link steering"),
+        _when(bool(worse_than), f"Users get less than with {worse_than}"),
         _when(mode is Mode.SILENT and not late, "No AP is reporting"),
         _about(list(late), "AP", f"late: raise round_timeout_s above {slowest_s:,} s"),
         _about([ap for ap in session.silent_aps if ap not in late], "AP", "silent"),

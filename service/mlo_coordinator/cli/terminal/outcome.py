@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from enum import StrEnum
 
 from mlo_coordinator.domain.rounds import Mode
-from mlo_coordinator.schemas.replies import RealisedGain, SessionView, StationView, Steering
+from mlo_coordinator.schemas.replies import Gains, RealisedGain, SessionView, StationView, Steering
 from mlo_coordinator.search.settings import Objective
 
 # Anything smaller prints as 0.0%.
 _LEAST_SHOWN = 0.0005
 _UNSTEERABLE = (Steering.NO_CHOICE, Steering.EXCLUDED, Steering.REFUSING)
+_LEVERS = {"links": "link steering", "clients": "client steering", "channels": "channel plans"}
 _NOBODY_BY_MODE = {
     Mode.TRIAL: "This round tries every station on all its links.",
     Mode.PAUSED: "That stays so until you resume.",
@@ -37,15 +38,45 @@ def verdict(gain: RealisedGain | None) -> Verdict:
     return Verdict.HELPING if gain.low > 0 else Verdict.HURTING
 
 
-def finding(gain: RealisedGain | None) -> str:
+def by_lever(session: SessionView) -> list[tuple[str, RealisedGain]]:
+    """Return what each lever has gained, unless link steering is the only one with a part."""
+    gains = session.realised_gains
+    return _named(gains) if gains.clients or gains.channels else []
+
+
+def overall(session: SessionView) -> tuple[RealisedGain | None, str]:
+    """Return the total gain, and what it is compared with."""
+    if by_lever(session):
+        return session.realised_gains.total, "no coordinator"
+    return session.realised_gain, "no link steering"
+
+
+def potentials(session: SessionView) -> list[tuple[str, RealisedGain]]:
+    """Return what each lever that is held back would add, and their total if there are several."""
+    gains = session.potential_gains
+    found = [(lever, gain) for lever, gain in _named(gains) if gain.estimate >= _LEAST_SHOWN]
+    return [*found, ("together", gains.total)] if len(found) > 1 and gains.total else found
+
+
+def prospect(session: SessionView) -> RealisedGain | None:
+    """Return the predicted gain that leads while the coordinator has made no difference."""
+    is_idle = verdict(overall(session)[0]) in (Verdict.UNKNOWN, Verdict.SAME)
+    return found[-1][1] if is_idle and (found := potentials(session)) else None
+
+
+def _named(gains: Gains) -> list[tuple[str, RealisedGain]]:
+    return [(name, gain) for key, name in _LEVERS.items() if (gain := getattr(gains, key))]
+
+
+def finding(gain: RealisedGain | None, against: str = "no link steering") -> str:
     if gain is None:
         return "It comes with the first rounds that carry traffic."
     size = f"{abs(gain.estimate):.1%}"
     return {
-        Verdict.SAME: "Users lately got the same as with no link steering.",
-        Verdict.UNCLEAR: "Users lately saw no clear difference from having no link steering.",
-        Verdict.HELPING: f"Users lately got {size} more throughput than with no link steering.",
-        Verdict.HURTING: f"Users lately got {size} less throughput than with no link steering.",
+        Verdict.SAME: f"Users lately got the same as with {against}.",
+        Verdict.UNCLEAR: f"Users lately saw no clear difference from having {against}.",
+        Verdict.HELPING: f"Users lately got {size} more throughput than with {against}.",
+        Verdict.HURTING: f"Users lately got {size} less throughput than with {against}.",
     }[verdict(gain)]
 
 

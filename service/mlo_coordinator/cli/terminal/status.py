@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from mlo_coordinator.cli.terminal import outcome
-from mlo_coordinator.cli.terminal.assessment import Concern, activity, counted, losses, phase
+from mlo_coordinator.cli.terminal.assessment import (
+    Concern,
+    activity,
+    baseline_meaning,
+    counted,
+    losses,
+    phase,
+)
 from mlo_coordinator.cli.terminal.tables import table, visible
 from mlo_coordinator.domain.roster import Absence
 from mlo_coordinator.domain.rounds import Mode
@@ -44,7 +51,7 @@ class Detail(Overview):
 def networks_page(overviews: Sequence[Overview]) -> str:
     titles = ("network", "realised gain", "restricted", "phase", "round", "APs", "stations")
     rows = [(*titles, "attention"), *map(_network_row, overviews)]
-    meaning = "Realised gain is what link steering lately gave users, with its 95% interval."
+    meaning = "Realised gain is what the coordinator lately gave users, with its 95% interval."
     return f"{table(rows, '<<><>>><')}\n\n{meaning}"
 
 
@@ -68,11 +75,9 @@ def network_page(detail: Detail) -> str:
 
 def _network_row(overview: Overview) -> tuple[str, ...]:
     network, session = overview.network, overview.session
-    gain = session.realised_gain
-    is_unclear = outcome.verdict(gain) is outcome.Verdict.UNCLEAR
     return (
         network.name,
-        outcome.figure(gain) + (", no clear difference" if is_unclear else ""),
+        "; ".join(_gain_in_brief(session)),
         f"{len(session.restrictions):,}",
         "switching channels" if session.mode is Mode.SWITCHING else phase(session),
         *(f"{count:,}" for count in (session.round, len(network.aps), network.station_count)),
@@ -80,16 +85,34 @@ def _network_row(overview: Overview) -> tuple[str, ...]:
     )
 
 
+def _gain_in_brief(session: SessionView) -> Iterator[str]:
+    gain, _ = outcome.overall(session)
+    if not outcome.prospect(session):
+        is_unclear = outcome.verdict(gain) is outcome.Verdict.UNCLEAR
+        yield outcome.figure(gain) + (", no clear difference" if is_unclear else "")
+    for lever, own in outcome.by_lever(session):
+        yield f"{lever} {own.estimate:+z.1%}"
+    for lever, own in outcome.potentials(session):
+        yield f"{lever} would add {own.estimate:+z.1%}"
+
+
 def _outcome(detail: Detail) -> Iterator[tuple[str, str]]:
-    gain = detail.session.realised_gain
-    verdict = outcome.verdict(gain)
-    has_interval = verdict not in (outcome.Verdict.UNKNOWN, outcome.Verdict.SAME)
-    basis = ", trials included, with its 95% interval" if has_interval else ""
-    yield "realised gain", outcome.figure(gain) + basis
-    yield "", outcome.finding(gain)
+    session = detail.session
+    gain, against = outcome.overall(session)
+    if outcome.prospect(session):
+        yield "realised gain", "none lately"
+    else:
+        is_plain = outcome.verdict(gain) in (outcome.Verdict.UNKNOWN, outcome.Verdict.SAME)
+        basis = "" if is_plain else ", trials included, with its 95% interval"
+        yield "realised gain", outcome.figure(gain) + basis
+        yield "", outcome.finding(gain, against)
+    for lever, own in outcome.by_lever(session):
+        yield "", f"{lever}: {outcome.figure(own)}"
+    for index, (lever, own) in enumerate(outcome.potentials(session)):
+        yield "" if index else "predicted", f"{lever} would add {outcome.figure(own)}"
     for concern in detail.attention:
         yield "ATTENTION", concern.text + (f": {_listed(concern.names)}" if concern.names else "")
-    if verdict is outcome.Verdict.HURTING:
+    if outcome.verdict(session.realised_gain) is outcome.Verdict.HURTING:
         for index, remedy in enumerate(outcome.remedies(detail.session, detail.stations)):
             yield "" if index else "what to do", remedy
 
@@ -121,6 +144,7 @@ def _search(detail: Detail) -> Iterator[tuple[str, str]]:
     if best.throughput_mbps is None and best.predicted_throughput_mbps is not None:
         yield "", f"(predicted by the model: about {best.predicted_throughput_mbps:,.0f} Mbit/s)"
     yield "baseline", _measured(session.baseline)
+    yield "", baseline_meaning(detail.stations)
     if session.gain is not None:
         yield "gain", f"{session.gain:+.1%} over the baseline, for the best allocation"
         yield "", losses(detail.stations)
@@ -134,6 +158,8 @@ def _seed(session: SessionView) -> Iterator[tuple[str, str]]:
         giver = f"the LLM {seed.model}" if seed.model else seed.source
         held = counted(seed.fixed_stations, "station")
         yield "seed", f"{giver}, in round {seed.round:,}; {held} {seed.state}"
+        if session.seed_waiting:
+            yield "", session.seed_waiting
 
 
 def _measured(measured: Measured) -> str:

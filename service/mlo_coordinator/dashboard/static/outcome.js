@@ -5,6 +5,7 @@ import { percent } from "./format.js";
 // Anything smaller prints as 0.0%.
 const LEAST_SHOWN = 0.0005;
 const UNSTEERABLE = ["no-choice", "excluded", "refusing"];
+const LEVERS = { links: "link steering", clients: "client steering", channels: "channel plans" };
 const NOBODY_BY_MODE = {
   trial: "This round tries every station on all its links.",
   paused: "That stays so until you resume.",
@@ -20,21 +21,47 @@ export function verdict(gain) {
   return gain.low > 0 ? "helping" : "hurting";
 }
 
-export function finding(gain) {
+const named = (gains) => Object.entries(LEVERS).flatMap(([key, name]) => (gains[key] ? [[name, gains[key]]] : []));
+
+/** What each lever has gained, unless link steering is the only one with a part. */
+export const byLever = ({ realised_gains: gains }) => (gains.clients || gains.channels ? named(gains) : []);
+
+/** The total gain, and what it is compared with. */
+export const overall = (session) =>
+  byLever(session).length > 0
+    ? [session.realised_gains.total, "no coordinator"]
+    : [session.realised_gain, "no link steering"];
+
+/** What each lever that is held back would add, and their total if there are several. */
+export function potentials({ potential_gains: gains }) {
+  const found = named(gains).filter(([, gain]) => gain.estimate >= LEAST_SHOWN);
+  return found.length > 1 && gains.total ? [...found, ["together", gains.total]] : found;
+}
+
+/** The predicted gain that leads while the coordinator has made no difference, or null. */
+export function prospect(session) {
+  const isIdle = ["unknown", "same"].includes(verdict(overall(session)[0]));
+  return (isIdle && potentials(session).at(-1)?.[1]) || null;
+}
+
+export function finding(gain, against = "no link steering") {
   if (gain === null) return "It comes with the first rounds that carry traffic.";
   const size = percent(Math.abs(gain.estimate)).replace("+", "");
   return {
-    same: "Users lately got the same as with no link steering.",
-    unclear: "Users lately saw no clear difference from having no link steering.",
-    helping: `Users lately got ${size} more throughput than with no link steering.`,
-    hurting: `Users lately got ${size} less throughput than with no link steering.`,
+    same: `Users lately got the same as with ${against}.`,
+    unclear: `Users lately saw no clear difference from having ${against}.`,
+    helping: `Users lately got ${size} more throughput than with ${against}.`,
+    hurting: `Users lately got ${size} less throughput than with ${against}.`,
   }[verdict(gain)];
 }
 
-/** A number leads only when its sign is beyond doubt. */
-export const headline = (gain) =>
-  ({ unknown: "No estimate yet", same: "No difference", unclear: "No clear difference" })[verdict(gain)] ??
-  percent(gain.estimate);
+/** A number leads only when its sign is beyond doubt, or when it is named as a prediction. */
+export function headline(session) {
+  if (prospect(session)) return `Would gain ${percent(prospect(session).estimate)}`;
+  const [gain] = overall(session);
+  const words = { unknown: "No estimate yet", same: "No difference", unclear: "No clear difference" };
+  return words[verdict(gain)] ?? percent(gain.estimate);
+}
 
 /** Null where there is no spread to show. */
 export const interval = (gain) =>

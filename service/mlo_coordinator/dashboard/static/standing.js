@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 import { counted, percent } from "./format.js";
-import { verdict } from "./outcome.js";
+import { overall, verdict } from "./outcome.js";
 
 const PHASES = {
   waiting: ["○", "Waiting"],
@@ -18,7 +18,7 @@ const MODES = {
   "budget-spent": "Holding the best allocation found within the round budget",
   paused: "Holding the best allocation so far",
   observing: "Only observing: no station is restricted",
-  idle: "Leaving stations unrestricted until there is traffic",
+  idle: "Steering no station until there is traffic",
   silent: "Holding the best allocation until an AP reports in time",
   "switching-channels": "Applying a channel plan, and steering no link near it",
 };
@@ -26,8 +26,8 @@ const MODES = {
 const MODES_WHEN_FOLLOWING = {
   ...MODES,
   chosen: "Restricting stations only while that pays under the present traffic",
-  paused: "Keeping the links as they are, whatever the demand",
-  silent: "Leaving stations unrestricted until an AP reports in time",
+  paused: "Changing no links, whatever the demand",
+  silent: "Steering no station until an AP reports in time",
 };
 
 // Smaller differences between two measured means are mostly noise.
@@ -61,6 +61,12 @@ export function losses(stations) {
   return `${count ? counted(count, "station") : "No station"} ${count > 1 ? "lose" : "loses"} over ${LOSS_PERCENT}%`;
 }
 
+/** The operator's rules hold in the baseline too. */
+export function baselineMeaning(stations) {
+  const ruled = stations.filter(({ baseline_link_ids, links }) => baseline_link_ids.length < links.length).length;
+  return ruled ? `${counted(ruled, "station")} restricted by your rules, and no other` : "Every station unrestricted";
+}
+
 /** What needs attention, gravest first, each with the names that it concerns. */
 export function concerns(session) {
   const about = (names, noun, state) =>
@@ -68,13 +74,14 @@ export function concerns(session) {
   const when = (holds, text) => holds && { text, names: [] };
   // The other objectives give up total throughput on purpose.
   const isWorse = session.objective === "throughput" && session.gain < 0;
-  const isHurting = verdict(session.realised_gain) === "hurting";
+  const gains = [overall(session), [session.realised_gain, "no link steering"]];
+  const worseThan = gains.find(([gain]) => verdict(gain) === "hurting")?.[1];
   // Idle stations are ordinary where demand moves.
   const isSearch = !session.following_demand;
   const late = session.late_aps.map((ap) => ap.name);
   const slowest = Math.ceil(Math.max(0, ...session.late_aps.map((ap) => ap.took_s)));
   return [
-    isHurting && { text: "Users get less than with no link steering", names: [], isAlarm: true },
+    worseThan && { text: `Users get less than with ${worseThan}`, names: [], isAlarm: true },
     when(session.mode === "silent" && !late.length, "No AP is reporting"),
     about(late, "AP", `late: raise round_timeout_s above ${slowest.toLocaleString("en")} s`),
     about(session.silent_aps.filter((ap) => !late.includes(ap)), "AP", "silent"),

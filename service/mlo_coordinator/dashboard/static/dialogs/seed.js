@@ -19,7 +19,8 @@ export function askSeed({ name, session, stations }, changed) {
     source("llm", "Ask the LLM, which may take a few minutes"),
     source("manual", "Choose links by hand"),
   );
-  const held = h("input", { type: "number", min: 0, max: stations.length, placeholder: "By default, all but 8" });
+  const placeholder = `By default, ${session.strategy === "bai-mcts" ? "all but 8" : "none"}`;
+  const held = h("input", { type: "number", min: 0, max: stations.length, placeholder });
   const release = choice({ type: "checkbox", checked: true }, "Release them if the seed measures badly");
 
   async function submit() {
@@ -27,8 +28,9 @@ export function askSeed({ name, session, stations }, changed) {
     if (held.value !== "") body.fixed_stations = held.valueAsNumber;
     if (body.source === "manual") body.stations = manual.chosen();
     if (body.stations?.length === 0) throw new Error("Choose links for at least one station.");
-    const { seed } = await send("POST", [name, "session", "seed"], body);
-    return `Seeded ${counted(seed.stations.length, "station")}, and holding ${whole(seed.fixed_stations)}.`;
+    const { seed, seed_waiting } = await send("POST", [name, "session", "seed"], body);
+    const done = `Seeded ${counted(seed.stations.length, "station")}, and holding ${whole(seed.fixed_stations)}.`;
+    return seed_waiting ? `${done} ${seed_waiting}` : done;
   }
 
   const content = [

@@ -1,8 +1,8 @@
-// What users lately got over no link steering, and what to do if that is less.
+// What users lately got from each lever, what one that is held back would add, and what to do about a loss.
 
 import { card, h, render, svg } from "../dom.js";
 import { percent } from "../format.js";
-import { finding, headline, interval, remedies, verdict } from "../outcome.js";
+import { byLever, finding, headline, interval, overall, potentials, prospect, remedies, verdict } from "../outcome.js";
 import { badge } from "../standing.js";
 
 // So that an interval of a fraction of a percent does not fill the scale.
@@ -15,20 +15,20 @@ export function gainPanel() {
   const element = card("gain", "Realised gain", flag, body);
 
   function update({ session, stations }) {
-    const gain = session.realised_gain;
-    const isHurting = verdict(gain) === "hurting";
+    const [gain, against] = overall(session);
     element.dataset.verdict = verdict(gain);
-    render(flag, isHurting && badge("alarm", "▼", "Hurting users"));
+    render(flag, verdict(gain) === "hurting" && badge("alarm", "▼", "Hurting users"));
     render(
       body,
-      h("p", { class: "figure" }, headline(gain)),
-      h("p", {}, finding(gain)),
+      h("p", { class: "figure" }, headline(session)),
+      h("p", {}, prospect(session) ? "This is a prediction. Users have lately gained nothing." : finding(gain, against)),
       interval(gain) && [
-        scale(gain),
+        scale(gain, against),
         h("p", { class: "note" }, `Estimated at ${percent(gain.estimate)}, trials included. 95% interval: ${interval(gain)}.`),
       ],
-      h("p", { class: "note" }, "What channel plans gain is not counted here."),
-      isHurting && h("ul", { class: "remedies", "aria-label": "What you can do" },
+      levers("Gained", byLever(session)),
+      levers("Would add, by prediction", potentials(session)),
+      verdict(session.realised_gain) === "hurting" && h("ul", { class: "remedies", "aria-label": "What you can do" },
         remedies(session, stations).map((text) => h("li", {}, text))),
     );
   }
@@ -36,8 +36,14 @@ export function gainPanel() {
   return { element, update };
 }
 
-/** The interval as a bar, beside a mark for no link steering. The text below it has the same numbers. */
-function scale({ estimate, low, high }) {
+function levers(title, gains) {
+  const row = ([lever, gain]) => [h("dt", {}, lever), h("dd", {}, percent(gain.estimate)), h("dd", { class: "muted" }, interval(gain))];
+  return gains.length > 0 && h("div", { class: "levers", role: "group", "aria-label": title },
+    h("strong", {}, title), h("dl", {}, gains.flatMap(row)));
+}
+
+/** The interval as a bar, beside a mark for no gain. The text below it has the same numbers. */
+function scale({ estimate, low, high }, against) {
   const reach = Math.max(LEAST_REACH, -low, high);
   const at = (gain) => `${(50 + (HALF_SCALE_PERCENT * gain) / reach).toFixed(1)}%`;
   const span = (kind, from, to) => svg("line", { class: kind, x1: at(from), x2: at(to), y1: 12, y2: 12 });
@@ -48,6 +54,6 @@ function scale({ estimate, low, high }) {
     span("interval", low, high),
     svg("line", { class: "zero", x1: "50%", x2: "50%", y1: 2, y2: 22 }),
     svg("circle", { cx: at(estimate), cy: 12, r: 5 }),
-    svg("text", { x: "50%", y: 35 }, "No link steering"),
+    svg("text", { x: "50%", y: 35 }, against),
   );
 }

@@ -11,7 +11,7 @@ const MAX_LINES = 150;
 const LINKS_UNDER = {
   best: (station) => linksOf(station, station.best_link_ids),
   now: (station) => linksOf(station, station.link_ids),
-  baseline: (station) => station.links,
+  baseline: (station) => linksOf(station, station.baseline_link_ids),
 };
 
 const ALLOCATIONS = { best: "Best", now: "Now", baseline: "Baseline" };

@@ -17,7 +17,7 @@ export function seedPanel(changed) {
   const element = card("seed", "Seed", tools, body);
 
   function update(state) {
-    const { seed } = state.session;
+    const { seed, seed_waiting } = state.session;
     element.hidden = seed === null;
     if (seed === null) return;
     const release = h("button", { class: "small", onclick: () => confirmRelease(state, changed) }, "Release…");
@@ -28,6 +28,7 @@ export function seedPanel(changed) {
       body,
       h("p", {}, givers[seed.source] ?? `From ${seed.source}`,
         ` in round ${whole(seed.round)}: ${counted(seed.stations.length, "station")}, ${fate}.`),
+      Boolean(seed_waiting) && h("p", { class: "caution" }, seed_waiting),
       Boolean(seed.reasoning) && disclosure("The LLM's reasoning, unverified",
         h("p", { class: "quoted", tabindex: 0 }, seed.reasoning)),
       disclosure("Suggested links", suggestions(seed, state.stations)),

@@ -2,7 +2,7 @@
 
 import { h, render } from "../dom.js";
 import { counted, mbps, whole } from "../format.js";
-import { gainFigure, losses } from "../standing.js";
+import { baselineMeaning, gainFigure, losses } from "../standing.js";
 
 export function summaryPanel() {
   const element = h("section", { class: "summary", "aria-label": "Search" });
@@ -18,7 +18,7 @@ export function summaryPanel() {
         note(gainBasis(session)), gain !== null && note(losses(stations))),
       tile("Best allocation", measurements(best, `${counted(restricted, "station")} restricted`),
         best.throughput_mbps === null && prediction(best)),
-      tile("Baseline", measurements(baseline, "Every station unrestricted")),
+      tile("Baseline", measurements(baseline, baselineMeaning(stations))),
       tile("Convergence", convergence(session)),
     );
   }

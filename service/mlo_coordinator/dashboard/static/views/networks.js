@@ -2,8 +2,8 @@
 
 import { get, getAll } from "../api.js";
 import { h, named, render } from "../dom.js";
-import { UNKNOWN, counted, whole } from "../format.js";
-import { headline, interval, verdict } from "../outcome.js";
+import { UNKNOWN, counted, percent, whole } from "../format.js";
+import { byLever, headline, interval, overall, potentials, verdict } from "../outcome.js";
 import { Pager } from "../pager.js";
 import { activity, badge, concerns, phaseBadge } from "../standing.js";
 import { firstAp } from "./first-ap.js";
@@ -65,9 +65,15 @@ function table(rows) {
 }
 
 function gainCell(session) {
-  const gain = session?.realised_gain ?? null;
+  const gain = session ? overall(session)[0] : null;
   const attributes = { class: "realised", "data-label": "Realised gain", "data-verdict": verdict(gain) };
-  return h("td", attributes, h("strong", {}, session ? headline(gain) : UNKNOWN), h("small", {}, interval(gain)));
+  if (!session) return h("td", attributes, h("strong", {}, UNKNOWN));
+  const notes = [
+    interval(gain),
+    ...byLever(session).map(([lever, own]) => `${lever} ${percent(own.estimate)}`),
+    ...potentials(session).map(([lever, own]) => `${lever} would add ${percent(own.estimate)}`),
+  ];
+  return h("td", attributes, h("strong", {}, headline(session)), notes.map((note) => h("small", {}, note)));
 }
 
 function row({ network, session, troubles }) {

@@ -12,7 +12,8 @@ down_revision = "0006"
 Row = dict[str, Any]
 
 MAC_PARAMETERS = 16
-INTERFERENCE_PRIOR = -0.7, 0.8
+# The means and deviations of the new ones: interference, link switching and the uplink's signal.
+NEW_MEANS, NEW_DEVIATIONS = [-0.7, 0.0, 0.0], [0.8, 0.12, 4.0]
 SEARCH_REASONS = {
     "trial": ("trial", "The search is trying these links, to measure what they gain."),
     "chosen": ("search", "The search measured these links as the best for steady demand."),
@@ -34,9 +35,6 @@ def upgrade() -> None:
     estimates = _create_owned("survey_estimates", ("obss_load", "settled"))
     with op.batch_alter_table("channel_planning") as batch:
         batch.alter_column("setbacks", new_column_name="failures")
-        batch.add_column(
-            sa.Column("next_advice_round", sa.BigInteger(), nullable=False, server_default="0")
-        )
     op.add_column(
         "rosters", sa.Column("dead_links", sa.JSON(), nullable=False, server_default="{}")
     )
@@ -129,13 +127,13 @@ def _steering(network: Row, rows: dict[str, Row]) -> Row:
 
 
 def _estimate(learning: Row) -> Row:
-    """The model gains a parameter for interference, which starts from its prior."""
+    """The model gains parameters. Those that the old ones had absorbed start without effect."""
     if "form" not in learning:
         return learning
-    (mean, deviation), form = INTERFERENCE_PRIOR, learning.pop("form")
-    covariance = np.pad(form["covariance"], (0, 1))
-    covariance[-1, -1] = deviation**2
-    return learning | {"mac": {"mean": [*form["mean"], mean], "covariance": covariance.tolist()}}
+    form = learning.pop("form")
+    covariance = np.diag(np.square([0.0] * MAC_PARAMETERS + NEW_DEVIATIONS))
+    covariance[:MAC_PARAMETERS, :MAC_PARAMETERS] = form["covariance"]
+    return learning | {"mac": {"mean": form["mean"] + NEW_MEANS, "covariance": covariance.tolist()}}
 
 
 def _posterior(row: Row, links: list[Row]) -> Row:
@@ -146,7 +144,7 @@ def _posterior(row: Row, links: list[Row]) -> Row:
         old, new = f"hearing {band}/{primary} ", f"hears {band}/{place} "
         names = [new + name.removeprefix(old) if name.startswith(old) else name for name in names]
     loading = np.frombuffer(row["loading"], "<f8").reshape(len(names), MAC_PARAMETERS)
-    return {"names": names, "loading": np.pad(loading, ((0, 0), (0, 1))).tobytes()}
+    return {"names": names, "loading": np.pad(loading, ((0, 0), (0, len(NEW_MEANS)))).tobytes()}
 
 
 def _restrictions(network: Row, rows: dict[str, Row], shift: int) -> Row:

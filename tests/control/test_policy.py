@@ -31,7 +31,7 @@ def chosen(hears=True, old=BACKLOG, has_reliable_backlog=True, **settings):
     model = Estimator(active, Estimate(), {})
     settings = SearchSettings(**{"max_station_loss": 0.2} | settings)
     policy = Policy(model, settings, np.array([True, has_reliable_backlog]))
-    return active, policy.improve({}, (), np.random.default_rng(0))
+    return active, policy.improve({}, ())
 
 
 def test_a_client_gives_up_a_link_that_is_worth_more_to_the_ap_next_door():

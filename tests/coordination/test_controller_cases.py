@@ -152,13 +152,8 @@ def unvisited(request, http):
 @pytest.mark.parametrize(
     "reading", [None, {"backlogged": False}, {}], ids=["unlisted", "unflagged", "flagged"]
 )
-def test_silent_sensors_change_nothing_on_a_new_network(
-    request, http, unvisited, link_ids, reading
-):
+def test_silent_sensors_change_nothing_on_a_new_network(http, unvisited, link_ids, reading):
     strategy, expected = unvisited
-    if strategy is Strategy.GUIDED_BAI_MCTS and len(link_ids) > 1 and reading is not None:
-        why = "The first round counts them when it asks whether the network is saturated."
-        request.applymarker(pytest.mark.xfail(reason=why, strict=True))
     air = SharedAir(Site(http), strategy=strategy)
     sensors = [heard(f"sensor{n}", -60, link_ids) for n in range(10)]
     site, report = air.site, air.site.report

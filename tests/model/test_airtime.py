@@ -52,7 +52,7 @@ def test_a_stream_takes_what_it_needs_and_leaves_the_rest():
 
 def test_an_ap_contends_once_for_all_its_downlink():
     three = [client(name, None, -50) for name in "abu"]
-    shares = mbps(*three, uplink="u", aggregation=1)
+    shares = mbps(*three, uplink="u", aggregation=1, uplink_db=0)
     assert shares["u"] == pytest.approx(shares["a"] + shares["b"], rel=1e-3)
 
 

@@ -51,7 +51,12 @@ class ControllerSelector:
         backlogged = {station for station, flow in current.items() if flow.may_be_backlogged}
         network = NetworkStability.of(
             [neighbourhood.stability for neighbourhood in self.roster.neighbourhoods.values()],
-            [flow for s, flow in current.items() if len(scope.stations[s].link_sets) > 1],
+            [
+                flow
+                for s, flow in current.items()
+                if len(scope.stations[s].link_sets) > 1
+                if s in backlogged or s not in scope.left_out
+            ],
         )
         for number in scope.neighbourhoods:
             ids = [station.id for station in scope.stations_in(number)]

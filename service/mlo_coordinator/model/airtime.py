@@ -56,6 +56,10 @@ class MacParameters(NamedTuple):
     """The log of what a restriction does to a station's throughput, beyond its links."""
     interference: Floats
     """The log of the loss to unheard neighbours, over what their signals suggest."""
+    link_switching: Floats
+    """The log of what a one-radio client keeps when it has several links to switch between."""
+    uplink_db: Floats
+    """How much stronger a client's signal is than its AP's. It is usually weaker."""
 
 
 class Parameters(NamedTuple):
@@ -76,15 +80,38 @@ class Parameters(NamedTuple):
 class Solution(NamedTuple):
     mbps: Floats
     """(variants, stations, links)."""
+    air: "Air"
+
+
+class Air(NamedTuple):
+    """Each radio's part in its channel at the fixed point. The variants are on the last axis."""
+
+    own: Floats
+    """(APs, links, variants): how many contenders a radio and its stations put on the channel."""
     contenders: Floats
-    """(variants, APs, links): how many a radio and its stations put on the channel."""
-    sensitivity: Floats
-    """(APs, links, neighbours): the share of its throughput that a radio loses to one more
-    contender at a neighbour, in the first variant."""
+    """(APs, links, variants): how many it meets there, its own included."""
+    held: Floats
+    """(APs, links, variants): the share of the time for which it has the channel."""
+    airtime: Floats
+    """(stations, links, variants)."""
+    hearing: Floats
+    """(APs, links, neighbours, variants): how far it defers to each neighbour."""
+    rise_db: Floats
+    """(APs, links, neighbours, variants): how far its noise rises while each sends."""
+    slack: Floats
+    collision: Floats
+
+
+def share_of_each(contenders: Floats, slack: Floats, collision: Floats) -> Floats:
+    """Return the share of the free airtime that each of so many contenders gets."""
+    crowd = np.maximum(contenders, 1)
+    return np.asarray(np.exp(collision * (1 - crowd)) / (contenders + slack * (crowd - contenders)))
 
 
 def log_phy_mbps(active: ActiveStations, parameters: Parameters) -> Floats:
-    return active.log_phy_mbps + parameters.phy + parameters.mac.phy[:, None, None]
+    mac, per_db = parameters.mac, active.loss_per_db * active.uplink[:, None]
+    by_direction = mac.phy[:, None, None] + mac.uplink_db[:, None, None] * per_db
+    return np.asarray(active.log_phy_mbps + parameters.phy + by_direction)
 
 
 def solo_mbps(active: ActiveStations, parameters: Parameters) -> Floats:
@@ -118,7 +145,8 @@ def solve(
     turn = np.exp(-speed * (mac.anomaly + mac.anomaly_by_rate * np.clip(speed, -2, 2)))
     count = on.sum(axis=1, keepdims=True)
     is_restricted = count < active.set_up.sum(axis=1)[:, None, None]
-    multi_link = _last(parameters.multi_link)[:, None] * (count > 1)
+    switching = mac.link_switching * (active.radios == 1)[:, None].astype(np.float32)
+    multi_link = (_last(parameters.multi_link) + switching)[:, None] * (count > 1)
     rate *= on * np.exp(multi_link + mac.restriction * is_restricted)
 
     radios, demand_mbps, uplink, backlogged = (
@@ -129,9 +157,8 @@ def solve(
     preference = np.where(radios == 1, mac.preference, mac.preference_multi_radio)
     listening = _logistic(mac.listening) * backlogged * ((radios == 1) & (count > 1))
     log_worth = speed + np.log(free)[ap]
-    hearing = (
-        _logistic(_last(active.hearing + parameters.hearing)) * active.has_neighbour[..., None]
-    )
+    hearing = _logistic(_last(active.hearing + parameters.hearing))
+    hearing *= active.has_neighbour[..., None]
     rise_db = (1 - hearing) * (active.noise_rise_db[..., None] * np.exp(mac.interference))
     slack, collision = _logistic(mac.slack), np.exp(mac.collision)
     downlink, uplink = 1 - uplink, uplink * np.exp(mac.uplink)
@@ -149,9 +176,7 @@ def solve(
         access = presence * (downlink * (queued**aggregation).take(ap, axis=0) + uplink)
         own = by_ap(access)
         contenders = own + np.einsum("alnv,alnv->alv", hearing, own.take(met))
-        crowd = np.maximum(contenders, 1)
-        held = free * own * np.exp(collision * (1 - crowd))
-        held /= contenders + slack * (crowd - contenders)
+        held = free * own * share_of_each(contenders, slack, collision)
         weight = access * turn
         all_weights = by_ap(weight)
         airtime = weight * (held / all_weights).take(ap, axis=0)
@@ -173,8 +198,8 @@ def solve(
             others = np.maximum((all_weights * contenders / own).take(ap, axis=0) - weight, 0)
             log_appeal = log_worth + mac.load_awareness * np.log(turn / (turn + others))
             split += (_split(preference * log_appeal, on, radios, rounds) - split) / (step + 2)
-    sensitivity = hearing[..., 0] / crowd[..., :1]
-    return Solution(np.asarray(mbps.transpose(2, 0, 1), float), own.transpose(2, 0, 1), sensitivity)
+    air = Air(own, contenders, held, airtime, hearing, rise_db, slack, collision)
+    return Solution(np.asarray(mbps.transpose(2, 0, 1), float), air)
 
 
 def _over_links(values: Floats) -> Floats:

@@ -17,7 +17,6 @@ from mlo_coordinator.model.kalman import (
     ApPosterior,
     MacPosterior,
     Readings,
-    antithetic,
     update_mac,
 )
 from mlo_coordinator.model.prior import MAC_DEVIATION, STATIONS_PER_AP, Layout
@@ -96,21 +95,6 @@ class Estimator:
         repeated, own = np.tile(links, (len(most_active), 1, 1)), np.arange(len(most_active))
         solution = airtime.solve(self.active, parameters, repeated, own, most_active)
         return np.asarray(solution.mbps.sum(axis=-1))
-
-    def sample(
-        self, links: Bools, beside: list[int], count: int, rng: np.random.Generator
-    ) -> Floats:
-        """(samples, allocations, stations) from the posterior. `beside` is by allocation."""
-        posterior, allocations = self._estimate.mac, len(links)
-        mac = posterior.mean + antithetic(np.array(posterior.covariance), count, rng)
-        local = self._padded([own.sample(mac, rng) for own in self.filters])
-        solution = self._solve(
-            np.repeat(mac, allocations, axis=0),
-            np.repeat(local, allocations, axis=0),
-            np.tile(links, (count, 1, 1)),
-            np.add.outer(allocations * np.arange(count), beside).ravel(),
-        )
-        return np.asarray(solution.mbps.sum(axis=-1).reshape(count, allocations, -1))
 
     def learn(self, links: Bools, readings: Mapping[str, StationReading]) -> list[str]:
         """Run one step of the filter. Returns the APs whose readings have left the model."""

@@ -19,7 +19,9 @@ _MAC_FORGETTING = 0.001
 @dataclass
 class MacPosterior:
     mean: list[float] = field(default_factory=MAC_MEAN.tolist)
-    covariance: list[list[float]] = field(default_factory=np.diag(MAC_DEVIATION**2).tolist)
+    covariance: list[list[float]] = field(
+        default_factory=lambda: np.diag(MAC_DEVIATION**2).tolist()
+    )
 
 
 def _nothing() -> Floats:
@@ -84,11 +86,6 @@ class ApFilter:
         """From (..., mac), the round's unknowns: (..., unknowns)."""
         return self.offset[: self.count] + mac @ self.loading[: self.count].T
 
-    def sample(self, mac: Floats, rng: np.random.Generator) -> Floats:
-        """One draw for each row of `mac`, in antithetic pairs."""
-        own = self.covariance[: self.count, : self.count]
-        return self.mean(mac) + antithetic(own, len(mac), rng)
-
     def forget(self, share: float) -> None:
         """Move the round's unknowns back towards their prior variance, as a random walk would."""
         scale = np.ones(len(self.names))
@@ -127,10 +124,3 @@ def update_mac(mac: MacPosterior, precision: Floats, pull: Floats) -> None:
     mac.covariance = (
         (1 - _MAC_FORGETTING) * (covariance + covariance.T) / 2 + _MAC_FORGETTING * prior
     ).tolist()
-
-
-def antithetic(covariance: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """(count, dimensions): zero-mean normal draws, of which the second half mirrors the first."""
-    root = np.linalg.cholesky(covariance + 1e-9 * np.eye(len(covariance)))
-    draws = rng.standard_normal((count // 2, len(covariance))) @ root.T
-    return np.concatenate([draws, -draws])

@@ -104,10 +104,11 @@ class NetworkModel:
             network = configurations[rows[0]].applied_to(self.network)
             own = self.estimator if network is self.network else None
             own = own or self.estimator_of(network, self.demand)
-            links = np.array([own.active.links(configurations[row].links) for row in rows])
-            solution = own.predict(links, beside=np.arange(len(rows)))
+            each = [own.active.masks(configurations[row].links) for row in rows]
+            masks, copies = np.unique(each, axis=0, return_inverse=True)
+            solution = own.predict(own.active.unpacked(masks), beside=np.arange(len(masks)))
             places = [columns[station.id] for station in own.active.stations]
-            mbps[np.ix_(rows, places)] = solution.mbps.sum(axis=-1)
+            mbps[np.ix_(rows, places)] = solution.mbps.sum(axis=-1)[copies.ravel()]
         return mbps
 
     def learn(
@@ -125,7 +126,7 @@ class NetworkModel:
         self.has_learned = True
         if not self.demand:
             return
-        if streams := self._mistaken_backlogs(links):
+        if streams := self._mistaken_backlogs():
             self.demand |= streams
             del self.estimator
         estimator, active = self.estimator, self.estimator.active
@@ -138,11 +139,12 @@ class NetworkModel:
         reliable = self.memory.demand.aps_with_reliable_backlog
         self.drifted_aps = [ap for ap in drifted if ap in reliable]
 
-    def _mistaken_backlogs(self, links: Mapping[str, LinkSet]) -> dict[str, StationDemand]:
+    def _mistaken_backlogs(self) -> dict[str, StationDemand]:
         """Find the stations that are too far below their share to be anything but streams."""
         active = self.estimator.active
         share = np.where(self.has_reliable_backlog, _STREAM_SHARE_IF_RELIABLE, _STREAM_SHARE)
-        alone_mbps = (self.estimator.solo_mbps() * active.links(links)).max(axis=1)
+        allowed = active.links({station.id: station.default for station in active.stations})
+        alone_mbps = (self.estimator.solo_mbps() * allowed).max(axis=1)
         least_mbps = (share / active.backlogs)[active.ap] * alone_mbps
         return {
             station.id: replace(flow, load=Load.STREAM, mbps=max(flow.mbps, 0.01))

@@ -31,8 +31,10 @@ _MAC = {
     "preference_multi_radio": (2.5, 1.5),
     "load_awareness": (0.2, 0.3),
     "listening": (0.0, 1.5),
-    "restriction": (0.0, 0.05),
+    "restriction": (0.0, 0.025),
     "interference": (-0.7, 0.8),
+    "link_switching": (-0.05, 0.12),
+    "uplink_db": (-2.0, 4.0),
 }
 MAC_MEAN, MAC_DEVIATION = np.array([_MAC[name] for name in MacParameters._fields]).T
 _FREE = {Band.GHZ_2_4: (-0.35, 0.35), Band.GHZ_5: (-0.12, 0.2), Band.GHZ_6: (-0.05, 0.1)}

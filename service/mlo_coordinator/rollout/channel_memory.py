@@ -35,8 +35,6 @@ class Planning:
     reviews: int = 0
     reviews_in_favour: int = 0
     """How many consecutive recent reviews found a plan worth applying."""
-    next_advice_round: int = 0
-    """When to work out again what the advice would gain."""
 
     @property
     def affected_aps(self) -> list[str]:

@@ -250,7 +250,7 @@ class ChannelRollout(LifeCycle[Move]):
         review = self.planning.next_review
         review.count = 0 if state is PlanState.APPLIED else review.count + 2
         review.extend(self._round, self.log.record.settings.channel_interval_rounds)
-        self.planning.next_advice_round = self._round + _SURVEY_ROUNDS
+        self.gains.advice_due = self._round + _SURVEY_ROUNDS
         self.log.add(_ENDINGS[state], plan.message)
 
     def _made_in_stage(self) -> list[Move]:

@@ -22,6 +22,7 @@ _PRIOR = Trust(0.8, 0.5)
 # This is the deviation that remains, because a control round shows only the AP's own stations.
 _UNSEEN_DEVIATION = 0.15
 _NEIGHBOUR_NOISE = 0.05  # Other APs' demand moves an AP's throughput by this share in a round.
+_OUTLIER_DEVIATIONS = 2.0
 _FORGETTING = 0.01  # Each comparison displaces this share of the earlier ones.
 _MAX_ROUNDS = 8  # A running mean covers so many rounds.
 
@@ -84,10 +85,17 @@ class Calibration:
                 held.control_mbps, held.control_gain, self.held_back[ap.name] = mbps, gain, held
                 continue
             noise = model.memory.estimate.noise * math.hypot(*measured[members]) / mbps
-            weight, kept = held.expected / (2 * noise**2 + _NEIGHBOUR_NOISE**2), 1 - _FORGETTING
-            self.measured = kept * self.measured + weight * math.log(mbps / held.control_mbps)
-            self.predicted = kept * self.predicted + weight * (gain - held.control_gain)
-            self.weight = kept * self.weight + weight * held.expected
+            deviation = math.hypot(noise, noise, _NEIGHBOUR_NOISE)
+            self._add(held.expected, gain - held.control_gain, mbps / held.control_mbps, deviation)
+
+    def _add(self, expected: float, predicted: float, ratio: float, deviation: float) -> None:
+        """A change of demand that went unseen must not outweigh all other comparisons."""
+        reach = _OUTLIER_DEVIATIONS * deviation
+        measured = min(max(math.log(ratio), min(predicted, 0) - reach), max(predicted, 0) + reach)
+        weight, kept = expected / deviation**2, 1 - _FORGETTING
+        self.measured = kept * self.measured + weight * measured
+        self.predicted = kept * self.predicted + weight * predicted
+        self.weight = kept * self.weight + weight * expected
 
     @property
     def _precision(self) -> float:

@@ -31,6 +31,8 @@ _LINK_ACCOUNTS = Account.LINKS, Account.RULES
 _UNCALIBRATED = {Account.RULES: Trust(1.0, 0.13), Account.CHANNELS: Trust(1.0, 0.2)}
 # A plan gives to some radios and takes from others, so even a small net gain is this unsure.
 _CHANNEL_ERROR = 0.02
+# So is that of an AP's restrictions. The second applies where streams may pass for backlogs.
+_LINK_ERROR, _UNSURE_LINK_ERROR = 0.01, 0.06
 _CHANNEL_PERIOD = 8  # Predicting other channels is costly, and is done once in so many rounds.
 
 
@@ -39,8 +41,8 @@ class GainMemory:
     ledger: Ledger = field(default_factory=Ledger)
     potential: dict[Account, Ledger] = field(default_factory=dict)
     """What would have been delivered if a lever's advice had been followed."""
-    shares: dict[int, dict[Account, float]] = field(default_factory=dict)
-    """By neighbourhood: the latest predicted effects of links, as shares of what it delivered."""
+    shares: dict[int, tuple[Effect, Effect]] = field(default_factory=dict)
+    """By neighbourhood: the predicted effects of links and rules, as shares of its throughput."""
     channel_share: float = 0.0
     """The same for channels, in the whole network."""
     advised_shares: dict[Account, float] = field(default_factory=dict)
@@ -50,6 +52,9 @@ class GainMemory:
     origins: dict[str, Channel] = field(default_factory=dict)
     """Where each radio that we have moved was before."""
     channels_due: int = 0
+    """The round in which to predict their effect again."""
+    advice_due: int = 0
+    """The round in which to work out again what the advice on channels would gain."""
 
     def note_move(self, move: Move) -> None:
         """A radio has gone where it was asked to."""
@@ -150,10 +155,9 @@ class GainEstimator:
             )
             windows[:] = [own, *(x for x in windows if x.has_rules != own.has_rules)]
             own.add(mbps)
-        shares, noise = self.memory.shares.get(number, {}), self.model.memory.estimate.noise
-        chosen, rules = (
-            _predicted(x, shares.get(x, 0), sum(mbps.values())) for x in _LINK_ACCOUNTS
-        )
+        shares = self.memory.shares.get(number, (Effect(), Effect()))
+        chosen, rules = (share.times(sum(mbps.values())) for share in shares)
+        noise = self.model.memory.estimate.noise
         if window := self._window(number, ruled):
             chosen = window.effect(mbps, noise) if in_force != ruled else Effect()
         if ruled and (window := self._window(number, {})):
@@ -199,9 +203,22 @@ class GainEstimator:
         numbers = np.array([self.record.neighbourhood(ap.name) for ap in active.aps])
         counted = measured * [not station.relay for station in active.stations]
         delivered = np.maximum(np.bincount(numbers[active.ap], counted), 0.01)
-        shares = (np.array([np.bincount(numbers, effect) for effect in of_links]) / delivered).T
+        is_steered = (
+            active.by_ap(
+                np.array(
+                    [1.0 * (chain[0].get(s.id) != chain[1].get(s.id)) for s in active.stations]
+                )
+            )
+            > 0
+        )
+        errors = np.where(model.has_reliable_backlog, _LINK_ERROR, _UNSURE_LINK_ERROR)
+        summed = (
+            np.bincount(numbers, x)
+            for x in (*of_links, errors * is_steered * active.by_ap(measured))
+        )
+        chosen, rules, error = (np.array([*summed]) / delivered).tolist()
         memory.shares = {
-            n: dict(zip(_LINK_ACCOUNTS, shares[n].tolist(), strict=True)) for n in numbers.tolist()
+            n: (Effect(0, chosen[n], error[n]), Effect(0, rules[n])) for n in numbers.tolist()
         }
         memory.advise(Account.LINKS, float(advised.sum() / delivered.sum()))
         if is_due:

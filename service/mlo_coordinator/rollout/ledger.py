@@ -29,6 +29,9 @@ class Effect(NamedTuple):
     error: float = 0.0
     """A standard error that does not average out from round to round."""
 
+    def times(self, factor: float) -> "Effect":
+        return Effect(*(factor * part for part in self))
+
     def plus(self, other: Self) -> "Effect":
         return Effect(*map(sum, zip(self, other, strict=True)))
 

@@ -282,7 +282,6 @@ channel_planning = Table(
     Column("next_review", JSON, nullable=False),
     Column("reviews", BigInteger, nullable=False),
     Column("reviews_in_favour", Integer, nullable=False),
-    Column("next_advice_round", BigInteger, nullable=False, server_default="0"),
 )
 
 survey_estimates = Table(

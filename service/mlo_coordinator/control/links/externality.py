@@ -1,23 +1,35 @@
-"""What an AP's use of the air costs the APs that hear it, to first order.
+"""What a change at one AP gives or costs the APs around it.
 
-Each radio pays a toll for every contender that it puts on its channel: what one more would take
-from its neighbours' backlogged stations. A stream loses nothing, since it takes what it needs.
+A radio that puts fewer contenders on its channel leaves more airtime to the neighbours that hear
+it, and less interference to those that do not. All of that goes to their backlogged stations,
+since a stream takes only what it needs.
 """
 
 import numpy as np
 
 from mlo_coordinator.arrays import Floats
 from mlo_coordinator.model.active_stations import ActiveStations
-from mlo_coordinator.model.airtime import Solution
+from mlo_coordinator.model.airtime import Solution, share_of_each
 
 
 def neighbour_gain(active: ActiveStations, solution: Solution, worth: Floats) -> Floats:
-    """(variants, APs): what its neighbours gain if an AP leaves the first variant for another.
+    """Return what its neighbours gain if an AP alone leaves the first variant for another.
 
-    `worth` is (stations,): that of a Mbit/s.
+    `worth` has the value of a Mbit/s for each station. The result is (variants, APs).
     """
-    at_stake = active.by_ap(solution.mbps[0].T * active.backlogged * worth).T
-    losses = (solution.sensitivity * at_stake[..., None])[active.has_neighbour]
-    tolls = np.bincount(active.neighbours[active.has_neighbour], losses, minlength=at_stake.size)
-    freed = solution.contenders[0] - solution.contenders
-    return np.asarray((freed * tolls.reshape(at_stake.shape)).sum(axis=-1))
+    air, (ap, link, slot) = solution.air, np.nonzero(active.has_neighbour)
+    gains = np.zeros((len(active.aps), air.own.shape[-1]))
+    senders = active.neighbours[ap, link, slot]
+    own, held = (x.reshape(-1, x.shape[-1])[senders] for x in (air.own, air.held))
+    met = air.contenders[ap, link, :1] + air.hearing[ap, link, slot, :1] * (own - own[:, :1])
+    share = share_of_each(met, air.slack[0], air.collision[0])
+
+    def by_radio(values: Floats) -> Floats:
+        return active.by_ap(values.T * active.backlogged).T[ap, link, None]
+
+    value = solution.mbps[0] * worth[:, None]
+    at_stake = by_radio(value) * air.held[ap, link, :1] / (by_radio(air.airtime[..., 0]) + 0.02)
+    rise_db = air.rise_db[ap, link, slot, :1] * (held - held[:, :1])
+    gained = at_stake * (share / share[:, :1] - 1) - by_radio(value * active.loss_per_db) * rise_db
+    np.add.at(gains, senders // active.neighbours.shape[1], gained)
+    return gains.T

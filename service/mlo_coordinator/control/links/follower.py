@@ -4,8 +4,6 @@ import math
 from collections.abc import Container
 from dataclasses import dataclass
 
-import numpy as np
-
 from mlo_coordinator.control.controller import Controller, MeasuredRound, Neighbourhoods
 from mlo_coordinator.control.links import reasons
 from mlo_coordinator.control.links.policy import Policy
@@ -58,9 +56,7 @@ class Follower(Controller):
         barred = (demand.keys() - own) | unsatisfied | self.rollout.backed_off()
         start = {s: x.link_ids for s, x in standing.items() if s not in unsatisfied}
         policy = Policy(self.model.estimator, settings, self.model.has_reliable_backlog)
-        choice = policy.improve(
-            start, barred, np.random.default_rng([settings.seed, self.log.record.round])
-        )
+        choice = policy.improve(start, barred)
         is_counted = [not station.relay for station in active.stations]
         self.rollout.memory.predicted_mbps = float(choice.mbps[2] @ is_counted)
         before, _, after = active.by_ap(choice.mbps) + 1e-9

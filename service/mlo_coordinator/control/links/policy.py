@@ -1,18 +1,18 @@
 """Which stations to restrict under the present demand: hill climbing at each AP.
 
 A change must gain a clear margin, and a restriction must go on paying for itself. APs are tried
-side by side, each against the others as they are, and each counts what it spares or costs them.
+side by side, each against the others as they are, and each counts what it gives or costs them.
 """
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.control.links.externality import neighbour_gain
+from mlo_coordinator.model.airtime import Solution
 from mlo_coordinator.model.estimator import Estimator
 from mlo_coordinator.model.objective import LEAST_MBPS, Utility
 from mlo_coordinator.model.prior import STATIONS_PER_AP
@@ -23,28 +23,21 @@ from mlo_coordinator.wifi.network import LinkSet
 # streams may pass for backlogs. One that is in force must go on gaining the third.
 _RESTRICT_MARGIN, _UNSURE_MARGIN, _KEEP_MARGIN = 0.012, 0.03, 0.003
 _BORROWING_MARGINS = 4.0  # A change that needs another to make it fair must gain so many margins.
-_STEPS = 2  # An AP makes at most so many changes in a round.
-_SAMPLES = 16
-# A share lost beyond the limit outweighs this many times as much gain.
-_LOSS_PENALTY = 15.0
+_LOSS_PENALTY = 15.0  # A share lost beyond the limit outweighs this many times as much gain.
+_NEAR_CHANCE = 0.3  # Radios that defer to each other this much do not give way at the same time.
+
+# The variants that a step compares begin with these, and go on with one station's change each.
+_PRESENT, _LIFTED, _BASELINE, _FIRST_MOVE = range(4)
+
+Plan = dict[str, LinkSet]
 
 
 class Choice(NamedTuple):
-    links: dict[str, LinkSet]
+    links: Plan
     mbps: Floats
-    """(3, stations): predicted for the links at the start, for the baseline, and for these."""
+    """(3, stations): predicted for the links at the start, for none at its AP, and for these."""
     neighbour_mbps: Floats
     """(APs,): what its neighbours gain by its restrictions."""
-
-
-class _Step(NamedTuple):
-    plan: dict[str, LinkSet]
-    mbps: Floats
-    """(3, stations): predicted before the step, for the baseline, and after it."""
-    neighbour_utility: Floats
-    """(APs,): what its neighbours gain by the step."""
-    neighbour_mbps: Floats
-    """(APs,): and by all its restrictions."""
 
 
 @dataclass(frozen=True)
@@ -52,108 +45,86 @@ class Policy:
     model: Estimator
     settings: SearchSettings
     has_reliable_backlog: Bools
-    """(APs,): its flags are known to tell streams from backlogs."""
+    """For each AP, whether its flags are known to tell streams from backlogs."""
 
-    @property
-    def margin(self) -> Floats:
-        """(APs,): what a new restriction must gain."""
-        return np.where(self.has_reliable_backlog, _RESTRICT_MARGIN, _UNSURE_MARGIN)
+    def improve(self, plan: Mapping[str, LinkSet], barred: Container[str]) -> Choice:
+        """Choose the links of every station with traffic, in up to two steps at each AP.
 
-    def improve(
-        self, plan: Mapping[str, LinkSet], barred: Container[str], rng: np.random.Generator
-    ) -> Choice:
-        """The links of every station that has traffic. Those `barred` get no new restriction."""
-        active = self.model.active
-        defaults = {station.id: station.default for station in active.stations}
-        start = best = {station: plan.get(station, links) for station, links in defaults.items()}
-        baseline, steps = active.links(defaults), list[_Step]()
-        for steps_left in reversed(range(_STEPS)):
-            steps.append(last := self._step(best, baseline, barred, may_borrow=steps_left > 0))
-            if last.plan == best:
-                break
-            best = last.plan
-        links = np.array([active.links(start), baseline, active.links(best)])
-        restricts = active.by_ap(_is_new(links, baseline)[2] * 1.0) > 0
-        if not restricts.any():
-            return Choice(best, np.array([steps[0].mbps[0], *last.mbps[1:]]), last.neighbour_mbps)
-        # What looks best at the posterior's mean must also gain on average over the posterior.
-        samples = self.model.sample(links, [0, 0, 0], _SAMPLES, rng)
-        utility = self._utility.log_gain(samples.swapaxes(0, 1), samples[:, 1])
-        kept = np.exp(np.log((samples + LEAST_MBPS) / (samples[:, 1:2] + LEAST_MBPS)).mean(axis=0))
-        cost, gains = self._cost(kept, links, baseline), utility[2] - utility[0]
-        gain = gains.mean(axis=0) - cost[2] + cost[0]
-        gain += sum(step.neighbour_utility for step in steps)
-        accepted = (~restricts | (gain > self.margin / 2))[active.ap]
-        chosen = {s: best[s] if ok else start[s] for s, ok in zip(start, accepted, strict=True)}
-        mbps = np.where(accepted, last.mbps[2], steps[0].mbps[0])
-        return Choice(chosen, np.array([steps[0].mbps[0], last.mbps[1], mbps]), last.neighbour_mbps)
-
-    @cached_property
-    def _utility(self) -> Utility:
-        """At its own AP, a relay stands in for the stations behind it."""
-        active = self.model.active
-        return Utility(self.settings, active.starts, active.demand_mbps, active.backlogged)
-
-    def _step(
-        self, plan: dict[str, LinkSet], baseline: Bools, barred: Container[str], may_borrow: bool
-    ) -> _Step:
-        """The best change of one station at each AP, or the lifting of all its restrictions.
-
-        Where none is good, one that breaks the loss limit may be borrowed, for the next step to
-        make good. That is how two stations come to have a link each.
+        The `barred` stations get no new restriction. The first step may break the loss limit for
+        the second to make good, which is how two stations come to have a link each.
         """
-        active = self.model.active
-        moves: list[list[tuple[int, LinkSet]]] = [[] for _ in active.aps]
-        for own, members in zip(moves, active.members, strict=True):
+        start = {s.id: plan.get(s.id, s.default) for s in self.model.active.stations}
+        first = self._step(start, start, barred, may_borrow=True)
+        if first.links == start:
+            return first
+        second = self._step(first.links, start, barred, may_borrow=False)
+        return second._replace(mbps=np.array([first.mbps[0], *second.mbps[1:]]))
+
+    def _step(self, plan: Plan, start: Plan, barred: Container[str], *, may_borrow: bool) -> Choice:
+        """Make the best change of one station at each AP, or lift all its restrictions."""
+        active, moves = self.model.active, self._moves(plan, barred)
+        masks = np.tile(active.masks(plan), (_FIRST_MOVE + max(map(len, moves)), 1))
+        masks[_LIFTED] = masks[_BASELINE] = active.masks({s.id: s.default for s in active.stations})
+        for own in moves:
+            for variant, (index, link_ids) in enumerate(own, start=_FIRST_MOVE):
+                masks[variant, index] = active.mask(index, link_ids)
+        # Each AP meets the others as they are, except in the baseline, which restricts nobody.
+        beside = np.where(np.arange(len(masks)) == _BASELINE, _BASELINE, _PRESENT)
+        solution = self.model.predict(active.unpacked(masks), beside)
+        chosen = self._choose(solution, masks, np.array(active.masks(start)), may_borrow=may_borrow)
+
+        links = dict(plan)
+        for variant, members, own in zip(chosen.tolist(), active.members, moves, strict=True):
+            lifts = [(index, active.stations[index].default) for index in members]
+            place = variant - _FIRST_MOVE
+            made = lifts if variant == _LIFTED else own[place : place + 1] * (place >= 0)
+            links |= {active.stations[index].id: link_ids for index, link_ids in made}
+        mbps, aps = solution.mbps.sum(axis=-1), np.arange(len(chosen))
+        after = mbps[chosen[active.ap], np.arange(len(active.ap))]
+        given = neighbour_gain(active, solution, self.has_reliable_backlog[active.ap] * 1.0)
+        return Choice(links, np.array([*mbps[:2], after]), given[chosen, aps] - given[_LIFTED])
+
+    def _moves(self, plan: Plan, barred: Container[str]) -> list[list[tuple[int, LinkSet]]]:
+        """Return, for each AP, its stations' places with the other links that each could have."""
+        active, moves = self.model.active, []
+        for members in active.members:
+            moves.append(own := list[tuple[int, LinkSet]]())
             for rank, index in enumerate(members):
                 station = active.stations[index]
                 may_restrict = station.id not in barred and rank < STATIONS_PER_AP
                 options = dict.fromkeys([station.default, *station.link_sets * may_restrict])
                 own += [(index, ids) for ids in options if ids != plan[station.id]]
-        masks = np.tile(active.masks(plan), (2 + max(map(len, moves)), 1))
-        for own in moves:
-            for variant, (index, link_ids) in enumerate(own, start=2):
-                masks[variant, index] = active.mask(index, link_ids)
-        links = active.unpacked(masks)
-        links[1] = baseline
-        solution = self.model.predict(links, beside=np.zeros(len(links), np.intp))
-        mbps = solution.mbps.sum(axis=-1)
-        # A stream that passes for a backlog would have no use for the air.
-        is_sure = self.has_reliable_backlog[active.ap]
-        neighbour_utility = neighbour_gain(
-            active, solution, is_sure * self._utility.marginal(mbps[0], active.ap)
-        )
-        margins = self.margin * active.by_ap(_is_new(links, baseline) * 1.0)
-        utility = self._utility.log_gain(mbps, mbps[1]) + neighbour_utility
-        kept = (mbps + LEAST_MBPS) / (mbps[1] + LEAST_MBPS)
-        chosen = (utility - margins - self._cost(kept, links, baseline)).argmax(axis=0)
-        if may_borrow:
-            borrowed = (utility - _BORROWING_MARGINS * margins).argmax(axis=0)
-            chosen = np.where((chosen == 0) & (borrowed > 1), borrowed, chosen)
-        better = dict(plan)
-        for ap, variant in enumerate(chosen.tolist()):
-            if variant == 1:
-                own_stations = map(active.stations.__getitem__, active.members[ap])
-                better |= {station.id: station.default for station in own_stations}
-            elif 0 <= variant - 2 < len(moves[ap]):
-                index, link_ids = moves[ap][variant - 2]
-                better[active.stations[index].id] = link_ids
-        neighbour_mbps = neighbour_gain(active, solution, is_sure * 1.0)
-        at_each_ap = chosen, np.arange(len(chosen))
-        return _Step(
-            better,
-            np.array([*mbps[:2], mbps[chosen[active.ap], np.arange(len(active.ap))]]),
-            neighbour_utility[at_each_ap],
-            neighbour_mbps[at_each_ap] - neighbour_mbps[1],
-        )
+        return moves
 
-    def _cost(self, kept: Floats, links: Bools, baseline: Bools) -> Floats:
-        """(allocations, APs), from the share of its baseline that each station keeps."""
+    def _choose(self, solution: Solution, masks: Ints, start: Ints, *, may_borrow: bool) -> Ints:
+        """Return each AP's best variant. At its own AP, a relay stands in for those behind it."""
+        active, mbps = self.model.active, solution.mbps.sum(axis=-1)
+        utility = Utility(self.settings, active.starts, active.demand_mbps, active.backlogged)
+        # A stream that passes for a backlog would have no use for more air.
+        worth = self.has_reliable_backlog[active.ap] * utility.marginal(mbps[_PRESENT], active.ap)
+        for_others = neighbour_gain(active, solution, worth)
+        gains = utility.log_gain(mbps, mbps[_LIFTED]) + for_others
+        gains[_BASELINE] = -np.inf
+
+        is_restricted = masks != masks[_BASELINE]
+        margin = np.where(self.has_reliable_backlog, _RESTRICT_MARGIN, _UNSURE_MARGIN)
+        margins = margin * active.by_ap((is_restricted & (masks != start)) * 1.0)
+        kept = (mbps + LEAST_MBPS) / (mbps[_BASELINE] + LEAST_MBPS)
         excess = np.maximum(1 - self.settings.max_station_loss - kept, 0)
-        is_restricted = (links != baseline).any(axis=-1)
-        return self.model.active.by_ap(_LOSS_PENALTY * excess + _KEEP_MARGIN * is_restricted)
+        scores = (
+            gains - margins - active.by_ap(_LOSS_PENALTY * excess + _KEEP_MARGIN * is_restricted)
+        )
+        chosen, lead = scores.argmax(axis=0), scores.max(axis=0) - scores[_PRESENT]
 
-
-def _is_new(links: Bools, baseline: Bools) -> Bools:
-    """(allocations, stations): restricted, and otherwise than in the first allocation."""
-    return np.asarray((links != links[0]).any(axis=-1) & (links != baseline).any(axis=-1))
+        # Two neighbours that give a channel up for each other would leave it empty.
+        ap, link, slot = np.nonzero(solution.air.hearing[..., _PRESENT] > _NEAR_CHANCE)
+        best_nearby = np.zeros(len(lead))
+        np.maximum.at(
+            best_nearby, ap, lead[active.neighbours[ap, link, slot] // active.band.shape[1]]
+        )
+        gives_way = for_others[chosen, np.arange(len(chosen))] > lead
+        chosen[gives_way & (best_nearby > lead)] = _PRESENT
+        if not may_borrow:
+            return np.asarray(chosen)
+        borrowed = (gains - _BORROWING_MARGINS * margins).argmax(axis=0)
+        return np.asarray(np.where((lead == 0) & (borrowed >= _FIRST_MOVE), borrowed, chosen))

@@ -31,13 +31,13 @@ class Review(Enum):
 
 def claim_review(state: NetworkState) -> Review | None:
     """Return the review that is due. Of racing workers, the one with the lock gets it."""
-    now, planning = state.record.round, state.planning
+    now, gains = state.record.round, state.steering.gains
     size = math.ceil(len(state.announcements) / _REVIEW_APS)
-    if is_auto := may_start(state) and now >= planning.next_review.until_round:
-        planning.next_review.until_round = now + size * REVIEW_ROUNDS
-    elif state.record.is_switching or now < planning.next_advice_round:
+    if is_auto := may_start(state) and now >= state.planning.next_review.until_round:
+        state.planning.next_review.until_round = now + size * REVIEW_ROUNDS
+    elif state.record.is_switching or now < gains.advice_due:
         return None
-    planning.next_advice_round = now + size * min(max(now // 2, REVIEW_ROUNDS), _ADVICE_ROUNDS)
+    gains.advice_due = now + size * min(max(now // 2, REVIEW_ROUNDS), _ADVICE_ROUNDS)
     if not state.rows.channels.has_reports():
         return None
     return Review.AUTO if is_auto else Review.ADVICE

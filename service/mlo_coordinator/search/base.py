@@ -183,6 +183,10 @@ class Search(ABC):
             self._restart(None, None)
             self.progress.restarted_at = began
         elif breaks_limit or self.safeguards.loses_to_baseline(final):
+            if self.progress.hold:
+                # The held stations become layers again, so the tree no longer fits.
+                self.progress.settled, self.progress.race.node_count = (), None
+                clear(self.memory.nodes)
             self.progress.final_allocation = self.network.baseline
             self.progress.hold = self.progress.trial = None
             self._build_space()

@@ -163,8 +163,16 @@ class StoppingConfig:
 
 @dataclass(frozen=True)
 class TreeConfig:
+    layer_slack: float = 1.5
+    """Of ε/N: by how much a layer's choice may trail its best option in the first pass."""
+    clear_lead: float = 0.25
+    """The share of the evidence for settling at which a lower node stops trying challengers."""
+    redrawn_share: float = 0.5  # Of the layers that a rollout completes. The others are guided.
+    max_redrawn_layers: float = 3.0  # On average, so that a deep tree's rollouts stay close.
+    max_nodes: int = 4000
+    """A full tree goes on learning in the nodes that it has, until a layer settles."""
     tie_margin: float = 0.5
-    """Of a layer's slack: a layer settles on its default if that trails the leader by less."""
+    """Of ε/N: a layer settles on its default if that trails the leader by less."""
     assured_standard_errors: float = 2.0  # How far below its mean a single leaf is trusted to be.
     max_skipped_leaves: int = 8
     """Descents in a round that may end on a leaf known to break the loss limit."""

@@ -54,6 +54,10 @@ class Race:
     """The winner without its needless restrictions, while the two are compared."""
     is_second_pass: bool = False
     """Whether bai-mcts has settled its tree once, and is now settling it from the other end."""
+    best_leaf: Allocation | None = None
+    """The leaf whose own rounds promise most. The rollouts of bai-mcts stay near it."""
+    node_count: int | None = None
+    """How many nodes the tree has, or None if they have to be counted."""
     links_in_use: dict[str, LinkSet] = field(default_factory=dict)
     """By station id: what a client with too few radios was found to use when it is unrestricted.
     Like the model, this outlives a restart."""

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-# The paper's tree gains a node a round, so this is what bounds its storage.
 MAX_ROUND_BUDGET = 100_000
 
 

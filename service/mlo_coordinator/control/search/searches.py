@@ -71,7 +71,7 @@ class _Open:
         search, progress = self.search, self.search.progress
         needed = [search.network.baseline, search.recommendation(), *progress.race.candidates]
         reviewed = progress.hold and progress.hold.under_review
-        optional = (progress.incumbent, progress.warm_start, reviewed)
+        optional = (progress.incumbent, progress.warm_start, progress.race.best_leaf, reviewed)
         return {leaf_key(allocation) for allocation in (*needed, *optional) if allocation}
 
 

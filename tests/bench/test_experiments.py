@@ -24,6 +24,7 @@ PLOTS = {
     "protection": [],
     "convergence": ["convergence", "in-force"],
     "tuning": [],
+    "tree": [],
     "theorem": [],
     "selections": ["selections"],
     "packets": [],

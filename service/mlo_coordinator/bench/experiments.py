@@ -16,6 +16,7 @@ from mlo_coordinator.bench import (
     speed,
     targets,
     theory,
+    tree,
 )
 from mlo_coordinator.bench.channels import experiments as channels
 from mlo_coordinator.bench.experiment import Experiment, Option
@@ -54,6 +55,7 @@ EXPERIMENTS = {
         Experiment(protection.protection, _PLAYED, _STRATEGIES),
         Experiment(comparison.convergence, _PLAYED, METHODS),
         Experiment(comparison.tuning, (Option.LAYOUTS, Option.ROUNDS), ("UCT", "DNG-MCTS", "TPE")),
+        Experiment(tree.tree, _PLAYED),
         Experiment(theory.theorem, _PLAYED),
         Experiment(theory.selections, _PLAYED, METHODS),
         Experiment(packets.packets, _PLAYED, METHODS),

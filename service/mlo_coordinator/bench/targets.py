@@ -15,7 +15,7 @@ from mlo_coordinator.bench.runs import (
     traces,
 )
 from mlo_coordinator.bench.session import Bench, Table
-from mlo_coordinator.search.settings import SearchSettings
+from mlo_coordinator.search.settings import MAX_ROUND_BUDGET, SearchSettings
 
 # (case, rounds, layouts)
 _CASES = (
@@ -28,8 +28,6 @@ _CASES = (
     (Case("office", 12, "totals"), 200, 20),
 )
 _ROOM_TO_GAIN = 0.95
-# (rounds, layouts)
-UNGUIDED_STOPPING = (100_000, 20)
 
 
 def targets(bench: Bench) -> list[Table]:
@@ -79,7 +77,7 @@ def stopping(bench: Bench) -> list[Table]:
         (GUIDED, Case("paper", 6, "conflicts"), 2000, 30),
         (GUIDED, Case("paper", 6), 2000, 40),
         (GUIDED, Case("already best", 6), 2000, 10),
-        (UNGUIDED, Case("paper", 6), *UNGUIDED_STOPPING),
+        (UNGUIDED, Case("paper", 6), MAX_ROUND_BUDGET, 100),
     ):
         if not bench.plays(method):
             continue

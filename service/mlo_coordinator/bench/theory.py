@@ -10,12 +10,12 @@ from mlo_coordinator.bench import plots
 from mlo_coordinator.bench.estimates import Estimate
 from mlo_coordinator.bench.runs import GUIDED, METHODS, UNGUIDED, Case, Loop, traces
 from mlo_coordinator.bench.session import Bench, Table
-from mlo_coordinator.bench.targets import UNGUIDED_STOPPING
-from mlo_coordinator.search.settings import SearchSettings
+from mlo_coordinator.search.settings import MAX_ROUND_BUDGET, SearchSettings
 from mlo_coordinator.search.space import Space
 from mlo_coordinator.simulation import optimum
 
 _CASE = Case("paper", 6)
+_LAYOUTS = 20
 _NOISE_ROUNDS = 200
 _BISECTIONS = 40
 
@@ -39,10 +39,9 @@ def characteristic_time(means: Floats, epsilon: float) -> Floats:
 
 def theorem(bench: Bench) -> list[Table]:
     """Theorem 1's bound on the rounds to converge, beside the rounds that bai-mcts took."""
-    rounds, layouts = UNGUIDED_STOPPING
-    bounds = bench.map("Theorem 1", _bounds, bench.seeds(layouts))
+    bounds = bench.map("Theorem 1", _bounds, bench.seeds(_LAYOUTS))
     samples = {name: [bound[name] for bound in bounds] for name in bounds[0]}
-    runs = traces(bench, _CASE, UNGUIDED, rounds, layouts)
+    runs = traces(bench, _CASE, UNGUIDED, MAX_ROUND_BUDGET, _LAYOUTS)
     samples[f"Measured, {UNGUIDED}"] = [run.converged_at or math.inf for run in runs]
     rows = [{"Rounds to converge": name, **_spread(values)} for name, values in samples.items()]
     return [Table(f"Σ T·log(1/δ) at 6 stations, over {len(runs)} layouts", rows)]

@@ -230,3 +230,15 @@ def test_failures_end_in_one_line(tmp_path, monkeypatch, capsys):
         assert "MLO_OPERATOR_TOKEN" in failure("--url", url)
         monkeypatch.setenv("MLO_OPERATOR_TOKEN", TOKEN)
         assert "there is no network 'absent'" in failure("--url", url, "absent")
+
+
+def test_the_tree_shows_each_layer_that_has_a_leader(api, status):
+    site = Site(api, "lab").populate(strategy="bai-mcts")
+    assert "The tree has no trials yet." in status("lab")
+    site.play(4)
+    top = site.session()["tree"]["layers"][0]
+    tree = status("lab").partition("tree, pass 1")[2]
+    _, _, rounds, mean, _, _, rivals_mean, settling = cells(tree, "a")
+    assert (rounds, settling) == ("1", "0%")
+    assert [mean, rivals_mean] == [f"{top[x]['mean_mbps']:.1f}" for x in ("leader", "challenger")]
+    assert "The leaders have yet to reach 2 layers." in tree

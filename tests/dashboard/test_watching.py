@@ -267,3 +267,17 @@ def test_the_api_reference_works_with_no_internet(tab, url):
     with tab.page.expect_response(f"{url}/healthz") as reply:
         tab.button("Execute").click()
     assert reply.value.ok
+
+
+def test_the_tree_shows_its_leaders_until_the_strategy_has_none(tab, office):
+    office.play(3)
+    top = office.session()["tree"]["layers"][0]
+    rows = tab.open("office").panel("Search tree").locator("tbody tr")
+    expect(rows).to_have_count(3)
+    for cell, role in enumerate(("leader", "challenger")):
+        figures = f"1 round, mean {top[role]['mean_mbps']:.1f}"
+        expect(rows.first.locator("td").nth(cell)).to_contain_text(figures)
+    expect(rows.last).to_contain_text("Not reached yet")
+    office.configure(strategy="guided-bai-mcts")
+    tab.refresh()
+    expect(tab.panel("Search tree")).to_be_hidden()

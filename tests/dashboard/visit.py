@@ -49,7 +49,7 @@ class Visit:
 
     @property
     def rows(self):
-        return self.page.locator("tbody tr")
+        return self.page.locator(":is(.stations, .networks) tbody tr")
 
     @property
     def dialog(self):

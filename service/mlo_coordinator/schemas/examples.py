@@ -92,6 +92,7 @@ SESSION: dict[str, Any] = {
             "reason": "The search is trying these links.",
         }
     ],
+    "tree": None,
 }
 
 RULES: list[Any] = [

@@ -154,6 +154,40 @@ class LateAp:
 
 
 @dataclass(frozen=True)
+class ContenderView:
+    """A station's links, and the rounds that tried them below the leaders of the layers above.
+
+    `mean_mbps` is the mean of those rounds' rewards, and null if there are none.
+    """
+
+    link_ids: LinkSet
+    rounds: int
+    mean_mbps: float | None
+
+
+@dataclass(frozen=True)
+class LayerView:
+    """One station's layer. The challenger is what the leader has the least evidence against.
+
+    `progress` is about what share of the rounds that it needs to settle the layer has had.
+    """
+
+    station: str
+    settled: bool
+    progress: float
+    leader: ContenderView | None
+    challenger: ContenderView | None
+
+
+@dataclass(frozen=True)
+class TreeView:
+    """The tree of bai-mcts from the top. Its layers settle in order, and again in a second pass."""
+
+    second_pass: bool
+    layers: tuple[LayerView, ...]
+
+
+@dataclass(frozen=True)
 class SessionView:
     """`gain` is the best throughput over the baseline's, less one, under steady demand.
 
@@ -187,6 +221,7 @@ class SessionView:
     realised_gains: Gains = Gains()
     potential_gains: Gains = Gains()
     seed_waiting: str | None = None
+    tree: TreeView | None = None
 
 
 @dataclass(frozen=True)

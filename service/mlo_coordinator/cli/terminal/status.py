@@ -1,5 +1,6 @@
 """The dashboard's two pages as text."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,12 +19,14 @@ from mlo_coordinator.domain.roster import Absence
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.schemas.replies import (
     ApView,
+    ContenderView,
     EventView,
     Measured,
     NetworkView,
     SessionView,
     StationView,
     Steering,
+    TreeView,
 )
 from mlo_coordinator.wifi.network import LinkSet
 
@@ -65,6 +68,8 @@ def network_page(detail: Detail) -> str:
         parts += [table(list(_outcome(detail)), "<<"), _restrictions(detail)]
         if facts := [*_search(detail), *_seed(session)]:
             parts.append(table(facts, "<<"))
+        if session.tree:
+            parts.append(_tree(session.tree, detail.stations))
         parts.append(_stations(detail))
     if detail.aps:
         parts.append(_aps(detail.aps))
@@ -160,6 +165,34 @@ def _seed(session: SessionView) -> Iterator[tuple[str, str]]:
         yield "seed", f"{giver}, in round {seed.round:,}; {held} {seed.state}"
         if session.seed_waiting:
             yield "", session.seed_waiting
+
+
+def _tree(tree: TreeView, stations: Sequence[StationView]) -> str:
+    by_id = {station.id: station for station in stations}
+
+    def cells(name: str, contender: ContenderView | None) -> tuple[str, str, str]:
+        # The stations come in a separate reply, and may have lost this one.
+        if contender is None or name not in by_id:
+            return _UNKNOWN, "", ""
+        links = _bands(by_id[name], contender.link_ids)
+        return links, f"{contender.rounds:,}", _mbps(contender.mean_mbps)
+
+    reached = [layer for layer in tree.layers if layer.leader]
+    rows = [
+        (
+            layer.station,
+            *cells(layer.station, layer.leader),
+            *cells(layer.station, layer.challenger),
+            "settled" if layer.settled else f"{math.floor(100 * layer.progress)}%",
+        )
+        for layer in reached
+    ]
+    if not rows:
+        return "The tree has no trials yet."
+    first = f"tree, pass {1 + tree.second_pass}"
+    titles = (first, "leader", "rounds", "mean", "challenger", "rounds", "mean", "settling")
+    shown, rest = table([titles, *rows], "<<>><>>>"), len(tree.layers) - len(reached)
+    return shown + (f"\nThe leaders have yet to reach {counted(rest, 'layer')}." if rest else "")
 
 
 def _measured(measured: Measured) -> str:

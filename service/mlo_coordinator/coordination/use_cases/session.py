@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.coordination.use_cases.tree import tree_view
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.rounds import assignments_for
 from mlo_coordinator.domain.seeds import Seed
@@ -88,6 +89,7 @@ def view(state: NetworkState) -> SessionView:
         realised_gains=realised,
         potential_gains=_gains(gains.potentials()),
         seed_waiting=controllers.why_seed_waits(seed) if seed else None,
+        tree=tree_view(state),
     )
 
 

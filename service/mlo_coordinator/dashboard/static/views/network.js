@@ -14,6 +14,7 @@ import { restrictionsPanel } from "../panels/restrictions.js";
 import { seedPanel } from "../panels/seed.js";
 import { stationsPanel } from "../panels/stations.js";
 import { summaryPanel } from "../panels/summary.js";
+import { treePanel } from "../panels/tree.js";
 import { firstAp } from "./first-ap.js";
 
 export function networkView(name, refreshNow) {
@@ -36,6 +37,7 @@ export function networkView(name, refreshNow) {
     summaryPanel(),
     chart,
     planPanel(),
+    treePanel(),
     stationsPanel(refreshNow),
     seedPanel(refreshNow),
     apsPanel(),

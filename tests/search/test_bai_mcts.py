@@ -168,8 +168,15 @@ def test_the_standings_follow_the_leaders_as_far_as_they_have_been_tried():
     top, middle, bottom = planted(((), 4, (90, 100, 97)), ((1,), 1, (5, 7, 6))).tree.standings()
     assert (top.leader, top.challenger) == (((1,), ArmStats(4, 100)), ((0, 1), ArmStats(4, 97)))
     assert (middle.leader.rewards.mean, middle.challenger.rewards.mean) == (7, 6)
-    assert 0 == middle.progress < top.progress < 1
+    assert 0 < middle.progress < top.progress < 1
     assert bottom == (2, False, None, None, 0)
+
+
+def test_a_wide_lead_on_single_rounds_settles_nothing():
+    tree = planted(((), 1, (10, 100, 20))).tree
+    tree.settle_layers()
+    top = next(tree.standings())
+    assert (top.is_settled, top.progress) == (False, 0.99)
 
 
 def test_a_layer_settles_when_its_progress_reaches_one():

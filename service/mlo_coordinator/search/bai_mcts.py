@@ -135,7 +135,7 @@ class BaiMcts(Search):
         best = max(finalists, key=lambda leaf: self._score(leaf.allocation, leaf.utility.mean))
         arms, place = [leaf.utility for leaf in finalists], finalists.index(best)
         slack = self.settings.epsilon * best.utility.mean
-        won = len(arms) == 1 or self.tree.evidence(arms, place, slack, self.settings.delta) > 1
+        won = len(arms) == 1 or self.tree.identifies(arms, place, slack, self.settings.delta)
         is_safe = self.limit.verdict(best.allocation) is Verdict.SAFE
         return best.allocation if won and is_safe else None
 

@@ -18,6 +18,8 @@ from mlo_coordinator.search.settings import SearchSettings
 from mlo_coordinator.search.space import Path, Space
 from mlo_coordinator.wifi.network import LinkSet
 
+_NEARLY_SETTLED = 0.99
+
 
 class Contender(NamedTuple):
     link_ids: LinkSet
@@ -130,18 +132,9 @@ class Tree:
             if best is not None and len(path) == depth:
                 path = (*path, best)
 
-    def evidence(self, arms: Sequence[ArmStats], best: int, slack: float, delta: float) -> float:
-        """The left side of equation 16 over its right side, scaled by the noise.
-
-        Above one, no arm beats `best` by more than `slack`. Rewards that are all zero give none.
-        """
-        if any(arm.count < 2 for arm in arms):
-            return 0.0
-        # Even a noiseless network has the luck of the rollouts, which the spread includes.
-        noise = max(self._observations.noise, self._spread(arms) / 2)
-        threshold = noise * ebtc.glr_threshold(sum(arm.count for arm in arms), len(arms), delta)
-        statistic = ebtc.glr_statistic(arms[best], arms[ebtc.challenger(arms, best, slack)], slack)
-        return statistic / threshold if threshold else 0.0
+    def identifies(self, arms: Sequence[ArmStats], best: int, slack: float, delta: float) -> bool:
+        """Whether the GLR test finds that no arm beats `best` by more than `slack`."""
+        return _are_repeated(arms) and self._evidence(arms, best, slack, delta) > 1
 
     def _contest(
         self, depth: int, arms: Sequence[ArmStats]
@@ -152,8 +145,9 @@ class Tree:
         best = settled[depth] if depth < len(settled) else self._spared_option(depth)
         if best is None:
             best = max(tried, key=lambda option: arms[option].mean, default=None)
-            # The evidence grows with the square root of the rounds.
-            progress = min(1.0, self._layer_evidence(arms)) ** 2
+            if not self._has_evidence(arms):
+                # The evidence grows with the square root of the rounds.
+                progress = min(self._layer_evidence(arms) ** 2, _NEARLY_SETTLED)
         if best not in tried or len(tried) < 2:
             return best, None, progress
         among = [arms[option] for option in tried]
@@ -182,7 +176,7 @@ class Tree:
         """
         arms, best = node.children, ebtc.leader(node.children)
         is_below_top = len(path) > len(self._progress.settled)
-        if is_below_top and self._layer_evidence(arms) > self._config.tree.clear_lead:
+        if is_below_top and self._has_evidence(arms, self._config.tree.clear_lead):
             return best
         rival = ebtc.challenger(arms, best, self._slack(arms))
         tracking = node.tracking.setdefault(f"{best}>{rival}", ebtc.Tracking())
@@ -211,16 +205,33 @@ class Tree:
         if (spared := self._spared_option(depth)) is not None:
             return spared
         node = self._node(self._progress.settled)
-        if node is None or self._layer_evidence(node.children) <= 1:
+        if node is None or not self._has_evidence(node.children):
             return None
         best, default = ebtc.leader(node.children), self._default_option(depth)
         margin = self._config.tree.tie_margin * self._settings.epsilon / len(self._space.layers)
         is_tie = node.children[default].mean > (1 - margin) * node.children[best].mean
         return default if is_tie else best
 
+    def _has_evidence(self, arms: Sequence[ArmStats], share: float = 1.0) -> bool:
+        """Whether a node has that share of the evidence that it would need to settle."""
+        return _are_repeated(arms) and self._layer_evidence(arms) > share
+
     def _layer_evidence(self, arms: Sequence[ArmStats]) -> float:
         delta = 1 - (1 - self._settings.delta) ** (1 / len(self._space.layers))
-        return self.evidence(arms, ebtc.leader(arms), self._slack(arms), delta)
+        return self._evidence(arms, ebtc.leader(arms), self._slack(arms), delta)
+
+    def _evidence(self, arms: Sequence[ArmStats], best: int, slack: float, delta: float) -> float:
+        """The left side of equation 16 over its right side, which is scaled by the noise.
+
+        There is none while an arm is untried, or while every reward is zero.
+        """
+        if not all(arm.count for arm in arms):
+            return 0.0
+        # Even a noiseless network has the luck of the rollouts, which the spread includes.
+        noise = max(self._observations.noise, self._spread(arms) / 2)
+        threshold = noise * ebtc.glr_threshold(sum(arm.count for arm in arms), len(arms), delta)
+        statistic = ebtc.glr_statistic(arms[best], arms[ebtc.challenger(arms, best, slack)], slack)
+        return statistic / threshold if threshold else 0.0
 
     def _slack(self, arms: Sequence[ArmStats]) -> float:
         """A layer's part of ε, in the rewards' unit. The best mean stands in for the optimum.
@@ -267,3 +278,8 @@ class Tree:
         node = Node([ArmStats() for _ in range(self._space.widths[depth])], rollout)
         self._nodes[node_key(rollout[:depth])] = node
         return node
+
+
+def _are_repeated(arms: Sequence[ArmStats]) -> bool:
+    """No verdict rests on a single round of any arm."""
+    return all(arm.count > 1 for arm in arms)

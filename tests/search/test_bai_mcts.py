@@ -179,6 +179,12 @@ def test_a_wide_lead_on_single_rounds_settles_nothing():
     assert (top.is_settled, top.progress) == (False, 0.99)
 
 
+def test_a_layer_that_lacks_only_a_poor_options_second_round_asks_for_it():
+    search = planted(((), 200, (100, 99, 10)))
+    search.memory.nodes[node_key(())].children[2].count = 1
+    assert {leaf[0] for leaf in leaves_chosen(search)} == {2}
+
+
 def test_a_layer_settles_when_its_progress_reaches_one():
     for count in range(2, 100):
         tree = planted(((), count, (90, 100, 97))).tree

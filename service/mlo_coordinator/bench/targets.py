@@ -77,7 +77,7 @@ def stopping(bench: Bench) -> list[Table]:
         (GUIDED, Case("paper", 6, "conflicts"), 2000, 30),
         (GUIDED, Case("paper", 6), 2000, 40),
         (GUIDED, Case("already best", 6), 2000, 10),
-        (UNGUIDED, Case("paper", 6), MAX_ROUND_BUDGET, 100),
+        (UNGUIDED, Case("paper", 6), MAX_ROUND_BUDGET, 60),
     ):
         if not bench.plays(method):
             continue

@@ -175,9 +175,12 @@ class Tree:
         rounds to a challenger, they would say little about the best that the node has to offer.
         """
         arms, best = node.children, ebtc.leader(node.children)
-        is_below_top = len(path) > len(self._progress.settled)
-        if is_below_top and self._has_evidence(arms, self._config.tree.clear_lead):
-            return best
+        if len(path) > len(self._progress.settled):
+            if self._has_evidence(arms, self._config.tree.clear_lead):
+                return best
+        elif not _are_repeated(arms) and self._layer_evidence(arms) > 1:
+            # The layer waits only for an arm's second round, which EB-TC would be slow to give it.
+            return min(range(len(arms)), key=lambda option: arms[option].count)
         rival = ebtc.challenger(arms, best, self._slack(arms))
         tracking = node.tracking.setdefault(f"{best}>{rival}", ebtc.Tracking())
         is_challengers_turn = tracking.challengers_turn(arms[best], arms[rival])

@@ -252,7 +252,7 @@ def test_250_stations_and_20000_rounds_fit_a_dark_phone(visit, api, app):
     plan.get_by_label("Station whose conflicts").select_option("s007")
     expect(plan).to_contain_text("49 conflicts")
 
-    tab.button("Next").click()
+    tab.panel("Stations").get_by_role("button", name="Next").click()
     expect(tab.panel("Stations")).to_contain_text(re.compile("s010.*s019.*11.20 of 250"))
     tab.page.get_by_label("Find a station or AP").fill("S249")
     expect(tab.rows).to_have_text([re.compile("^s249ap4")])

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.special import expit, logit
 
 from mlo_coordinator.arrays import Bools, Floats
@@ -39,15 +39,20 @@ class OwnAirtime:
         )
         self._pairs = np.array(list(paths), np.intp).reshape(-1, 2).T
         """(2, E)."""
+        ends = self._pairs.size
+        entries = np.ones(ends), (self._pairs.ravel(), np.arange(ends))
+        self._listeners = csr_array(entries, shape=(len(radios), ends))
+        """(R, 2E): sums over the paths that end at each radio."""
         self._chance = np.array([path.chance for path in paths.values()])
         self._prior_odds = logit(self._chance)
 
     def in_surveys(self) -> tuple[Floats, Floats]:
         """(R, P): the mean and the variance."""
 
+        senders = self._pairs[::-1].ravel()
+
         def heard(weights: Floats, values: Floats) -> Floats:
-            one_way = coo_array((weights, tuple(self._pairs)), shape=(len(values), len(values)))
-            return np.asarray((one_way + one_way.T) @ values)
+            return np.asarray(self._listeners @ (np.tile(weights, 2)[:, None] * values[senders]))
 
         mean = heard(self._chance, self._on_air)
         doubt = heard(self._chance * (1 - self._chance), self._on_air**2)

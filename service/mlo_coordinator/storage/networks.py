@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, RowMapping, bindparam, delete, select, update
 
+from mlo_coordinator.adapters import adapter
 from mlo_coordinator.domain.events import EventLog
 from mlo_coordinator.domain.network import Announcement, NetworkRecord
 from mlo_coordinator.domain.roster import Roster
@@ -94,6 +95,10 @@ def _columns(record: NetworkRecord) -> dict[str, Any]:
     return {name: value for name, value in row.items() if name not in ("id", "name", "assignments")}
 
 
+def _fingerprint(record: NetworkRecord) -> bytes:
+    return adapter(NetworkRecord).dump_json(record, exclude={"assignments"})
+
+
 class NetworkRows:
     """One network's rows, inside one transaction."""
 
@@ -113,14 +118,14 @@ class NetworkRows:
     @contextmanager
     def saving(self, log: EventLog) -> Iterator[None]:
         """Write whatever the block has changed, unless it fails."""
-        record, stored = log.record, _columns(log.record)
+        record, stored, digest = log.record, _fingerprint(log.record), log.record.assignments_digest
         yield
         if parse_cache.known_assignments(record.assignments_digest) is not record.assignments:
             content, record.assignments_digest = parse_cache.encode_assignments(record.assignments)
-            if record.assignments_digest != stored["assignments_digest"]:
+            if record.assignments_digest != digest:
                 upsert(self.transaction, assignments, {**self._owner, "stations": content})
-        if (columns := _columns(record)) != stored:
-            self.transaction.write(_UPDATE_NETWORK, {**columns, **self._owner})
+        if _fingerprint(record) != stored:
+            self.transaction.write(_UPDATE_NETWORK, {**_columns(record), **self._owner})
         for rows in (
             self.roster,
             self.steering,
@@ -134,7 +139,7 @@ class NetworkRows:
         self.pruner.events(record.event_count, len(log.events))
 
     def forget_steering(self) -> None:
-        self.steering.value = Steering()
+        self.steering.replace(Steering())
         clear(self.posteriors)
 
     def delete(self) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import ItemsView, Iterator, Mapping, MutableMapping, ValuesView
 from contextlib import contextmanager
 from enum import Enum
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
@@ -67,25 +67,27 @@ class Document(Generic[R]):
     ) -> None:
         """`is_empty` says that the transaction has deleted the row."""
         self._transaction, self._table, self._owner = transaction, table, owner
-        self._record_type, self._is_empty, self._stored = record_type, is_empty, b""
+        self._record_type, self._is_empty = record_type, is_empty
+        self._stored: Mapping[Any, Any] | None = None
 
     @cached_property
     def value(self) -> R:
-        """The stored record, or one with the defaults. It may be changed in place, or assigned."""
+        """The stored record, or one with the defaults. It is changed in place."""
         query = _selection(self._table, *self._owner)
-        rows = (
-            [] if self._is_empty else self._transaction.read(query, **self._owner).mappings().all()
-        )
-        record = from_row(self._record_type, rows[0]) if rows else self._record_type()
-        self._stored = adapter(self._record_type).dump_json(record)
-        return record
+        if not self._is_empty:
+            self._stored = self._transaction.read(query, **self._owner).mappings().one_or_none()
+        return from_row(self._record_type, self._stored) if self._stored else self._record_type()
+
+    def replace(self, record: R) -> None:
+        vars(self.value).update(vars(record))
 
     def flush(self) -> None:
-        if (
-            "value" in vars(self)
-            and adapter(self._record_type).dump_json(self.value) != self._stored
-        ):
-            upsert(self._transaction, self._table, to_row(self.value, **self._owner))
+        if "value" not in vars(self):
+            return
+        dump = partial(adapter(self._record_type).dump_python, mode="json")
+        row, stored = dump(self.value), self._stored or dump(self._record_type())
+        if any(value != stored[name] for name, value in row.items()):
+            upsert(self._transaction, self._table, row | {**self._owner})
 
 
 class RowMap(MutableMapping[str, R], Generic[R]):

@@ -100,7 +100,7 @@ class Channel:
         return f"channel {self.primary} at {self.width_mhz} MHz"
 
     def overlaps(self, other: "Channel") -> bool:
-        return self.shared_mhz(other) > 0
+        return self.range_mhz[0] < other.range_mhz[1] and other.range_mhz[0] < self.range_mhz[1]
 
     def _possible_centers(self) -> list[int]:
         if self.width_mhz == 20:

@@ -87,7 +87,7 @@ class Site:
                 rows = select(literal(state.record.id), *rest).where(own == source)
                 state.rows.transaction.write(table.delete().where(own == state.record.id))
                 state.rows.transaction.write(insert(table).from_select([own, *rest], rows))
-            state.rows.roster.value = roster
+            state.rows.roster.replace(roster)
             state.record.neighbourhood_of = {ap.name: 0 for ap in self.network.aps}
             state.record.settings = replace(settings, seed=state.record.id)
         with self.coordinator.changing(self.name) as state:

@@ -10,7 +10,7 @@ from mlo_coordinator.rollout.channel_memory import Planning
 
 # Under `auto` the advice is reviewed every so many rounds, for each hundred APs.
 REVIEW_ROUNDS, _REVIEW_APS = 10, 100
-_ADVICE_ROUNDS = 200  # Otherwise the reviews only say what it would gain, and grow this far apart.
+_ADVICE_ROUNDS = 300  # Otherwise the reviews only say what it would gain, and grow this far apart.
 _REVIEWS_IN_FAVOUR = 2
 _REVIEWS_TO_SETTLE = 15
 
@@ -37,7 +37,7 @@ def claim_review(state: NetworkState) -> Review | None:
         state.planning.next_review.until_round = now + size * REVIEW_ROUNDS
     elif state.record.is_switching or now < gains.advice_due:
         return None
-    gains.advice_due = now + size * min(max(now // 2, REVIEW_ROUNDS), _ADVICE_ROUNDS)
+    gains.advice_due = now + size * min(max(2 * now, REVIEW_ROUNDS), _ADVICE_ROUNDS)
     if not state.rows.channels.has_reports():
         return None
     return Review.AUTO if is_auto else Review.ADVICE

@@ -5,7 +5,7 @@ import numpy as np
 from mlo_coordinator.control.controller import MeasuredRound
 from mlo_coordinator.coordination.rounds import assignments, regrouping, scoring
 from mlo_coordinator.coordination.state import NetworkState
-from mlo_coordinator.domain.changes import Cause
+from mlo_coordinator.domain.changes import Cause, Progress
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import ClosedRound, Ending, Readings, Report
 from mlo_coordinator.domain.scope import Scope
@@ -54,7 +54,9 @@ def _learn(state: NetworkState, readings: Readings) -> None:
     """Update the shared model, and enter the round in the ledger of gains."""
     record, gains, rollout = state.record, state.gains, state.link_rollout
     links, followed = record.applied_links(readings), rollout.standing(Cause.DEMAND)
-    planned = {station: (x.link_ids, x.progress) for station, x in followed.items()}
+    planned = {
+        station: (x.link_ids, x.progress is Progress.PENDING) for station, x in followed.items()
+    }
     state.model.learn(readings, links, notable={**gains.uncontrolled(links), **planned})
     advice = {s: x.link_ids for s, x in rollout.memory.restrictions.items() if x.is_advice}
     is_held_back = record.settings.observe_only or state.roster.paused_on is not None

@@ -22,7 +22,7 @@ def review(state: NetworkState) -> None:
         return
     site = Site.of(network, dict(state.rows.channels.all_reports()))
     near = known_near(network, state.roster.roams)
-    graph = state.rows.graph.value = InterferenceGraph.of(site, state.rows.graph.value, near)
+    state.rows.graph.replace(graph := InterferenceGraph.of(site, state.rows.graph.value, near))
     if record.settings.strategy is Strategy.BAI_MCTS:
         record.neighbourhood_of = {ap.name: 0 for ap in network.aps}
         return

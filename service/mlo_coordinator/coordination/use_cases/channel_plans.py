@@ -163,8 +163,8 @@ def _start(state: NetworkState, site: Site, advice: Advice, by: str) -> None:
 
 def _remember(state: NetworkState, advice: Advice) -> None:
     """Keep what the surveys showed, because they will mislead once our radios have moved."""
-    state.rows.channels.last_estimate.value = advice.last_estimate
-    state.rows.graph.value = advice.graph
+    state.rows.channels.last_estimate.replace(advice.last_estimate)
+    state.rows.graph.replace(advice.graph)
 
 
 def _advised(site: Site, planning: Planning, advice: Advice) -> ChannelPlanView:

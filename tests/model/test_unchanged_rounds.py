@@ -21,3 +21,9 @@ def test_a_stream_matters_only_while_it_is_restricted():
     assert [rests(unchanged), rests(unchanged, b=Load.STREAM)] == [False, True]
     assert not rests(unchanged, Load.STREAM, {"b": (0,)})
     assert not rests(unchanged, Load.IDLE, {"b": (0,)})
+
+
+def test_the_model_runs_more_rarely_once_nothing_has_changed_for_long():
+    unchanged = UnchangedRounds()
+    runs = [at for at in range(73) if not rests(unchanged)]
+    assert runs[-4:] == [44, 48, 60, 72]

@@ -7,7 +7,8 @@ from zlib import crc32
 from mlo_coordinator.model.demand import StationDemand
 from mlo_coordinator.wifi.network import Network
 
-_PERIOD = 4
+# The model takes in one in so many of these rounds, and fewer once there have been many.
+_PERIOD, _LONG_PERIOD, _LONG_RUN = 4, 12, 48
 
 
 @dataclass
@@ -20,7 +21,7 @@ class UnchangedRounds:
     def count_round(
         self, network: Network, demand: Mapping[str, StationDemand], restricted: Container[str]
     ) -> bool:
-        """Return whether the model can skip this round, as it does three in four of a run.
+        """Return whether the model can skip this round.
 
         A stream matters only while it is restricted or held up.
         """
@@ -32,4 +33,4 @@ class UnchangedRounds:
         ]
         digest = crc32(repr((notable, restricted)).encode())
         self.digest, self.repeats = digest, self.repeats + 1 if digest == self.digest else 0
-        return self.repeats % _PERIOD > 0
+        return self.repeats % (_PERIOD if self.repeats < _LONG_RUN else _LONG_PERIOD) > 0

@@ -78,7 +78,8 @@ class Ledger:
         block.rounds += 1
         block.delivered_mbps += delivered_mbps
         for account, effect in effects.items():
-            block.effects[account] = block.effects.get(account, Effect()).plus(effect)
+            if any(effect):
+                block.effects[account] = block.effects.get(account, Effect()).plus(effect)
 
     def gain(
         self,
@@ -97,7 +98,7 @@ class Ledger:
             return None
         ratio = sum(after) / baseline_mbps
         errors = list[float]()
-        for account in accounts:
+        for account in filter(self.__contains__, accounts):
             effects = [block.effects.get(account, Effect()) for block in self.blocks]
             measured = sum(x.measured for x in effects) / baseline_mbps
             pairs = zip(effects, before, strict=True)

@@ -37,7 +37,7 @@ class Choice(NamedTuple):
     mbps: Floats
     """(3, stations): predicted for the links at the start, for none at its AP, and for these."""
     neighbour_mbps: Floats
-    """(APs,): what its neighbours gain by its restrictions."""
+    """(APs,): what its neighbours gain by its restrictions, if any are new."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,9 @@ class Policy:
             links |= {active.stations[index].id: link_ids for index, link_ids in made}
         mbps, aps = solution.mbps.sum(axis=-1), np.arange(len(chosen))
         after = mbps[chosen[active.ap], np.arange(len(active.ap))]
-        given = neighbour_gain(active, solution, self.has_reliable_backlog[active.ap] * 1.0)
+        given = np.zeros((len(masks), len(aps)))
+        if links != start and not may_borrow:
+            given = neighbour_gain(active, solution, self.has_reliable_backlog[active.ap] * 1.0)
         return Choice(links, np.array([*mbps[:2], after]), given[chosen, aps] - given[_LIFTED])
 
     def _moves(self, plan: Plan, barred: Container[str]) -> list[list[tuple[int, LinkSet]]]:

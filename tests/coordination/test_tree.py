@@ -40,7 +40,7 @@ def test_the_top_layer_counts_the_trials_of_its_leader_and_its_challenger(shared
 def test_a_layer_whose_node_an_earlier_release_deleted_shows_its_choice(http):
     site = Site(http).populate(strategy="bai-mcts")
     with database_of(http).writing() as connection:
-        connection.execute(tables.searches.update().values(settled=[1]))
+        connection.execute(tables.search.searches.update().values(settled=[1]))
     leader = {"link_ids": [1], "rounds": 0, "mean_mbps": None}
     top = {"station": "a", "settled": True, "progress": 1, "leader": leader, "challenger": None}
     assert site.session()["tree"]["layers"][0] == top

@@ -5,7 +5,8 @@ import re
 import pytest
 from sqlalchemy import delete, insert, select
 
-from mlo_coordinator.storage.tables import networks, rounds
+from mlo_coordinator.storage.tables.history import rounds
+from mlo_coordinator.storage.tables.network import networks
 from tests.support import Site, assert_problem, database_of, serving
 
 

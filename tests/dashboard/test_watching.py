@@ -232,8 +232,8 @@ def test_250_stations_and_20000_rounds_fit_a_dark_phone(visit, api, app):
     same |= {"link_ids": {}, "station_mbps": {}}
     with app.state.coordinator.database.writing() as connection:
         rows = [same | {"round": n, "throughput_mbps": n / 10} for n in range(10, 20_010)]
-        connection.execute(insert(tables.rounds), rows)
-        connection.execute(update(tables.networks).values(round=20_010))
+        connection.execute(insert(tables.history.rounds), rows)
+        connection.execute(update(tables.network.networks).values(round=20_010))
 
     tab = visit(color_scheme="dark", **PHONE).open("campus")
     chart = tab.panel("Throughput by round")

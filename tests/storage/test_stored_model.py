@@ -53,12 +53,12 @@ def assert_predicts_as_before(site):
 
 
 def test_stations_leave_before_and_after_a_change_of_form(site, change_form):
-    leaves = len(rows(site, tables.tree_leaves))
+    leaves = len(rows(site, tables.search.tree_leaves))
     site.announce("ap1", topology("a"))
     change_form()
     site.announce("ap2", topology())
-    assert len(rows(site, tables.tree_leaves)) == leaves
-    assert [row.key for row in rows(site, tables.posteriors)] == ["another"]
+    assert len(rows(site, tables.search.tree_leaves)) == leaves
+    assert [row.key for row in rows(site, tables.search.posteriors)] == ["another"]
     site.play(3)
     assert site.session()["rounds_measured"] == 13
 
@@ -87,34 +87,34 @@ def test_effects_are_found_by_name_when_a_stations_identity_gains_a_field(
     monkeypatch.setattr(Station, "placement", property(lambda station: placement(station) + "new"))
     structure_of.cache_clear()
     request.addfinalizer(structure_of.cache_clear)
-    (before,) = rows(site, tables.posteriors)
+    (before,) = rows(site, tables.search.posteriors)
     assert_predicts_as_before(site)
     site.play(1)
-    (after,) = rows(site, tables.posteriors)
+    (after,) = rows(site, tables.search.posteriors)
     assert set() < set(before.names) & set(after.names) < set(before.names)
 
 
 def test_the_order_of_stored_effects_means_nothing(site):
-    (row,) = rows(site, tables.posteriors)
+    (row,) = rows(site, tables.search.posteriors)
     backwards = {name: getattr(row, name)[::-1] for name in ("names", "effects", "information")}
-    execute(site, update(tables.posteriors).values(backwards))
+    execute(site, update(tables.search.posteriors).values(backwards))
     assert_predicts_as_before(site)
 
 
 def test_a_dropped_posterior_is_rebuilt_and_stored_even_while_converged(site):
     site.configure(round_budget=10)
-    execute(site, delete(tables.posteriors))
+    execute(site, delete(tables.search.posteriors))
     assert_predicts_as_before(site)
     site.play(40)
-    assert len(rows(site, tables.posteriors)) == 1
+    assert len(rows(site, tables.search.posteriors)) == 1
 
 
 @pytest.mark.parametrize(
     ("table", "column", "key"),
     [
-        (tables.searches, "race", "cumulative_reward"),
-        (tables.networks, "settings", "epsilon"),
-        (tables.access_points, "topology", "position"),
+        (tables.search.searches, "race", "cumulative_reward"),
+        (tables.network.networks, "settings", "epsilon"),
+        (tables.network.access_points, "topology", "position"),
     ],
 )
 def test_a_renamed_key_is_refused_by_name_and_not_reset(site, table, column, key):
@@ -131,7 +131,7 @@ def test_a_renamed_key_is_refused_by_name_and_not_reset(site, table, column, key
 
 
 def test_json_of_another_version_is_refused(site):
-    execute(site, update(tables.networks).values(json_version=tables.JSON_VERSION + 1))
+    execute(site, update(tables.network.networks).values(json_version=tables.JSON_VERSION + 1))
     reply = site.http.get(f"{site.path}/session")
     assert_problem(reply, 500)
     assert "JSON version" in reply.json()["detail"]

@@ -6,7 +6,7 @@ from sqlalchemy import delete
 
 from mlo_coordinator.storage.database import Database
 from mlo_coordinator.storage.migrate import is_current, migrate
-from mlo_coordinator.storage.tables import networks
+from mlo_coordinator.storage.tables.network import networks
 from tests.support import empty_database
 
 

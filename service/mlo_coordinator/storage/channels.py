@@ -9,7 +9,11 @@ from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.model.site import LastSurveyEstimate
 from mlo_coordinator.rollout.channel_memory import Planning
 from mlo_coordinator.storage.rows import Document, RowMap, from_json
-from mlo_coordinator.storage.tables import channel_planning, radio_reports, survey_estimates
+from mlo_coordinator.storage.tables.channels import (
+    channel_planning,
+    radio_reports,
+    survey_estimates,
+)
 from mlo_coordinator.storage.transaction import Transaction
 
 

@@ -9,7 +9,7 @@ from mlo_coordinator.domain.events import Event
 from mlo_coordinator.domain.rounds import ClosedRound, Report
 from mlo_coordinator.schemas.replies import SeriesPoint
 from mlo_coordinator.storage.rows import R, from_row, to_row
-from mlo_coordinator.storage.tables import events, reports, rounds
+from mlo_coordinator.storage.tables.history import events, reports, rounds
 from mlo_coordinator.storage.transaction import Transaction
 
 _ADD_REPORT, _ADD_ROUND, _ADD_EVENT = insert(reports), insert(rounds), insert(events)

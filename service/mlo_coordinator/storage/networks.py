@@ -29,16 +29,14 @@ from mlo_coordinator.storage.rows import (
 )
 from mlo_coordinator.storage.searches import StoredSearches
 from mlo_coordinator.storage.steering import Steering
-from mlo_coordinator.storage.tables import (
-    JSON_VERSION,
+from mlo_coordinator.storage.tables import JSON_VERSION
+from mlo_coordinator.storage.tables.model import airtime_posteriors, interference_graphs, steering
+from mlo_coordinator.storage.tables.network import (
     access_points,
-    airtime_posteriors,
     ap_tokens,
     assignments,
-    interference_graphs,
     networks,
     rosters,
-    steering,
 )
 from mlo_coordinator.storage.transaction import Transaction
 

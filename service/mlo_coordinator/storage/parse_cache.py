@@ -18,7 +18,7 @@ from mlo_coordinator.adapters import adapter
 from mlo_coordinator.domain.network import Announcement
 from mlo_coordinator.domain.rounds import Assignments
 from mlo_coordinator.storage.rows import from_json
-from mlo_coordinator.storage.tables import access_points, assignments
+from mlo_coordinator.storage.tables.network import access_points, assignments
 from mlo_coordinator.storage.transaction import Transaction
 
 V = TypeVar("V")

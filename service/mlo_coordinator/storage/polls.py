@@ -15,7 +15,7 @@ from sqlalchemy.exc import DBAPIError
 from mlo_coordinator.errors import RetryLaterError
 from mlo_coordinator.storage import postgres
 from mlo_coordinator.storage.database import Database
-from mlo_coordinator.storage.tables import access_points, ap_tokens, networks
+from mlo_coordinator.storage.tables.network import access_points, ap_tokens, networks
 
 if TYPE_CHECKING:
     from psycopg import AsyncConnection

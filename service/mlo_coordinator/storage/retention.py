@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from sqlalchemy import Column, delete, select
 
 from mlo_coordinator.storage.rows import Owner
-from mlo_coordinator.storage.tables import events, reports, rounds, tree_leaves
+from mlo_coordinator.storage.tables.history import events, reports, rounds
+from mlo_coordinator.storage.tables.search import tree_leaves
 from mlo_coordinator.storage.transaction import Transaction
 
 

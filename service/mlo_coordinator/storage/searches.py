@@ -17,7 +17,13 @@ from mlo_coordinator.storage.rows import (
     to_row,
     upsert,
 )
-from mlo_coordinator.storage.tables import posteriors, searches, seeds, tree_leaves, tree_nodes
+from mlo_coordinator.storage.tables.search import (
+    posteriors,
+    searches,
+    seeds,
+    tree_leaves,
+    tree_nodes,
+)
 from mlo_coordinator.storage.transaction import Transaction
 
 _SEED = select(seeds).where(seeds.c.network_id == bindparam("network_id"))

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from mlo_coordinator.model.network_model import ModelMemory
 from mlo_coordinator.rollout.gains import GainMemory
 from mlo_coordinator.rollout.links import LinkMemory
-from mlo_coordinator.storage.tables import steering
+from mlo_coordinator.storage.tables.model import steering
 from mlo_coordinator.storage.transaction import Transaction
 
 

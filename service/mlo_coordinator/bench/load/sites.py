@@ -21,7 +21,12 @@ from mlo_coordinator.wifi.network import Allocation, Network
 
 STATIONS = 24
 _ROUNDS_PER_COMMIT = 100
-_COPIED = (tables.searches, tables.tree_nodes, tables.tree_leaves, tables.posteriors)
+_COPIED = (
+    tables.search.searches,
+    tables.search.tree_nodes,
+    tables.search.tree_leaves,
+    tables.search.posteriors,
+)
 
 Measure = Callable[[Allocation], Sequence[float]]
 

@@ -17,3 +17,5 @@ MAX_CONFLICTS = 500_000
 MAX_RULES = 4 * MAX_STATIONS
 # In one radio's scan. A dense block of flats has two or three hundred.
 MAX_NEIGHBOURS = 512
+# On one radio, in one client's beacon report, and in one AP's report.
+MAX_BSSS, MAX_BEACONS, MAX_PROBES = 64, 256, 4096

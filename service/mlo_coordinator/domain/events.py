@@ -65,6 +65,8 @@ class Event:
     subject: str | None
     """The AP or station concerned."""
     message: str
+    code: str | None = None
+    """What happened, where that is finer than the kind, whose values are fixed."""
 
 
 @dataclass
@@ -75,9 +77,11 @@ class EventLog:
     now: float
     events: list[Event] = field(default_factory=list)
 
-    def add(self, kind: EventKind, message: str, subject: str | None = None) -> None:
+    def add(
+        self, kind: EventKind, message: str, subject: str | None = None, code: str | None = None
+    ) -> None:
         record = self.record
         record.event_count += 1
         self.events.append(
-            Event(record.event_count, self.now, record.round, kind, subject, message)
+            Event(record.event_count, self.now, record.round, kind, subject, message, code)
         )

@@ -7,8 +7,10 @@ from functools import cached_property
 from typing import Self
 
 from mlo_coordinator.domain.daily_window import ALL_DAY
+from mlo_coordinator.domain.details import ApDetails
 from mlo_coordinator.domain.health import Health
 from mlo_coordinator.domain.radios import Switch
+from mlo_coordinator.domain.requests import Requests
 from mlo_coordinator.domain.rounds import Assignment, Mode, Readings
 from mlo_coordinator.domain.tracks import Place, Track
 from mlo_coordinator.search.settings import SearchSettings
@@ -31,6 +33,12 @@ class ChannelPlanning(StrEnum):
     AUTO = "auto"
 
 
+class ClientSteering(StrEnum):
+    OFF = "off"
+    ADVISE = "advise"
+    AUTO = "auto"
+
+
 @dataclass(frozen=True)
 class NetworkSettings(SearchSettings):
     round_timeout_s: float = 120.0
@@ -40,6 +48,7 @@ class NetworkSettings(SearchSettings):
     channel_min_gain: float = 0.05
     channel_interval_rounds: int = 100
     channel_window: str = ALL_DAY
+    client_steering: ClientSteering = ClientSteering.ADVISE
 
     def with_default_loss_limit(self) -> Self:
         """The fair objectives need none, and the paper's algorithm has none."""
@@ -72,6 +81,8 @@ class NetworkRecord:
     """A channel plan is being applied. Meanwhile no link is steered."""
     switches: tuple[Switch, ...] = ()
     """Those that the APs should make now."""
+    requests: Requests = field(default_factory=Requests)
+    """What the APs should ask of their clients in the open round."""
     cut_off_s: float | None = None
     """Set once most APs have reported: the open round then waits less long for the others."""
     neighbourhood_of: dict[str, int] = field(default_factory=dict)
@@ -118,6 +129,7 @@ class Announcement:
     ages: dict[str, AssociationAge] = field(default_factory=dict)
     tracks: dict[str, Track] = field(default_factory=dict)
     """By station, for those of which more is known than the topology has."""
+    details: ApDetails = field(default_factory=ApDetails)
 
     def latest(self, station: Station) -> Station:
         track = self.tracks.get(station.id)

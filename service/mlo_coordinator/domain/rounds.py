@@ -65,6 +65,8 @@ class StationReading:
     uplink_mbps: float | None = None
     tx_rate_mbps: float | None = None
     rx_rate_mbps: float | None = None
+    rssi_dbm: float | None = None
+    inactive_s: float | None = None
 
     def as_throughput(self) -> StationThroughput:
         return StationThroughput(self.throughput_mbps, self.link_mbps, self.backlogged)

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from mlo_coordinator.domain.daily_window import DailyWindow
-from mlo_coordinator.domain.network import NO_CHANGE_CAP, ChannelPlanning
+from mlo_coordinator.domain.network import NO_CHANGE_CAP, ChannelPlanning, ClientSteering
 from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.domain.seeds import SeedSource, SeedStation
 from mlo_coordinator.schemas import examples
@@ -73,6 +73,9 @@ class SettingsChange(Body):
             description="When `auto` may start a plan.",
             examples=["02:00-05:00 Europe/Berlin"],
         )
+    )
+    client_steering: ClientSteering | None = Field(
+        None, description="`advise` says which clients should move, and `auto` asks them to."
     )
 
 

@@ -16,6 +16,7 @@ MAX_THROUGHPUT_MBPS = 100_000
 MAX_LINK_ID = 14
 MAX_INT64 = 2**63 - 1
 _MAX_PATH_LENGTH = 200
+_MAX_SSID_LENGTH = 128  # An SSID has 32 bytes, each of which may be escaped.
 
 _NORMAL_MAC = re.compile(r"[0-9a-f]{2}(?::[0-9a-f]{2}){5}")
 _MAC = re.compile(r"[0-9a-f]{2}([:-][0-9a-f]{2}){5}|[0-9a-f]{4}(\.[0-9a-f]{4}){2}", re.IGNORECASE)
@@ -67,6 +68,10 @@ def _printable(text: str) -> str:
     return text
 
 
+def _without_controls(text: str) -> str:
+    return _CONTROL.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
 def device_id(text: str) -> str:
     """A MAC address in lower case with colons. One read from sysfs ends in a newline."""
     if _NORMAL_MAC.fullmatch(text) or not _MAC.fullmatch(text.strip()):
@@ -110,6 +115,7 @@ NUMERIC = BeforeValidator(_not_boolean)
 _Text = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 Name = Annotated[_Text, AfterValidator(_printable)]
 DeviceId = Annotated[_Text, AfterValidator(device_id), AfterValidator(_printable)]
+Ssid = Annotated[str, Field(max_length=_MAX_SSID_LENGTH), AfterValidator(_without_controls)]
 BandName = Annotated[Band, BeforeValidator(_normal_band)]
 AnyBand = Annotated[
     str,
@@ -124,6 +130,8 @@ LinkId = Annotated[int, Field(ge=0, le=MAX_LINK_ID), NUMERIC]
 ChannelNumber = Annotated[int, Field(ge=1, le=233), NUMERIC]
 WidthMhz = Annotated[int, Field(ge=20, le=320), NUMERIC, AfterValidator(_standard_width)]
 Dbm = Annotated[float, Field(ge=-200, le=0, allow_inf_nan=False), NUMERIC]
+# hostapd prints a wrapped negative age as a number near 2³² or 2⁶⁴.
+AgeSeconds = Annotated[float, Field(ge=0, le=1e9, allow_inf_nan=False), NUMERIC]
 Mbps = Annotated[float, Field(ge=0, le=MAX_THROUGHPUT_MBPS, allow_inf_nan=False), NUMERIC]
 _LUA_LIST = BeforeValidator(_lua_list)
 Items = Annotated[list[Item], _LUA_LIST]
@@ -131,3 +139,8 @@ PerLink = Annotated[list[Item], Field(max_length=MAX_LINK_ID + 1), _LUA_LIST]
 PerStation = Annotated[list[Item], Field(max_length=MAX_STATIONS), _LUA_LIST]
 # A body has room for a million faulty ids, and describing each would take seconds.
 StationIds = Annotated[list[DeviceId], Field(max_length=MAX_STATIONS, fail_fast=True), _LUA_LIST]
+
+
+def bounded(most: int) -> tuple[object, ...]:
+    """Return the annotations of a list whose length is checked before any of its items."""
+    return Field(max_length=most), _LUA_LIST

@@ -5,11 +5,11 @@ from functools import lru_cache
 from heapq import nlargest
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from mlo_coordinator.domain import radios
 from mlo_coordinator.limits import MAX_NEIGHBOURS
-from mlo_coordinator.schemas.fields import NUMERIC, Body, Dbm, DeviceId, Integer, Items
+from mlo_coordinator.schemas.fields import NUMERIC, Body, Dbm, DeviceId, Integer, Items, Ssid
 from mlo_coordinator.wifi.channels import (
     Band,
     Channel,
@@ -23,18 +23,12 @@ HINTS = frozenset({"bssid", "max_width_mhz", "switchable", "utilisation"})
 HINT_LISTS = frozenset({"allowed_channels", "survey", "neighbours"})
 ENTRY_HINTS = frozenset({"bssid", "ssid", "width_mhz", "center_channel"})
 _MAX_CHANNELS = 256
-_MAX_SSID_LENGTH = 128  # Of 32 bytes, each perhaps escaped.
 
 Ignore = Callable[..., None]
 """Takes a message, and then the path from the link to what was left out."""
 
 
-def _visible(text: str) -> str:
-    return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text)
-
-
 TimeShare = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), NUMERIC]
-Ssid = Annotated[str, Field(max_length=_MAX_SSID_LENGTH), AfterValidator(_visible)]
 
 
 class SurveyReading(Body):

@@ -11,6 +11,7 @@ from pydantic import Field
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import NetworkSettings, Phase
 from mlo_coordinator.domain.radios import Switch
+from mlo_coordinator.domain.requests import BeaconRequest, TransitionRequest
 from mlo_coordinator.domain.roster import Absence
 from mlo_coordinator.domain.rounds import Assignment, Ending, Mode
 from mlo_coordinator.domain.rules import Rule
@@ -61,6 +62,8 @@ class AllocationView:
     stations: tuple[Assignment, ...]
     ignored: IgnoredParts = ()
     channels: tuple[Switch, ...] = ()
+    transitions: tuple[TransitionRequest, ...] = ()
+    beacon_requests: tuple[BeaconRequest, ...] = ()
 
 
 class Outcome(StrEnum):
@@ -245,7 +248,10 @@ class RoundView:
 
 @dataclass(frozen=True)
 class EventView:
-    """`subject` is the AP or station concerned, and `round` the one that was open."""
+    """`subject` is the AP or station concerned, and `round` the one that was open.
+
+    `code` says more finely than `kind` what happened, where there is more to say.
+    """
 
     id: int
     at: datetime
@@ -253,6 +259,7 @@ class EventView:
     kind: EventKind
     subject: str | None
     message: str
+    code: str | None = None
 
 
 class ApState(StrEnum):

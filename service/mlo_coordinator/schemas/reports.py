@@ -1,27 +1,33 @@
 """The body of a throughput report. Like a topology, it may carry fields that we ignore."""
 
+from dataclasses import fields
 from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from mlo_coordinator.domain import rounds
-from mlo_coordinator.schemas import examples
+from mlo_coordinator.limits import MAX_PROBES
+from mlo_coordinator.schemas import clients, examples
 from mlo_coordinator.schemas.fields import (
     MAX_THROUGHPUT_MBPS,
     NUMERIC,
+    AgeSeconds,
     Body,
+    Dbm,
     DeviceId,
     Integer,
     Mbps,
     PerLink,
     PerStation,
     Whole,
+    bounded,
 )
 from mlo_coordinator.schemas.tolerance import TolerantBody
 
 _MAX_DURATION_S = 7 * 24 * 3600
 # An agent rounds the whole and its part separately.
 _ROUNDING_SHARE, _ROUNDING_MBPS = 0.001, 0.01
+_RECORDED = {field.name for field in fields(rounds.StationReading)}
 
 PhyRate = Annotated[float, Field(gt=0, le=MAX_THROUGHPUT_MBPS, allow_inf_nan=False), NUMERIC]
 
@@ -40,11 +46,17 @@ class StationReading(Body):
     uplink_mbps: Mbps | None = Field(None, description="The part that the station sent.")
     tx_rate_mbps: PhyRate | None = Field(None, description="The PHY rate that the AP last used.")
     rx_rate_mbps: PhyRate | None = Field(None, description="The PHY rate that the AP last saw.")
+    rssi_dbm: Dbm | None = Field(None, description="Its signal at this AP now.")
+    inactive_s: AgeSeconds | None = Field(None, description="How long ago it was last heard.")
+    beacons: clients.Beacons | None = Field(None, description="Its own beacon report.")
+    transition_status: clients.Octet | None = Field(
+        None, description="The status code with which it answered a request to move."
+    )
 
     def record(self) -> rounds.StationReading:
         link_mbps = {link.link_id: link.throughput_mbps for link in self.links} or None
-        fields = {name: value for name, value in vars(self).items() if name != "links"}
-        return rounds.StationReading(**fields, link_mbps=link_mbps)
+        kept = {name: value for name, value in vars(self).items() if name in _RECORDED}
+        return rounds.StationReading(**kept, link_mbps=link_mbps)
 
 
 class Ready(Body):
@@ -53,13 +65,17 @@ class Ready(Body):
 
 class Report(TolerantBody):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.REPORT]})
-    hints = frozenset({"uplink_mbps", "tx_rate_mbps", "rx_rate_mbps"})
+    hints = frozenset({"uplink_mbps", "tx_rate_mbps", "rx_rate_mbps"}) | clients.REPORT_HINTS
+    hint_lists = clients.REPORT_HINT_LISTS
 
     round: Whole
     duration_s: (
         Annotated[float, Field(gt=0, le=_MAX_DURATION_S, allow_inf_nan=False), NUMERIC] | None
     ) = None
     stations: PerStation[StationReading]
+    probes: Annotated[list[clients.Probe | None], *bounded(MAX_PROBES)] | None = Field(
+        None, description="The clients whose probes this AP has heard since its last report."
+    )
 
     @model_validator(mode="after")
     def _repair(self) -> Self:

@@ -9,11 +9,13 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from mlo_coordinator.domain.details import ApDetails, Bss, ClientDetails
 from mlo_coordinator.domain.radios import RadioReport
-from mlo_coordinator.schemas import examples, radios
+from mlo_coordinator.schemas import clients, examples, radios
 from mlo_coordinator.schemas.fields import (
     MAX_LINK_ID,
     NUMERIC,
+    AgeSeconds,
     AnyBand,
     Body,
     Dbm,
@@ -38,8 +40,6 @@ from mlo_coordinator.wifi.channels import (
 _NO_SIGNAL_DBM = -104
 
 Metres = Annotated[float, Field(ge=-1e8, le=1e8, allow_inf_nan=False), NUMERIC]
-# hostapd prints a wrapped negative age as a number near 2³² or 2⁶⁴.
-AgeSeconds = Annotated[float, Field(ge=0, le=1e9, allow_inf_nan=False), NUMERIC]
 MloModeName = Annotated[
     wifi.MloMode, BeforeValidator(lambda x: x.strip().lower() if isinstance(x, str) else x)
 ]
@@ -52,7 +52,7 @@ class Position(Body):
     y: Metres
 
 
-class ApLink(radios.RadioFields):
+class ApLink(radios.RadioFields, clients.BssFields):
     link_id: Integer = Field(description=f"0 to {MAX_LINK_ID}, local to the AP.")
     band: AnyBand = Field(description="2.4, 5 or 6.", examples=list(Band))
     channel: Integer = Field(description="The primary channel.")
@@ -85,7 +85,7 @@ class StationLink(Body):
     )
 
 
-class Station(Body):
+class Station(clients.ClientFields):
     id: DeviceId
     max_links: Integer = 3
     steerable: bool = True
@@ -100,13 +100,17 @@ class Station(Body):
 
 class Topology(TolerantBody):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.TOPOLOGY]})
-    hints = frozenset({"position", "rssi_dbm", "mlo_mode", "connected_s", "relay"}) | radios.HINTS
-    hint_lists = radios.HINT_LISTS
+    hints = frozenset({"position", "rssi_dbm", "mlo_mode", "connected_s", "relay", "ssid"})
+    hints |= radios.HINTS | clients.TOPOLOGY_HINTS
+    hint_lists = radios.HINT_LISTS | {"bsss"}
     entry_hints = radios.ENTRY_HINTS
 
     position: Position | None = None
     links: PerLink[ApLink]
     stations: PerStation[Station]
+    sends_transitions: bool | None = Field(
+        None, description="False if its agent will ask no client to move."
+    )
 
     @model_validator(mode="after")
     def _repair(self) -> Self:
@@ -128,18 +132,33 @@ class Topology(TolerantBody):
     def association_ages_s(self) -> dict[str, float]:
         return {s.id: s.connected_s for s in self.stations if s.connected_s is not None}
 
+    def details(self) -> ApDetails:
+        told, nothing = ((s.id, s.details()) for s in self.stations), ClientDetails()
+        return ApDetails(
+            bsss={link.link_id: bsss for link in self.links if (bsss := link.listed_bsss())},
+            clients={station: details for station, details in told if details != nothing},
+            sends_transitions=self.sends_transitions is not False,
+        )
+
     def radio_reports(self) -> dict[int, RadioReport]:
         """By link, of those that say anything."""
         reports = {link.link_id: link.report(Band(link.band)) for link in self.links}
         return {link_id: report for link_id, report in reports.items() if report != RadioReport()}
 
     @classmethod
-    def of(cls, ap: wifi.AccessPoint, reports: Mapping[int, RadioReport] | None = None) -> Self:
+    def of(
+        cls,
+        ap: wifi.AccessPoint,
+        reports: Mapping[int, RadioReport] | None = None,
+        details: ApDetails | None = None,
+    ) -> Self:
         """What that AP would announce."""
+        reports, details = reports or {}, details or ApDetails()
         return cls(
             position=_announced_position(ap.position),
-            links=[_announced_link(link, (reports or {}).get(link.id)) for link in ap.links],
-            stations=[_announced_station(station) for station in ap.stations],
+            links=[_announced_link(x, reports.get(x.id), details.bsss.get(x.id)) for x in ap.links],
+            stations=[_announced_station(s, details.clients.get(s.id)) for s in ap.stations],
+            sends_transitions=None if details.sends_transitions else False,
         )
 
     def _usable_links(self) -> list[ApLink]:
@@ -239,19 +258,23 @@ def _announced_position(position: wifi.Position | None) -> Position | None:
     return None if position is None else Position(x=position.x_m, y=position.y_m)
 
 
-def _announced_link(link: wifi.Link, report: RadioReport | None) -> ApLink:
+def _announced_link(
+    link: wifi.Link, report: RadioReport | None, bsss: tuple[Bss, ...] | None
+) -> ApLink:
     return ApLink(
         link_id=link.id,
         band=link.channel.band,
         channel=link.channel.primary,
         width_mhz=link.channel.width_mhz,
         center_channel=link.channel.center,
+        bsss=[clients.BssEntry(**bss._asdict()) for bss in bsss] if bsss else None,
         **radios.announced(report or RadioReport()),
     )
 
 
-def _announced_station(station: wifi.Station) -> Station:
+def _announced_station(station: wifi.Station, details: ClientDetails | None) -> Station:
     return Station(
+        **vars(details or ClientDetails()),
         id=station.id,
         max_links=station.max_links,
         steerable=station.steerable,

@@ -47,7 +47,7 @@ class ParseCache(Generic[V]):
         return value
 
 
-_FIELDS = "topology", "arrivals", "ages", "tracks"
+_FIELDS = "topology", "arrivals", "ages", "tracks", "details"
 _COLUMNS = (cast(access_points.c[name], Text) for name in _FIELDS)
 _ANNOUNCEMENTS = select(*_COLUMNS).where(access_points.c.network_id == bindparam("network_id"))
 _ANNOUNCEMENT = _ANNOUNCEMENTS.where(access_points.c.name == bindparam("ap"))

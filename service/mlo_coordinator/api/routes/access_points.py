@@ -35,7 +35,12 @@ def announce_topology(
 ) -> AllocationView:
     """Replace this AP's links and stations. The reply is its allocation."""
     allocation = access_points.announce(
-        coordinator, network, body.access_point(ap), body.association_ages_s(), body.radio_reports()
+        coordinator,
+        network,
+        body.access_point(ap),
+        body.association_ages_s(),
+        body.radio_reports(),
+        body.details(),
     )
     return replace(allocation, ignored=abridged(body.ignored))
 

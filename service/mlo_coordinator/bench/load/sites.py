@@ -11,6 +11,7 @@ from mlo_coordinator.bench.load.servers import Caller, request
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import access_points, allocations, networks, tokens
+from mlo_coordinator.domain.details import ApDetails
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.schemas.replies import AllocationView
 from mlo_coordinator.schemas.reports import Report, StationReading
@@ -115,5 +116,5 @@ def open_site(
     networks.configure(coordinator, name, {"round_timeout_s": 1e6, **settings})
     issued = {ap.name: tokens.issue(coordinator, name, ap.name).token for ap in network.aps}
     for ap in network.aps:
-        access_points.announce(coordinator, name, ap, {}, {})
+        access_points.announce(coordinator, name, ap, {}, {}, ApDetails())
     return Site(coordinator, name, network, measure, issued)

@@ -81,7 +81,7 @@ class Policy:
             links |= {active.stations[index].id: link_ids for index, link_ids in made}
         mbps, aps = solution.mbps.sum(axis=-1), np.arange(len(chosen))
         after = mbps[chosen[active.ap], np.arange(len(active.ap))]
-        given = np.zeros((len(masks), len(aps)))
+        given: Floats = np.zeros((len(masks), len(aps)))
         if links != start and not may_borrow:
             given = neighbour_gain(active, solution, self.has_reliable_backlog[active.ap] * 1.0)
         return Choice(links, np.array([*mbps[:2], after]), given[chosen, aps] - given[_LIFTED])

@@ -11,6 +11,7 @@ from mlo_coordinator.coordination.topology.associations import ranked, resolve
 from mlo_coordinator.coordination.topology.changes import differences, with_hysteresis
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.domain import rules
+from mlo_coordinator.domain.details import ApDetails
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import Announcement, AssociationAge
 from mlo_coordinator.domain.radios import RadioReport
@@ -28,6 +29,7 @@ def announce(
     topology: AccessPoint,
     connected_s: Mapping[str, float],
     radios: Mapping[int, RadioReport],
+    details: ApDetails,
 ) -> AllocationView:
     with coordinator.changing(name) as state:
         stored, tracks = state.rows.announcement(topology.name), dict[str, Track]()
@@ -41,8 +43,11 @@ def announce(
             switching.note_channels(state, stored.topology, topology)
         ages = {station: AssociationAge(age_s, state.now) for station, age_s in connected_s.items()}
         announcement = ranked(topology, ages, stored, lambda: state.announcements.values())
-        announcement = replace(announcement, tracks=tracks)
-        if stored is None or announcement != replace(stored, ages=ages, tracks=tracks):
+        announcement = replace(announcement, tracks=tracks, details=details)
+        if stored is None or (topology, announcement.arrivals) != (
+            stored.topology,
+            stored.arrivals,
+        ):
             after = state.announcements | {topology.name: announcement}
             capacity.require_room([announced.topology for announced in after.values()])
             _change_topology(state, after)

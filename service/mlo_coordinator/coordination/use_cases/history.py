@@ -86,4 +86,6 @@ def _round_view(closed: ClosedRound) -> RoundView:
 
 def _event_view(event: Event) -> EventView:
     at = datetime.fromtimestamp(event.at, UTC)
-    return EventView(event.id, at, event.round, event.kind, event.subject, event.message)
+    return EventView(
+        event.id, at, event.round, event.kind, event.subject, event.message, event.code
+    )

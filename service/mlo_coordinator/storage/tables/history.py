@@ -34,6 +34,7 @@ events = Table(
     Column("kind", Text, nullable=False),
     Column("subject", Text),
     Column("message", Text, nullable=False),
+    Column("code", Text),
 )
 
 reports = Table(

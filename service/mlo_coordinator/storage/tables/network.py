@@ -34,6 +34,7 @@ networks = Table(
     Column("has_default_loss_limit", Boolean, nullable=False, server_default=false()),
     Column("is_switching", Boolean, nullable=False, server_default=false()),
     Column("switches", JSON, nullable=False, server_default="[]"),
+    Column("requests", JSON, nullable=False, server_default="{}"),
     Column("cut_off_s", Double),
     Column("neighbourhood_of", JSON, nullable=False, server_default="{}"),
     Column("rounds_measured", BigInteger, nullable=False, server_default="0"),
@@ -70,6 +71,7 @@ access_points = Table(
     Column("arrivals", JSON, nullable=False),
     Column("ages", JSON, nullable=False, server_default="{}"),
     Column("tracks", JSON, nullable=False, server_default="{}"),
+    Column("details", JSON, nullable=False, server_default="{}"),
 )
 
 ap_tokens = Table(

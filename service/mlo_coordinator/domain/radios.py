@@ -40,6 +40,12 @@ class RadioReport:
     survey: dict[int, Average] = field(default_factory=dict)
     """By 20 MHz channel: how much anyone else held it, our other APs included."""
     neighbours: tuple[Neighbour, ...] | None = None
+    channel_power: dict[int, float] | None = None
+    """By 20 MHz channel: the most that it may send with there, in dBm."""
+    radar_channels: tuple[int, ...] | None = None
+    """The 20 MHz channels that it could use after a radar check."""
+    uplink_bssid: str | None = None
+    """The BSS of which it is a station or a mesh peer, and whose channel it must share."""
 
     def allows(self, channel: Channel, usual_width_mhz: int) -> bool:
         """Whether the radio says that it could use this channel at once."""

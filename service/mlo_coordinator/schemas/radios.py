@@ -9,7 +9,7 @@ from pydantic import Field
 
 from mlo_coordinator.domain import radios
 from mlo_coordinator.limits import MAX_NEIGHBOURS
-from mlo_coordinator.schemas.fields import NUMERIC, Body, Dbm, DeviceId, Integer, Items, Ssid
+from mlo_coordinator.schemas.fields import NUMERIC, Body, Dbm, DeviceId, Integer, Ssid, bounded
 from mlo_coordinator.wifi.channels import (
     Band,
     Channel,
@@ -19,8 +19,10 @@ from mlo_coordinator.wifi.channels import (
     widest_within,
 )
 
-HINTS = frozenset({"bssid", "max_width_mhz", "switchable", "utilisation"})
-HINT_LISTS = frozenset({"allowed_channels", "survey", "neighbours"})
+HINTS = frozenset({"bssid", "max_width_mhz", "switchable", "utilisation", "uplink_bssid"})
+HINT_LISTS = frozenset(
+    {"allowed_channels", "radar_channels", "channel_power", "survey", "neighbours"}
+)
 ENTRY_HINTS = frozenset({"bssid", "ssid", "width_mhz", "center_channel"})
 _MAX_CHANNELS = 256
 
@@ -45,20 +47,34 @@ class Neighbour(Body):
     ssid: Ssid | None = None
 
 
+class PowerLimit(Body):
+    channel: Integer
+    max_dbm: Annotated[float, Field(ge=-30, le=60, allow_inf_nan=False), NUMERIC]
+
+
+_ChannelNumbers = Annotated[list[Integer | None], *bounded(_MAX_CHANNELS)]
+
+
 class RadioFields(Body):
     bssid: DeviceId | None = None
-    allowed_channels: Annotated[Items[Integer | None], Field(max_length=_MAX_CHANNELS)] | None = (
-        Field(
-            None,
-            description="The 20 MHz channels that it may use at once. Without it, it never moves.",
-        )
+    allowed_channels: _ChannelNumbers | None = Field(
+        None, description="The 20 MHz channels that it may use at once. Without it, it never moves."
+    )
+    radar_channels: _ChannelNumbers | None = Field(
+        None, description="The 20 MHz channels that it could use after a radar check."
+    )
+    channel_power: Annotated[list[PowerLimit | None], *bounded(_MAX_CHANNELS)] | None = Field(
+        None, description="The most that it may send with on each 20 MHz channel."
+    )
+    uplink_bssid: DeviceId | None = Field(
+        None, description="It is also a station or mesh peer of this BSS, and shares its channel."
     )
     max_width_mhz: Annotated[int, Field(ge=20, le=10_000), NUMERIC] | None = None
     switchable: bool | None = Field(None, description="False if its agent will make no switch.")
     utilisation: TimeShare | None = Field(None, description="Its and its stations' airtime.")
-    survey: Annotated[Items[SurveyReading | None], Field(max_length=_MAX_CHANNELS)] | None = None
-    neighbours: Annotated[Items[Neighbour | None], Field(max_length=4 * MAX_NEIGHBOURS)] | None = (
-        Field(None, description=f"The BSSs of a scan. The strongest {MAX_NEIGHBOURS} count.")
+    survey: Annotated[list[SurveyReading | None], *bounded(_MAX_CHANNELS)] | None = None
+    neighbours: Annotated[list[Neighbour | None], *bounded(4 * MAX_NEIGHBOURS)] | None = Field(
+        None, description=f"The BSSs of a scan. The strongest {MAX_NEIGHBOURS} count."
     )
 
     def on_band(self, band: Band, ignore: Ignore) -> dict[str, object]:
@@ -71,14 +87,15 @@ class RadioFields(Body):
             return True
 
         lists: dict[str, object] = {}
-        if self.allowed_channels is not None:
-            lists["allowed_channels"] = [
-                channel_number(band, number)
-                for place, number in enumerate(self.allowed_channels)
-                if number is not None and is_known(number, "allowed_channels", place)
-            ]
-        for name, entries in (("survey", self.survey), ("neighbours", self.neighbours)):
-            if entries is not None:
+        for name in ("allowed_channels", "radar_channels"):
+            if (numbers := getattr(self, name)) is not None:
+                lists[name] = [
+                    channel_number(band, number)
+                    for place, number in enumerate(numbers)
+                    if number is not None and is_known(number, name, place)
+                ]
+        for name in ("channel_power", "survey", "neighbours"):
+            if (entries := getattr(self, name)) is not None:
                 lists[name] = [
                     _numbered(entry, channel_number(band, entry.channel))
                     for place, entry in enumerate(entries)
@@ -91,10 +108,14 @@ class RadioFields(Body):
     def report(self, band: Band) -> radios.RadioReport:
         heard = [_on_real_channel(band, one) for one in self.neighbours or () if one]
         strongest = nlargest(MAX_NEIGHBOURS, heard, lambda one: one.rssi_dbm)
-        allowed = tuple(sorted(set(filter(None, self.allowed_channels or ()))))
+        # Of two limits for one channel, the lower comes last and stays.
+        limits = sorted(filter(None, self.channel_power or ()), key=lambda one: -one.max_dbm)
         return radios.RadioReport(
             bssid=self.bssid,
-            allowed_channels=allowed or None,
+            allowed_channels=_distinct(self.allowed_channels) or None,
+            radar_channels=_distinct(self.radar_channels),
+            channel_power={one.channel: one.max_dbm for one in limits} or None,
+            uplink_bssid=self.uplink_bssid,
             max_width_mhz=self.max_width_mhz,
             switchable=self.switchable is not False,
             utilisation=None if self.utilisation is None else radios.Average(self.utilisation),
@@ -106,9 +127,13 @@ class RadioFields(Body):
 def announced(report: radios.RadioReport) -> dict[str, object]:
     """The inverse of `RadioFields.report`."""
     survey = [{"channel": number, "busy": mean.share} for number, mean in report.survey.items()]
+    limits = (report.channel_power or {}).items()
     return {
         "bssid": report.bssid,
         "allowed_channels": report.allowed_channels,
+        "radar_channels": report.radar_channels,
+        "channel_power": [{"channel": number, "max_dbm": dbm} for number, dbm in limits] or None,
+        "uplink_bssid": report.uplink_bssid,
         "max_width_mhz": report.max_width_mhz,
         "switchable": None if report.switchable else False,
         "utilisation": report.utilisation and report.utilisation.share,
@@ -117,7 +142,11 @@ def announced(report: radios.RadioReport) -> dict[str, object]:
     }
 
 
-def _numbered(entry: SurveyReading | Neighbour, channel: int) -> SurveyReading | Neighbour:
+def _distinct(numbers: list[int | None] | None) -> tuple[int, ...] | None:
+    return None if numbers is None else tuple(sorted(set(filter(None, numbers))))
+
+
+def _numbered(entry: SurveyReading | Neighbour | PowerLimit, channel: int) -> Body:
     """It may have given a frequency."""
     return entry if entry.channel == channel else entry.model_copy(update={"channel": channel})
 

@@ -8,7 +8,17 @@ from tests.support import LINKS, ok, topology
 from tests.support.spectrum import Office
 
 ENUMERATED = {
-    *("band", "channel_planning", "ending", "kind", "left_out", "mlo_mode", "mode", "objective"),
+    *(
+        "band",
+        "channel_planning",
+        "client_steering",
+        "ending",
+        "kind",
+        "left_out",
+        "mlo_mode",
+        "mode",
+        "objective",
+    ),
     *("outcome", "phase", "progress", "source", "state", "steering", "strategy"),
 }
 
@@ -39,7 +49,7 @@ def seeded_and_switching(site):
 
 
 def _newer(part, field=None):
-    if field in ENUMERATED:
+    if field in ENUMERATED and not isinstance(part, float):
         return f"new-{field}"
     if field == "band_rules":
         return {"new-band": _newer(part["5"])} if part else {}

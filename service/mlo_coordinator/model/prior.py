@@ -65,6 +65,7 @@ class Layout:
     def __init__(self, active: ActiveStations) -> None:
         self._active = active
         self.unknowns: list[list[Unknown]] = [[] for _ in active.aps]
+        self._places: list[dict[str, int]] = [{} for _ in active.aps]
         self._free = np.zeros(active.neighbours.shape[:2], dtype=np.intp)
         self._hearing = np.zeros(active.neighbours.shape, dtype=np.intp)
         self._phy = np.zeros(active.band.shape, dtype=np.intp)
@@ -114,8 +115,12 @@ class Layout:
             self._client[1, index] = self._add(ap, unknown)
 
     def _add(self, ap: int, unknown: Unknown) -> int:
-        self.unknowns[ap].append(unknown)
-        return len(self.unknowns[ap])
+        """Two radios on one channel share an unknown."""
+        places = self._places[ap]
+        if unknown.name not in places:
+            self.unknowns[ap].append(unknown)
+            places[unknown.name] = len(self.unknowns[ap])
+        return places[unknown.name]
 
 
 def covariance_of(unknowns: list[Unknown]) -> Floats:

@@ -26,6 +26,7 @@ def mbps(phy_mbps, demand, *, ap=None, uplink=False, emlsr=False, free=1.0, cont
         building=None,
         constants=USUAL,
         channels=(),
+        radios=None,
         senses_aps=None,
         senses_neighbours=None,
         contends=np.repeat((np.eye(2, dtype=bool) | contend)[..., None], 3, axis=2),

@@ -11,8 +11,9 @@ from mlo_coordinator.bench.ns3 import program
 from mlo_coordinator.bench.ns3.floor import Setup
 from mlo_coordinator.bench.ns3.scene import Delivery, Flow, Scene, description, parse_with_airtime
 from mlo_coordinator.domain.radios import Average, Neighbour, RadioReport
-from mlo_coordinator.simulation.floor.building import draw_building, loss_db
+from mlo_coordinator.simulation.floor.building import draw_building
 from mlo_coordinator.simulation.floor.constants import USUAL
+from mlo_coordinator.simulation.floor.ground import loss_db
 from mlo_coordinator.simulation.floor.radios import SCANNED_DBM
 from mlo_coordinator.wifi.channels import Band, Channel
 from mlo_coordinator.wifi.network import AccessPoint, Link, Station, StationLink

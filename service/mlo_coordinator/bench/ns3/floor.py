@@ -15,7 +15,8 @@ from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.bench.ns3 import program
 from mlo_coordinator.bench.ns3.scene import Delivery, Flow, Scene, description, parse
 from mlo_coordinator.schemas.reports import StationReading
-from mlo_coordinator.simulation.floor.building import LINKS, loss_db
+from mlo_coordinator.simulation.floor.building import LINKS
+from mlo_coordinator.simulation.floor.ground import loss_db
 from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.traffic import Traffic, spells

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from mlo_coordinator.client import Client
-from mlo_coordinator.domain.radios import RadioReport, Switch
+from mlo_coordinator.domain.radios import Switch
 from mlo_coordinator.schemas.replies import AllocationView
 from mlo_coordinator.schemas.reports import Report, StationReading
 from mlo_coordinator.schemas.topology import Topology
@@ -22,19 +22,22 @@ class Playable(Protocol):
 
 
 class FloorAps:
-    """Those of a simulated `Floor` also report on their radios, and switch channels when asked."""
+    """Those of a simulated `Floor` also switch channels, and pass requests on to their clients."""
 
     def __init__(self, client: Client, floor: Playable) -> None:
         self._client, self._floor = client, floor
         self._announced: dict[str, AccessPoint] = {}
+        self._sent: set[tuple[str, int]] = set()
         self._rounds = 0
         self.switches = 0
 
     def announce(self, *, everyone: bool = False) -> None:
         """Post the topology of each AP that has changed."""
-        for number, ap in enumerate(self._floor.network.aps):
+        floor = self._floor
+        for number, ap in enumerate(floor.network.aps):
             if everyone or self._announced.get(ap.name) != ap:
-                self._client.announce(ap.name, Topology.of(ap, self._radio_reports(number)))
+                topology = floor.topology(number) if isinstance(floor, Floor) else Topology.of(ap)
+                self._client.announce(ap.name, topology)
                 self._announced[ap.name] = ap
 
     def play_round(self) -> AllocationView:
@@ -42,20 +45,39 @@ class FloorAps:
         self._rounds += 1
         self.announce(everyone=self._rounds % SURVEY_ROUNDS == 0)
         asked = self._client.allocation()
-        if asked.channels and isinstance(self._floor, Floor):
-            self._floor.switch({ap: self._asked_of(ap) for ap in self._announced})
-            self.switches += len(asked.channels)
-            self.announce()
-            asked = self._client.allocation()
+        if isinstance(self._floor, Floor):
+            if asked.channels:
+                asked = self._switch(self._floor, asked)
+            self._pass_on(self._floor, asked)
         readings = self._floor.play({s.id: s.link_ids for s in asked.stations if s.restricted})
-        for ap in self._announced.values():
-            if ap.stations:
-                own = [readings[station.id] for station in ap.stations]
-                self._client.report(ap.name, Report(round=asked.round, stations=own))
+        reports = self._reports(asked.round, readings)
+        # No round waits for an AP without stations, so those report first.
+        for ap in sorted(reports, key=lambda ap: bool(reports[ap].stations)):
+            self._client.report(ap, reports[ap])
         return asked
+
+    def _switch(self, floor: Floor, asked: AllocationView) -> AllocationView:
+        floor.switch({ap: self._asked_of(ap) for ap in self._announced})
+        self.switches += len(asked.channels)
+        self.announce()
+        return self._client.allocation()
 
     def _asked_of(self, ap: str) -> Sequence[Switch]:
         return self._client.allocation(ap).channels
 
-    def _radio_reports(self, ap: int) -> Mapping[int, RadioReport]:
-        return self._floor.radio_reports(ap) if isinstance(self._floor, Floor) else {}
+    def _pass_on(self, floor: Floor, asked: AllocationView) -> None:
+        for request in asked.transitions:
+            if (request.station, request.id) not in self._sent:
+                self._sent.add((request.station, request.id))
+                floor.ask_to_move(request.station, request.bssid)
+        for beacon_request in asked.beacon_requests:
+            floor.ask_for_beacons(beacon_request.station)
+
+    def _reports(self, round_: int, readings: Mapping[str, StationReading]) -> dict[str, Report]:
+        if isinstance(self._floor, Floor):
+            return self._floor.reports(round_)
+        return {
+            ap.name: Report(round=round_, stations=[readings[s.id] for s in ap.stations])
+            for ap in self._announced.values()
+            if ap.stations
+        }

@@ -1,4 +1,4 @@
-"""What stays the same on a floor: its walls, its APs, the neighbours and the clients.
+"""A floor apart from its channels: its walls, its APs, the neighbours and the clients.
 
 Every AP has the links 0, 1 and 2, on 2.4, 5 and 6 GHz. In shapes, A counts APs, N neighbours,
 S stations and L links.
@@ -13,6 +13,7 @@ import numpy as np
 from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.constants import USUAL, Constants
+from mlo_coordinator.simulation.floor.ground import Grid, Ground, loss_db, scattered
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.wifi.channels import Band, Channel
 
@@ -23,12 +24,10 @@ CHANNELS = (
     tuple(Channel(Band.GHZ_6, primary, 160) for primary in (5, 37, 69)),
 )
 LINKS = len(CHANNELS)
-FREQUENCIES_GHZ = np.array([2.44, 5.5, 6.2])
 
-_AP_SPACING_M = 12.0
 _NEIGHBOURS_PER_AP = 3
 # A neighbour is on another storey, above or beside ours.
-_NEIGHBOUR_REACH_M = 12.0
+_NEIGHBOUR_REACH_M = 18.0
 _NEIGHBOUR_LOAD_BY_LINK = np.array([1.0, 0.6, 0.2])
 # Legacy clients with 2.4 GHz alone, with 5 GHz too, and with 6 GHz too.
 _LEGACY_GENERATIONS = (0.2, 0.65, 0.15)
@@ -59,6 +58,7 @@ class Neighbours:
 @dataclass(frozen=True, eq=False)
 class Building:
     constants: Constants
+    ground: Ground
     places_m: Floats
     """(A + S, 2): the APs, then the stations."""
     corner_m: Floats
@@ -84,6 +84,11 @@ class Building:
         return np.where(self.legacy, _LEGACY_HIGHEST_MCS, _HIGHEST_MCS)
 
     @property
+    def bands(self) -> Bools:
+        """(S, L): the bands that each client has."""
+        return ~self.legacy[:, None] | (np.arange(LINKS) <= self.newest_link[:, None])
+
+    @property
     def own_loss_db(self) -> Floats:
         """(S, L): to its AP. Whoever is on the network is in range of it, on 2.4 GHz at least."""
         own_db = self.station_loss_db[np.arange(len(self.ap)), self.ap]
@@ -105,52 +110,36 @@ class Building:
 
 def draw_building(mix: Mix, rng: np.random.Generator, constants: Constants = USUAL) -> Building:
     """Stations are uniform over the floor, and join the AP that they hear best."""
-    columns = math.ceil(math.sqrt(mix.aps))
-    ap_at = _AP_SPACING_M * (np.stack(np.divmod(np.arange(mix.aps), columns), axis=1) + 0.5)
     corner = rng.uniform(0, constants.room_m, 2)
+    ground = Grid(mix.aps, corner, constants)
+    ap_at = ground.aps_m
 
-    def scattered(count: int, beyond_m: float) -> Floats:
-        reach_m = _AP_SPACING_M / 2 + beyond_m
-        near = ap_at[rng.integers(mix.aps, size=count)]
-        return np.asarray(near + rng.uniform(-reach_m, reach_m, (count, 2)))
-
-    neighbour_at = scattered(math.ceil(_NEIGHBOURS_PER_AP * mix.aps), _NEIGHBOUR_REACH_M)
+    count = math.ceil(_NEIGHBOURS_PER_AP * mix.aps)
+    neighbour_at = scattered(ap_at, count, _NEIGHBOUR_REACH_M, rng)
     storeys_db = np.full(len(neighbour_at), constants.storey_db)
     load = rng.uniform(0, 2 * mix.neighbour_load, (len(neighbour_at), 1)) * _NEIGHBOUR_LOAD_BY_LINK
     theirs = [[own[n] for n in rng.integers(len(own), size=len(load))] for own in CHANNELS]
 
-    station_at = scattered(mix.stations, 0)
-    to_every_ap_db = loss_db(station_at, ap_at, corner, constants)
-    to_every_ap_db += rng.normal(0, constants.shadowing_db, (mix.stations, mix.aps, 1))
-    legacy = _some(np.ones(mix.stations, bool), mix.legacy_share, rng)
+    station_at, to_every_ap_db = ground.anywhere(mix.stations, rng)
+    legacy = some(np.ones(mix.stations, bool), mix.legacy_share, rng)
     return Building(
         constants=constants,
+        ground=ground,
         places_m=np.vstack([ap_at, station_at]),
         corner_m=corner,
-        ap_dbm=constants.ap_power_dbm - loss_db(ap_at, ap_at, corner, constants),
+        ap_dbm=constants.ap_power_dbm - ground.between_aps_db,
         neighbours=Neighbours(neighbour_at, storeys_db, tuple(zip(*theirs, strict=True)), load),
         station_loss_db=to_every_ap_db,
         ap=to_every_ap_db[:, :, 0].argmin(axis=1),
         legacy=legacy,
         streams=np.where(legacy & (rng.random(mix.stations) < _LEGACY_ONE_STREAM_SHARE), 1, 2),
         newest_link=rng.choice(LINKS, mix.stations, p=_LEGACY_GENERATIONS),
-        emlsr=_some(~legacy, mix.emlsr_share, rng),
-        refuses=_some(~legacy, mix.refusing_share, rng),
+        emlsr=some(~legacy, mix.emlsr_share, rng),
+        refuses=some(~legacy, mix.refusing_share, rng),
     )
 
 
-def loss_db(
-    places_m: Floats, others_m: Floats, corner_m: Floats, constants: Constants = USUAL
-) -> Floats:
-    """(places, others, L), through the walls of a grid of rooms with a corner at `corner_m`."""
-    distance_m = np.linalg.norm(places_m[:, None] - others_m, axis=2)
-    room_m = constants.room_m
-    rooms = (places_m[:, None] - corner_m) // room_m - (others_m - corner_m) // room_m
-    walls = np.abs(rooms).sum(axis=2).astype(np.intp)
-    return phy.path_loss_db(distance_m[..., None], walls[..., None], FREQUENCIES_GHZ, constants)
-
-
-def _some(among: Bools, share: float, rng: np.random.Generator) -> Bools:
+def some(among: Bools, share: float, rng: np.random.Generator) -> Bools:
     """That share of them, to the nearest whole station."""
     ranks = np.where(among, rng.random(len(among)), np.inf).argsort().argsort()
     return np.asarray(ranks < round(share * among.sum()))

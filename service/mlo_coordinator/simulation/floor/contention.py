@@ -13,7 +13,7 @@ import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.simulation.floor import phy
-from mlo_coordinator.simulation.floor.layout import Layout, ranges_mhz
+from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.propagation import Coupling
 
 # Below the sensitivity of MCS 0, ever more frames are lost, and so many dB below it all of them.
@@ -98,11 +98,10 @@ class Contention:
 def _rate_tables(layout: Layout, link: int, stations: Ints, uplink: Bools) -> tuple[Floats, Floats]:
     """Each flow's signal, in dB above the lowest level, and its PHY rate at every level."""
     building, constants = layout.building, layout.constants
-    low, high = ranges_mhz(layout.channels)
-    width_mhz = (high - low)[layout.ap[stations], link, None]
-    width_db = 3 * np.log2(width_mhz / 20)
     power_dbm = np.where(uplink, constants.client_power_dbm, constants.ap_power_dbm)
     dbm = power_dbm - building.own_loss_db[stations, link] - constants.sensitivity_offset_db
+    width_mhz = phy.held_width_mhz(dbm, layout.radios.width_mhz[layout.ap[stations], link])[:, None]
+    width_db = 3 * np.log2(width_mhz / 20)
     rates_mbps = phy.rate_mbps(
         np.maximum(_LEVELS_DBM, phy.WEAKEST_DBM) + width_db,
         width_mhz,

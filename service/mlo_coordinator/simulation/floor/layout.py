@@ -5,6 +5,7 @@ In shapes, A counts APs, S stations and L links.
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -22,11 +23,21 @@ Channels = tuple[tuple[Channel, ...], ...]
 _OWN_AP_LOAD = 0.3
 
 
+class Radios(NamedTuple):
+    """What the rates of the clients depend on, of the APs' channels."""
+
+    width_mhz: Ints
+    """(A, L)."""
+    leaking: Floats
+    """(A, A, L): the mean part of an unheard AP's power that falls into the first AP's channel."""
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     building: Building
     constants: Constants
     channels: Channels
+    radios: Radios
     senses_aps: Bools
     """(A, A, L): the first AP would defer to the second, if they shared a channel."""
     senses_neighbours: Bools
@@ -50,8 +61,17 @@ class Layout:
 
     def retuned(self, channels: Channels, mix: Mix, building: Building | None = None) -> "Layout":
         """The clients keep their links."""
-        tuned = _tuned(building or self.building, channels, mix)
-        return replace(tuned, links=self.links)
+        return _tuned(building or self.building, channels, self.links, mix)
+
+    def rearranged(self, building: Building, links: Bools) -> "Layout":
+        """The same radios, after clients have walked or roamed."""
+        rates = _link_rates(building, self.radios)
+        return replace(self, building=building, ap=building.ap, links=links, **rates)
+
+    def is_like(self, other: "Layout") -> bool:
+        """Whether its radios and associations are those of another layout with the same people."""
+        same_clients = np.array_equal(self.ap, other.ap) and np.array_equal(self.links, other.links)
+        return same_clients and self.channels == other.channels
 
     def used(self, mapped: Bools) -> Bools:
         """What the clients make of their mappings, (..., S, L).
@@ -70,9 +90,11 @@ class Layout:
 
 def draw_layout(mix: Mix, rng: np.random.Generator, constants: Constants = USUAL) -> Layout:
     building = draw_building(mix, rng, constants)
-    layout = _tuned(building, boot_channels(building), replace(mix, hidden_activity=0))
-    channels = factory_channels(building) if mix.factory_channels else layout.channels
-    return layout.retuned(channels, mix)
+    rates_mbps = quiet_rates_mbps(building, building.own_loss_db)
+    fastest = np.arange(LINKS) == rates_mbps.argmax(axis=1)[:, None]
+    links = np.where(building.legacy[:, None], fastest, rates_mbps > 0)
+    channels = factory_channels(building) if mix.factory_channels else boot_channels(building)
+    return _tuned(building, channels, links, mix)
 
 
 def factory_channels(building: Building) -> Channels:
@@ -101,50 +123,72 @@ def ranges_mhz(channels: Channels) -> tuple[Ints, Ints]:
     return ranges[..., 0], ranges[..., 1]
 
 
-def _tuned(building: Building, channels: Channels, mix: Mix) -> Layout:
+def quiet_rates_mbps(building: Building, loss_db: Floats) -> Floats:
+    """(S, L): the downlink rate at the usual widths, or 0 where a link cannot be set up."""
+    constants, width_mhz = building.constants, np.array([own[0].width_mhz for own in CHANNELS])
+    downlink, uplink = (
+        _rates_mbps(building, power_dbm - loss_db - constants.sensitivity_offset_db, width_mhz)
+        for power_dbm in (constants.ap_power_dbm, constants.client_power_dbm)
+    )
+    return np.asarray(downlink * (uplink > 0) * building.bands)
+
+
+def _rates_mbps(building: Building, dbm: Floats, width_mhz: Ints) -> Floats:
+    return phy.rate_mbps(dbm, width_mhz, building.streams[:, None], building.highest_mcs[:, None])
+
+
+def _tuned(building: Building, channels: Channels, links: Bools, mix: Mix) -> Layout:
     constants, (low, high) = building.constants, ranges_mhz(channels)
     shared_mhz = np.maximum(np.minimum(high[:, None], high) - np.maximum(low[:, None], low), 0)
     hears = building.ap_dbm >= _least_sensed_dbm(channels, constants, mix.physics)
     theirs_dbm = _least_sensed_dbm(building.neighbours.channels, constants, mix.physics)
     hears_neighbours = building.neighbour_dbm >= theirs_dbm[:, None]
-    width_mhz, ap = (high - low)[building.ap], building.ap
-
-    # The part of each unheard AP's power that falls into this AP's channel, on average. Where
-    # every turn is played, so are the hidden senders, and these rates are those of a quiet moment.
-    hidden_activity = mix.hidden_activity if mix.physics == PhysicsKind.FLUID else 0
-    leaking = hidden_activity * ~hears * shared_mhz / (high - low)
-    at_station_mw = leaking[ap] * 10 ** ((constants.ap_power_dbm - building.station_loss_db) / 10)
-    at_ap_mw = (leaking * 10 ** (building.ap_dbm / 10))[ap]
-
-    def rates_mbps(power_dbm: float, interference_mw: Floats) -> Floats:
-        dbm = power_dbm - building.own_loss_db - constants.sensitivity_offset_db
-        dbm = phy.interfered_dbm(dbm, interference_mw.sum(axis=1), width_mhz, constants)
-        streams, highest_mcs = building.streams[:, None], building.highest_mcs[:, None]
-        return phy.rate_mbps(dbm, width_mhz, streams, highest_mcs)
-
-    downlink = rates_mbps(constants.ap_power_dbm, at_station_mw)
-    uplink = rates_mbps(constants.client_power_dbm, at_ap_mw)
-    has_band = np.arange(LINKS) <= building.newest_link[:, None]
-    fastest = np.arange(LINKS) == (downlink * (uplink > 0) * has_band).argmax(axis=1)[:, None]
     busy = [
         [building.neighbours.busy(hears_neighbours[:, ap, n], n, on) for n, on in enumerate(own)]
         for ap, own in enumerate(channels)
     ]
+    # Where every turn is played, so are the hidden senders, and rates are those of a quiet moment.
+    hidden_activity = mix.hidden_activity if mix.physics == PhysicsKind.FLUID else 0
+    radios = Radios(high - low, leaking=hidden_activity * ~hears * shared_mhz / (high - low))
     return Layout(
         building=building,
         constants=constants,
         channels=channels,
+        radios=radios,
         senses_aps=hears,
         senses_neighbours=hears_neighbours,
         contends=hears & (shared_mhz > 0),
         free=1 - np.array(busy),
-        ap=ap,
+        ap=building.ap,
         emlsr=building.emlsr,
         refuses=building.refuses,
-        links=np.where(building.legacy[:, None], fastest, uplink > 0),
+        links=links,
+        **_link_rates(building, radios),
+    )
+
+
+class _LinkRates(TypedDict):
+    efficiency: Floats
+    downlink_phy_mbps: Floats
+    uplink_phy_mbps: Floats
+
+
+def _link_rates(building: Building, radios: Radios) -> _LinkRates:
+    constants, ap, own_loss_db = building.constants, building.ap, building.own_loss_db
+    width_mhz, leaking = radios.width_mhz[ap], radios.leaking
+    at_station_mw = leaking[ap] * 10 ** ((constants.ap_power_dbm - building.station_loss_db) / 10)
+    at_ap_mw = (leaking * 10 ** (building.ap_dbm / 10))[ap]
+
+    def rates_mbps(power_dbm: float, interference_mw: Floats) -> Floats:
+        dbm = power_dbm - own_loss_db - constants.sensitivity_offset_db
+        held_mhz = phy.held_width_mhz(dbm, width_mhz)
+        dbm = phy.interfered_dbm(dbm, interference_mw.sum(axis=1), held_mhz, constants)
+        return _rates_mbps(building, dbm, held_mhz)
+
+    return _LinkRates(
         efficiency=phy.efficiency(width_mhz, constants),
-        downlink_phy_mbps=downlink,
-        uplink_phy_mbps=uplink,
+        downlink_phy_mbps=rates_mbps(constants.ap_power_dbm, at_station_mw),
+        uplink_phy_mbps=rates_mbps(constants.client_power_dbm, at_ap_mw),
     )
 
 

@@ -10,6 +10,8 @@ import numpy as np
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.simulation.floor.constants import varied
 
+ROUND_S = 5.0
+"""How long a round lasts for the people on the floor."""
 # The ranges from which a layout draws the shares of its traffic.
 _SHARES = {"downlink_share": (0.7, 0.95), "bulk_share": (0.15, 0.35), "streaming_share": (0.2, 0.5)}
 
@@ -46,11 +48,28 @@ class Mix:
     scans: int = _parameter(1, 0, 1, "0 has the APs report no scans")
     survey_noise: float = _parameter(0.01, 0, 1, "the deviation of a reported share of airtime")
     noise: float = _parameter(0.05, 0, 1, "the relative deviation of a reported throughput")
-    rssi_error_db: float = _parameter(3.0, 0, 20, "the deviation of a reported RSSI")
+    rssi_error_db: float = _parameter(3.0, 0, 20, "the deviation of a signal's lasting error")
     vary: float = _parameter(0.0, 0, 1, "how far each layout's constants stray from the usual ones")
     physics: PhysicsKind = PhysicsKind.FLUID
     given: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
     """The parameters that were set through `changed`."""
+
+    walking_share: float = _parameter(0.0, 0, 1, "people who walk to a new place now and then")
+    walk_rounds: float = _parameter(100.0, 1, 1e9, "the mean time between a person's walks")
+    meeting_share: float = _parameter(0.3, 0, 1, "walks that end in the meeting room")
+    sticky_share: float = _parameter(0.0, 0, 1, "clients that stay until their signal is poor")
+    band_blind_share: float = _parameter(0.2, 0, 1, "sticky clients that do not prefer 5 or 6 GHz")
+    roam_s: float = _parameter(0.3, 0, ROUND_S, "the seconds without traffic that a roam costs")
+    link_steering: int = _parameter(1, 0, 1, "0 announces no station as steerable")
+    client_details: int = _parameter(0, 0, 1, "1 has the APs report what client steering needs")
+    transition_share: float = _parameter(0.75, 0, 1, "clients that advertise BSS transition")
+    obeying_share: float = _parameter(0.8, 0, 1, "those of them that go where they are asked")
+    returning_share: float = _parameter(0.0, 0, 1, "obeying clients that soon go back")
+    beacon_share: float = _parameter(0.6, 0, 1, "clients that answer a beacon request")
+    probing_share: float = _parameter(0.7, 0, 1, "clients that probe under their own address")
+    probe_rounds: float = _parameter(60.0, 1, 1e9, "the mean time between a client's scans")
+    rssi_noise_db: float = _parameter(2.0, 0, 20, "the deviation of one reading of a signal")
+    transition_status: int = _parameter(0, 0, 1, "1 has the APs report how a client answered")
 
     def __post_init__(self) -> None:
         if self.physics not in tuple(PhysicsKind):
@@ -86,4 +105,7 @@ MIXES = {
     "floor": Mix(),
     "rush": Mix().changed({"rush_rounds": 100, "streaming_share": 0, "bulk_share": 0.25}),
     "factory": Mix(aps=9, stations=54, hidden_activity=0.5, factory_channels=1),
+    "people": Mix(
+        legacy_share=0.8, link_steering=0, walking_share=0.7, sticky_share=1, client_details=1
+    ),
 }

@@ -34,6 +34,12 @@ def rate_mbps(signal_dbm: Floats, width_mhz: Ints, streams: Ints, highest_mcs: I
     return np.asarray(_DATA_SUBCARRIERS[doublings] * bits * streams / _SYMBOL_US)
 
 
+def held_width_mhz(signal_dbm: Floats, width_mhz: Ints) -> Ints:
+    """A sender halves its width until the lowest MCS gets through, and at most down to 20 MHz."""
+    doublings = np.clip((signal_dbm - WEAKEST_DBM) // 3, 0, 4).astype(np.intp)
+    return np.asarray(np.minimum(width_mhz, 20 << doublings))
+
+
 def noise_mw(width_mhz: Ints, constants: Constants) -> Floats:
     return np.asarray(10 ** (constants.noise_dbm / 10) * width_mhz / 20)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.simulation.floor import phy
-from mlo_coordinator.simulation.floor.building import loss_db
+from mlo_coordinator.simulation.floor.ground import loss_db
 from mlo_coordinator.simulation.floor.layout import Channels, Layout, ranges_mhz
 from mlo_coordinator.wifi.channels import Channel
 

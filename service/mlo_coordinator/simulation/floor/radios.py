@@ -9,6 +9,7 @@ from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.wifi.channels import Channel
 
+SSID = "floor"
 SCANNED_DBM = -92.0
 # No more spectrum than an AP chooses from at boot.
 _ALLOWED = [sorted(n for channel in choices for n in channel.parts) for choices in CHANNELS]
@@ -31,7 +32,7 @@ def report(
         ours = sum(on_air[x, link] for x in sensed if layout.channels[x][link].overlaps(part))
         survey[number] = read(building.neighbours.busy(neighbours, link, part) + ours)
     return RadioReport(
-        bssid=_bssid("02", ap, link),
+        bssid=bssid_of(ap, link),
         allowed_channels=tuple(_ALLOWED[link]),
         max_width_mhz=CHANNELS[link][0].width_mhz,
         utilisation=read(on_air[ap, link]),
@@ -49,12 +50,12 @@ def _scan(
         ("06", building.neighbour_dbm[:, ap, link], building.neighbours.channels),
     ):
         for n in np.flatnonzero(signals_dbm >= SCANNED_DBM).tolist():
-            bssid, on = _bssid(prefix, n, link), channels[n][link]
+            bssid, on = bssid_of(n, link, prefix), channels[n][link]
             dbm = min(round(signals_dbm[n] + rng.normal(0, mix.rssi_error_db / 2)), -10)
-            ssid = "floor" if prefix == "02" else f"neighbour {n + 1}"
+            ssid = SSID if prefix == "02" else f"neighbour {n + 1}"
             heard.append(Neighbour(bssid, on.primary, on.width_mhz, on.center, dbm, ssid))
-    return tuple(one for one in heard if one.bssid != _bssid("02", ap, link))
+    return tuple(one for one in heard if one.bssid != bssid_of(ap, link))
 
 
-def _bssid(prefix: str, number: int, link: int) -> str:
+def bssid_of(number: int, link: int, prefix: str = "02") -> str:
     return f"{prefix}:{prefix}:{number // 256:02x}:{number % 256:02x}:00:{link:02x}"

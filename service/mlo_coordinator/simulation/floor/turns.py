@@ -14,7 +14,7 @@ import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.simulation.floor import propagation
-from mlo_coordinator.simulation.floor.building import LINKS
+from mlo_coordinator.simulation.floor.building import LINKS, Neighbours
 from mlo_coordinator.simulation.floor.contention import Contention, Surroundings
 from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.traffic import Carried, Traffic
@@ -36,6 +36,7 @@ class Turns:
     def __init__(self, rng: np.random.Generator, turns_in_a_batch: int = TURNS_IN_A_BATCH) -> None:
         self._seed, self._turns = int(rng.integers(2**63)), turns_in_a_batch
         self._surroundings = lru_cache(maxsize=2)(self._surroundings_of)
+        self._sending = lru_cache(maxsize=1)(self._sending_of)
         self._draws = lru_cache(maxsize=1)(self._draws_for)
         self._flows = b""
         self._played: dict[tuple[Layout, bytes], Floats] = {}
@@ -111,16 +112,20 @@ class Turns:
         return sent / turns, airtime / turns, phy_mbps / turns, served_mbps
 
     def _surroundings_of(self, layout: Layout) -> Surroundings:
-        """Each neighbour takes its steady share of the turns, whatever our radios do."""
-        load, theirs = layout.building.neighbours.load, propagation.from_neighbours(layout)
-        is_on = self._evenly(0, *load.shape) < load[..., None, None]
-        sending = is_on.reshape(*load.shape, -1).swapaxes(0, 1).astype(np.float32)
+        theirs = propagation.from_neighbours(layout)
+        sending = self._sending(layout.building.neighbours)
         shape = (*theirs.senses.shape[:2], len(_ORDERS), self._turns)
         return Surroundings(
             ours=propagation.among_ours(layout),
             is_clear=(theirs.senses @ sending == 0).reshape(shape),
             noise=(1 + theirs.interference @ sending).reshape(shape),
         )
+
+    def _sending_of(self, neighbours: Neighbours) -> Floats:
+        """Each neighbour takes its steady share of the turns, whatever our radios do."""
+        load = neighbours.load
+        is_on = self._evenly(0, *load.shape) < load[..., None, None]
+        return is_on.reshape(*load.shape, -1).swapaxes(0, 1).astype(np.float32)
 
     def _draws_for(self, stations: int) -> tuple[Floats, Floats]:
         """One over each flow's back-off, and a number from 0 to 1 that says when it has data."""

@@ -2,81 +2,107 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from enum import StrEnum
-from itertools import islice, tee
+from dataclasses import replace
+from itertools import islice, product, tee
 
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
+from mlo_coordinator.domain.details import ApDetails
 from mlo_coordinator.domain.radios import RadioReport, Switch
-from mlo_coordinator.schemas.reports import StationReading
-from mlo_coordinator.simulation.floor import airtime, radios
+from mlo_coordinator.schemas.clients import Probe
+from mlo_coordinator.schemas.reports import Report, StationReading
+from mlo_coordinator.schemas.topology import Topology
+from mlo_coordinator.simulation.floor import airtime, radios, readings
+from mlo_coordinator.simulation.floor.announcements import Announcements, ap_name
+from mlo_coordinator.simulation.floor.announcements import Detail as Detail
 from mlo_coordinator.simulation.floor.building import LINKS, Building
 from mlo_coordinator.simulation.floor.constants import draw_constants
+from mlo_coordinator.simulation.floor.habits import draw_habits
+from mlo_coordinator.simulation.floor.hearing import Hearing
 from mlo_coordinator.simulation.floor.layout import Channels, Layout, draw_layout
-from mlo_coordinator.simulation.floor.mix import Mix, PhysicsKind
+from mlo_coordinator.simulation.floor.mix import ROUND_S, Mix, PhysicsKind
+from mlo_coordinator.simulation.floor.roaming import Associations, Radio
 from mlo_coordinator.simulation.floor.tally import Tally
 from mlo_coordinator.simulation.floor.traffic import Carried, Traffic, spells
+from mlo_coordinator.simulation.floor.transitions import Transitions
 from mlo_coordinator.simulation.floor.turns import Turns
+from mlo_coordinator.simulation.floor.walks import Walks
 from mlo_coordinator.wifi.channels import Channel
-from mlo_coordinator.wifi.network import (
-    AccessPoint,
-    Link,
-    LinkSet,
-    MloMode,
-    Network,
-    Station,
-    StationLink,
-)
+from mlo_coordinator.wifi.network import LinkSet, Network
 
 Air = Callable[[Layout, Traffic, Bools], Carried]
 """A floor's physics. It carries the traffic under several mappings, (mappings, stations, links)."""
 
 SURVEY_ROUNDS = 10
 """A radio's readings are means over so many rounds."""
-_SATISFIED_SHARE = 0.98
-_BASIC_BACKLOG_MBPS = 0.2
-# The service takes a reading outside this range for no reading.
-_RSSI_RANGE_DBM = (-100, -10)
-
-
-class Detail(StrEnum):
-    """What a floor's APs report. Neither has conflicts, positions or per-link counters."""
-
-    FULL = "full"
-    """RSSI for each link, the multi-link mode, direction, PHY rates, a true `backlogged`,
-    and the radios' surveys and scans."""
-    BASIC = "basic"
-    """Totals, and RSSI for single-link stations. Any traffic counts as `backlogged`."""
+_WALKS_BEFORE_THE_FIRST_ROUND = 4
 
 
 class Floor:
-    """The seed fixes the layout, the traffic and the noise, whatever allocations are played."""
+    """The seed fixes the layout, the walks, the traffic and the noise, whatever a controller does.
 
-    def __init__(self, mix: Mix, seed: int, detail: Detail = Detail.FULL) -> None:
-        streams = np.random.default_rng(seed).spawn(6)
-        places, flows, self._noise, self._radio_noise, constants, back_offs = streams
-        self.layout = draw_layout(mix, places, draw_constants(mix.vary, constants))
+    A controller reads `network` and `details`, may `ask_to_move` and `ask_for_beacons`, calls
+    `play`, and reads `reports`. A twin of the floor plays the same rounds with no coordinator.
+    APs are known by their index in `network.aps`.
+    """
+
+    def __init__(
+        self, mix: Mix, seed: int, detail: Detail = Detail.FULL, baseline: Sequence[Floats] = ()
+    ) -> None:
+        """`baseline` spares the twin's rounds. It is `tally.baseline_mbps` of an equal floor."""
+        streams = np.random.default_rng(seed).spawn(10)
+        places, flows, noise, self._radio_noise, constants, back_offs = streams[:6]
+        habits, walks, self._signal_noise, whims = streams[6:]
+        layout = draw_layout(mix, places, draw_constants(mix.vary, constants))
         self.mix = mix = mix.drawn(constants)
-        self.detail = detail
+        self.detail, self._baseline = detail, baseline
         self.air: Air = Turns(back_offs) if mix.physics == PhysicsKind.TURNS else airtime.carried
-        self.ids = [f"02:00:00:00:{n // 256:02x}:{n % 256:02x}" for n in range(1, mix.stations + 1)]
         self.tally = Tally()
         self._spells = spells(mix, flows)
         self.traffic = next(self._spells)
         """That of the round to be played next."""
-        true_dbm = self.layout.constants.client_power_dbm - self.layout.building.own_loss_db
-        error_db = self._noise.normal(0, mix.rssi_error_db, true_dbm.shape)
-        self._rssi_dbm = (true_dbm + error_db).clip(*_RSSI_RANGE_DBM).round()
+
+        self.habits = draw_habits(mix, habits)
+        self._walks = Walks(layout.building.ground, self.habits.walks, mix, walks)
+        layout = self._at_midday(layout)
+        self._clients, self._twin = (Associations(layout, self.habits) for _ in range(2))
+        self._transitions = Transitions(self.habits, self.tally.disturbance, whims)
+        self._connected_s = np.zeros(mix.stations)
+
+        error_db = noise.normal(0, mix.rssi_error_db, layout.links.shape)
+        self._hearing = Hearing(layout, error_db, self.habits, mix, self._signal_noise)
+        self._counters = readings.Counters(mix, detail, noise)
+        self._told = Announcements(layout, self._hearing.mean_dbm, self.habits, mix, detail)
+        self.ids = self._told.ids
+        self._indices = {id_: index for index, id_ in enumerate(self.ids)}
+        every_radio = product(range(mix.aps), range(LINKS))
+        self._radios = {radios.bssid_of(*radio): Radio(*radio) for radio in every_radio}
         self._on_air: deque[Floats] = deque(maxlen=SURVEY_ROUNDS)
-        self.retune(self.layout.channels)
-        self._untouched = self.layout
+        self._beacon_requests: set[int] = set()
+        self._readings: list[list[StationReading]] = []
+        self._probes: dict[int, list[Probe]] = {}
+
+    @property
+    def layout(self) -> Layout:
+        """The truth for the next round."""
+        return self._clients.layout
 
     @property
     def network(self) -> Network:
         """What the APs announce for the next round."""
         absent = {self.ids[index] for index in np.flatnonzero(~self.traffic.present)}
-        return self._everyone.without(absent) if absent else self._everyone
+        return self._told.network.without(absent) if absent else self._told.network
+
+    def details(self, ap: int) -> ApDetails:
+        return self._told.details(ap)
+
+    def topology(self, ap: int) -> Topology:
+        """Everything that the AP would post now."""
+        topology = Topology.of(self.network.aps[ap], self.radio_reports(ap), self.details(ap))
+        for station in topology.stations if self.mix.client_details else ():
+            station.connected_s = float(self._connected_s[self._indices[station.id]])
+        return topology
 
     def coming_traffic(self, rounds: int) -> list[Traffic]:
         """The traffic of so many rounds, from the one to be played next."""
@@ -84,18 +110,20 @@ class Floor:
         return [self.traffic, *islice(ahead, rounds - 1)]
 
     def retune(self, channels: Channels, building: Building | None = None) -> None:
-        """Move the APs, or change what is around them. Their radios then count afresh."""
-        self.layout = self.layout.retuned(channels, self.mix, building)
+        """Move the APs, or give them another building's neighbours. Their radios count afresh."""
+        self._clients.layout = self.layout.retuned(channels, self.mix, building)
         if building:
-            self._untouched = self._untouched.retuned(self._untouched.channels, self.mix, building)
-        self._everyone = Network(tuple(map(self._access_point, range(self.mix.aps))))
+            twin = self._twin.layout
+            beside = replace(twin.building, neighbours=building.neighbours)
+            self._twin.layout = twin.retuned(twin.channels, self.mix, beside)
+        self._told.update(self.layout, self._hearing.mean_dbm)
         self._on_air.clear()
 
     def switch(self, asked: Mapping[str, Sequence[Switch]]) -> None:
         """By AP."""
         channels = [list(own) for own in self.layout.channels]
-        for ap, own in zip(self._everyone.aps, channels, strict=True):
-            for x in asked.get(ap.name, ()):
+        for ap, own in enumerate(channels):
+            for x in asked.get(ap_name(ap), ()):
                 own[x.link_id] = Channel(
                     own[x.link_id].band, x.channel, x.width_mhz, x.center_channel
                 )
@@ -105,10 +133,14 @@ class Floor:
         """By link."""
         if self.detail is Detail.BASIC:
             return {}
+        on_air, rng = self.utilisation(), self._radio_noise
+        return {n: radios.report(self.layout, ap, n, on_air, self.mix, rng) for n in range(LINKS)}
+
+    def utilisation(self) -> Floats:
+        """(APs, links): the true recent airtime of each radio with its stations."""
         if not self._on_air:
             self._note_airtime(self.air(self.layout, self.traffic, self.layout.links[None]))
-        on_air, rng = np.mean(self._on_air, axis=0), self._radio_noise
-        return {n: radios.report(self.layout, ap, n, on_air, self.mix, rng) for n in range(LINKS)}
+        return np.asarray(np.mean(self._on_air, axis=0))
 
     def mapped(self, links: Mapping[str, LinkSet]) -> Bools:
         """The links as a mask, (stations, links). A station that is not named is unrestricted."""
@@ -126,65 +158,100 @@ class Floor:
         restricted = np.flatnonzero((mapped != self.layout.links).any(axis=1))
         return {self.ids[i]: tuple(np.flatnonzero(mapped[i]).tolist()) for i in restricted}
 
+    def ask_to_move(self, station: str, bssid: str) -> int | None:
+        """Its status code, if it answers. One that obeys goes at the end of the next round."""
+        return self._transitions.ask(self.layout, self._indices[station], self._radios.get(bssid))
+
+    def ask_for_beacons(self, station: str) -> None:
+        """If it answers, that is in its next reading."""
+        self._beacon_requests.add(self._indices[station])
+        self.tally.disturbance.beacon_requests[self._indices[station]] += 1
+
     def play(self, links: Mapping[str, LinkSet]) -> dict[str, StationReading]:
         """Play a round and add it to the tally. Returns the reading of each present station."""
         mapped, traffic, layout = self.mapped(links), self.traffic, self.layout
-        if layout.channels == self._untouched.channels:
+        carried, baseline_mbps = self._carried(mapped)
+        self._note_airtime(carried)
+        connected = self._connected(self._clients)
+        self.tally.add(
+            carried.mbps[0].sum(axis=1) * connected,
+            baseline_mbps,
+            mapped | ~layout.links,
+            traffic.present,
+            np.isinf(traffic.demand_mbps),
+        )
+        measured = self._counters.read(layout, traffic, mapped, carried, connected)
+        read = self._read(measured)
+        self._between_rounds()
+        return read
+
+    def reports(self, round_: int) -> dict[str, Report]:
+        """By AP, of the round that was played last. An AP without stations may have none."""
+        return {
+            ap_name(ap): Report(round=round_, stations=own, probes=self._probes.get(ap))
+            for ap, own in enumerate(self._readings)
+            if own or self.mix.client_details
+        }
+
+    def _at_midday(self, layout: Layout) -> Layout:
+        """People have been walking about since the morning, so some clients are badly placed."""
+        clients, nobody = Associations(layout, self.habits), np.zeros(self.mix.stations, bool)
+        clients.between_rounds(None, joining=self.habits.sticky)
+        for _ in range(_WALKS_BEFORE_THE_FIRST_ROUND):
+            clients.between_rounds(self._walks.within(self.mix.walk_rounds), joining=nobody)
+        return clients.layout
+
+    def _carried(self, mapped: Bools) -> tuple[Carried, Floats]:
+        """This round under the mapping, and each station's throughput with no coordinator."""
+        layout, twin, traffic = self.layout, self._twin.layout, self.traffic
+        if (played := len(self.tally.changes)) < len(self._baseline):
+            return self.air(layout, traffic, mapped[None]), self._baseline[played]
+        if layout.is_like(twin):
             carried = self.air(layout, traffic, np.stack([mapped, layout.links]))
-            got, alone = carried.mbps
+            alone_mbps = carried.mbps[1]
         else:
             carried = self.air(layout, traffic, mapped[None])
-            (got,) = carried.mbps
-            (alone,) = self.air(self._untouched, traffic, layout.links[None]).mbps
-        self._note_airtime(carried)
-        self.tally.add(got.sum(axis=1), alone.sum(axis=1), mapped, traffic.present)
-        readings = self._readings(mapped, got, carried.phy_mbps[0])
-        self.traffic = next(self._spells)
-        return readings
+            (alone_mbps,) = self.air(twin, traffic, twin.links[None]).mbps
+        return carried, alone_mbps.sum(axis=1) * self._connected(self._twin)
+
+    def _connected(self, clients: Associations) -> Floats:
+        return 1 - clients.roamed * self.mix.roam_s / ROUND_S
 
     def _note_airtime(self, carried: Carried) -> None:
         self._on_air.append(carried.utilisation(self.layout.ap, self.mix.aps)[0])
 
-    def _readings(
-        self, mapped: Bools, link_mbps: Floats, phy_mbps: Floats
-    ) -> dict[str, StationReading]:
-        layout, traffic, noise = self.layout, self.traffic, self.mix.noise
-        tx_mbps = np.where(traffic.uplink[:, None], layout.downlink_phy_mbps, phy_mbps)
-        rx_mbps = np.where(traffic.uplink[:, None], phy_mbps, layout.uplink_phy_mbps)
-        true_mbps = link_mbps.sum(axis=1)
-        mbps = true_mbps * self._noise.lognormal(-(noise**2) / 2, noise, len(true_mbps))
-        applied = ~layout.refuses | (mapped == layout.links).all(axis=1)
-        # A driver gives the rates of the last frame, which is on each link as often as its bytes.
-        weights = (link_mbps + 1e-9 * layout.used(mapped)).cumsum(axis=1)
-        last = (weights > self._noise.random((len(mbps), 1)) * weights[:, -1:]).argmax(axis=1)
+    def _read(self, told: list[readings.Fields]) -> dict[str, StationReading]:
+        layout, traffic = self.layout, self.traffic
+        self._hearing.listen(layout, traffic.demand_mbps > 0)
+        if self.mix.client_details:
+            self._add_client_details(told)
+        read, self._readings = {}, [[] for _ in layout.channels]
+        for i in np.flatnonzero(traffic.present).tolist():
+            read[self.ids[i]] = reading = StationReading(id=self.ids[i], **told[i])
+            self._readings[layout.ap[i]].append(reading)
+        return read
 
-        def reading(i: int) -> StationReading:
-            told = {"id": self.ids[i], "throughput_mbps": mbps[i], "applied": bool(applied[i])}
-            if self.detail is Detail.BASIC:
-                told["backlogged"] = bool(mbps[i] > _BASIC_BACKLOG_MBPS)
-            else:
-                told["backlogged"] = bool(true_mbps[i] < _SATISFIED_SHARE * traffic.demand_mbps[i])
-                told["uplink_mbps"] = mbps[i] * traffic.uplink[i]
-                told["tx_rate_mbps"] = tx_mbps[i, last[i]] or None
-                told["rx_rate_mbps"] = rx_mbps[i, last[i]] or None
-            return StationReading.model_validate(told)
+    def _add_client_details(self, told: list[readings.Fields]) -> None:
+        layout, hearing = self.layout, self._hearing
+        for fields, signal in zip(told, readings.signals(layout, hearing), strict=True):
+            fields |= signal
+        for station in sorted(self._beacon_requests):
+            if (heard_dbm := hearing.beacon_report(layout, station)) is not None:
+                told[station]["beacons"] = readings.beacons(heard_dbm)
+        if self.mix.transition_status:
+            for station, status in self._transitions.answers.items():
+                told[station]["transition_status"] = status
+        scans = hearing.scans(layout, self._clients.scanned, self.traffic.present)
+        self._probes = readings.probes(scans, self.ids, self._signal_noise)
 
-        return {self.ids[i]: reading(i) for i in np.flatnonzero(traffic.present).tolist()}
-
-    def _access_point(self, ap: int) -> AccessPoint:
-        name, members = f"ap{ap + 1}", np.flatnonzero(self.layout.ap == ap).tolist()
-        links = tuple(Link(*link) for link in enumerate(self.layout.channels[ap]))
-        return AccessPoint(name, links, tuple(self._station(i, name, links) for i in members))
-
-    def _station(self, index: int, ap: str, ap_links: tuple[Link, ...]) -> Station:
-        own = [link for link in ap_links if self.layout.links[index, link.id]]
-        is_full = self.detail is Detail.FULL
-        has_rssi = is_full or len(own) == 1
-        links = tuple(
-            StationLink(x.id, x.channel, float(self._rssi_dbm[index, x.id]) if has_rssi else None)
-            for x in own
-        )
-        if len(own) == 1:
-            return Station(self.ids[index], ap, links, max_links=1, steerable=False)
-        mode, count = (MloMode.EMLSR, 1) if self.layout.emlsr[index] else (MloMode.STR, 2)
-        return Station(self.ids[index], ap, links, count, mlo_mode=mode if is_full else None)
+    def _between_rounds(self) -> None:
+        was_present, self.traffic = self.traffic.present, next(self._spells)
+        walk, joining = self._walks.within(1), self.traffic.present & ~was_present
+        self._twin.between_rounds(walk, joining)
+        self._clients.between_rounds(walk, joining)
+        self._transitions.carry_out(self._clients, walk, len(self.tally.changes) - 1)
+        self._beacon_requests.clear()
+        is_new = self._clients.roamed | joining
+        self._connected_s = np.where(is_new, 0, self._connected_s + ROUND_S)
+        self._hearing.refresh(self.layout, is_new)
+        self._told.update(self.layout, self._hearing.mean_dbm)

@@ -15,7 +15,8 @@ def test_put_creates_a_network_that_waits_for_stations(shared_http):
     created = ok(shared_http.put(site.path))
     assert created == site.get() == site.configure()
     assert (created["name"], created["aps"], created["station_count"]) == (site.name, [], 0)
-    assert site.allocation() == {"round": 0, "phase": "waiting", "stations": [], "channels": []}
+    nothing = {"stations": [], "channels": [], "transitions": [], "beacon_requests": []}
+    assert site.allocation() == {"round": 0, "phase": "waiting"} | nothing
     session = site.session()
     assert (session["phase"], session["layers"], session["waiting_for"]) == ("waiting", 0, [])
     assert (session["best"]["stations"], session["best"]["throughput_mbps"]) == ([], None)

@@ -7,7 +7,7 @@ import pytest
 from tests.support import Site, all_rows, assert_problem, measured, ok, serving, topology
 
 OPERATOR = "the-operators-token"
-AP_ROUTES = {"topology", "allocation", "ready", "reports"}
+AP_ROUTES = {"topology", "allocation", "ready", "reports", "neighbour-reports"}
 PUBLIC = {"/healthz", "/readyz", "/metrics"}
 
 

@@ -110,6 +110,7 @@ def test_the_baseline_needs_no_applying_and_one_idle_station_spoils_nothing(shar
 
 def test_an_ap_without_stations_is_not_waited_for(site):
     nothing = {"round": 2, "phase": "searching", "stations": [], "channels": []}
+    nothing |= {"transitions": [], "beacon_requests": []}
     assert site.announce("ap3", topology()) == nothing
     site.report("ap1")
     assert site.report("ap2")["outcome"] == "advanced"

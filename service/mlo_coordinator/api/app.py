@@ -19,6 +19,7 @@ from mlo_coordinator.api.middleware.write_queue import WriteQueue
 from mlo_coordinator.api.routes import (
     access_points,
     channels,
+    clients,
     export,
     health,
     inventory,
@@ -37,7 +38,18 @@ from mlo_coordinator.storage.polls import PollReader
 from mlo_coordinator.storage.retention import Retention
 
 # Matched in this order, so the busiest come first.
-_ROUTES = (access_points, networks, inventory, channels, seeds, series, tokens, export, health)
+_ROUTES = (
+    access_points,
+    networks,
+    inventory,
+    channels,
+    clients,
+    seeds,
+    series,
+    tokens,
+    export,
+    health,
+)
 
 
 def create_app(

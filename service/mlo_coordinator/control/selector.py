@@ -1,10 +1,11 @@
 """Which controller steers each neighbourhood. Nothing outside this module knows that.
 
 A channel plan steers while it is under way. Otherwise the search steers where demand is steady, and
-the follower elsewhere. Under the paper's strategy the follower never does.
+the follower elsewhere. Under the paper's strategy the follower never does. Clients are moved
+wherever no plan is under way.
 """
 
-from collections.abc import Collection, Container, Iterator, Mapping
+from collections.abc import Callable, Collection, Container, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from mlo_coordinator.control.channels.controller import ChannelController
@@ -41,6 +42,7 @@ class ControllerSelector:
     follower: Follower
     search: SearchController
     channels: ChannelController
+    clients: Callable[[], Controller | None]
 
     def select(self, changed: Container[str], readings: Readings) -> Readings:
         """Hand neighbourhoods over as demand requires. `changed` has whose backlog began or ended.
@@ -113,6 +115,9 @@ class ControllerSelector:
         found, paused_on = Proposal(), self.roster.paused_on
         for controller, neighbourhoods in self._steering():
             found.include(controller.propose(neighbourhoods))
+        if clients := self.clients():
+            switching = self._switching
+            found.include(clients.propose([n for n in self.scope.aps if n not in switching]))
         found.restrictions[:0] = self.search.insisted_on(self._followed)
         if self.log.record.settings.observe_only:
             found.restrictions = [replace(x, is_advice=True) for x in found.restrictions]

@@ -1,18 +1,21 @@
 """One network inside one transaction: what is loaded on first use, and saved once at the end."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import cached_property
 
 from mlo_coordinator.control.channels.controller import ChannelController
+from mlo_coordinator.control.clients.controller import ClientController
 from mlo_coordinator.control.links.follower import Follower
 from mlo_coordinator.control.search.controller import SearchController
 from mlo_coordinator.control.search.searches import Searches
 from mlo_coordinator.control.selector import ControllerSelector
 from mlo_coordinator.coordination.attendance import Attendance
 from mlo_coordinator.coordination.topology.associations import resolve
+from mlo_coordinator.domain.changes import Cause
+from mlo_coordinator.domain.directory import Directory
 from mlo_coordinator.domain.events import EventLog
-from mlo_coordinator.domain.network import Announcement, NetworkRecord
+from mlo_coordinator.domain.network import Announcement, ClientSteering, NetworkRecord
 from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rounds import Ending, Report, StationReading
 from mlo_coordinator.domain.scope import Scope
@@ -20,6 +23,8 @@ from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.model.network_model import NetworkModel
 from mlo_coordinator.rollout.channel_memory import Planning
 from mlo_coordinator.rollout.channels import ChannelRollout
+from mlo_coordinator.rollout.client_memory import ClientMemory
+from mlo_coordinator.rollout.clients import ClientRollout
 from mlo_coordinator.rollout.gains import GainEstimator
 from mlo_coordinator.rollout.links import LinkRollout
 from mlo_coordinator.schemas.replies import AllocationView
@@ -71,8 +76,46 @@ class NetworkState:
 
     @property
     def modelled(self) -> Network:
-        """The constrained network, with first signals that came too late for the searches."""
-        return self.scope.constrained.with_stations(lambda s: self.announcements[s.ap].settled(s))
+        """The constrained network, with the signals that its searches do not have."""
+        network = self.scope.constrained.with_stations(
+            lambda s: self.announcements[s.ap].settled(s)
+        )
+        return (
+            network.with_stations(self.clients.signals.corrected)
+            if self.steers_clients
+            else network
+        )
+
+    @property
+    def directory(self) -> Directory:
+        return Directory(self.announcements)
+
+    @property
+    def steers_clients(self) -> bool:
+        """Whether client steering is on, and some AP has named a BSS that clients could go to."""
+        is_on = self.record.settings.client_steering is not ClientSteering.OFF
+        return is_on and any(x.details.bsss for x in self.announcements.values())
+
+    @property
+    def only_advises(self) -> bool:
+        """Whether the operator has stopped every lever from acting."""
+        return self.record.settings.observe_only or self.roster.paused_on is not None
+
+    @property
+    def clients(self) -> ClientMemory:
+        return self.rows.clients.memory.value
+
+    def client_rollout(self, declined: Container[str] = ()) -> ClientRollout:
+        rows, scope = self.rows.clients, self.scope
+        return ClientRollout(
+            self.clients,
+            lambda: rows.move_log.value,
+            scope,
+            self.directory,
+            self.model,
+            self.log,
+            declined,
+        )
 
     @cached_property
     def model(self) -> NetworkModel:
@@ -85,7 +128,10 @@ class NetworkState:
 
     @property
     def gains(self) -> GainEstimator:
-        return GainEstimator(self.steering.gains, self.record, self.roster, self.scope, self.model)
+        clients = self.clients if self.steers_clients else ClientMemory()
+        return GainEstimator(
+            self.steering.gains, self.record, self.roster, self.scope, self.model, clients
+        )
 
     def channel_rollout(self) -> ChannelRollout:
         aps = {ap.name: ap for ap in resolve(self.announcements.values()).aps}
@@ -104,6 +150,23 @@ class NetworkState:
             Follower(self.log, scope, model, self.link_rollout, gains.calibration.held_back),
             SearchController(record, scope, self.searches),
             ChannelController(scope, self.channel_rollout, lambda: self.planning.affected_aps),
+            self._client_controller,
+        )
+
+    def _client_controller(self) -> ClientController | None:
+        if not self.steers_clients:
+            return None
+        chosen = self.link_rollout.standing(Cause.SEARCH)
+        lasting = {station: x.link_ids for station, x in chosen.items() if not x.is_advice}
+        return ClientController(
+            self.clients,
+            self.record,
+            self.roster.rules,
+            self.scope,
+            self.directory,
+            self.model,
+            lasting,
+            may_ask=not self.only_advises,
         )
 
     @cached_property
@@ -147,8 +210,10 @@ class NetworkState:
         record = self.record
         stations = tuple(s for s in record.assignments if ap in (None, s.ap))
         own = tuple(replace(switch, ap=None) for switch in record.switches if switch.ap == ap)
+        requests = record.requests.of_ap(ap) if ap else record.requests
+        channels = own if ap else record.switches
         return AllocationView(
-            record.round, record.phase, stations, channels=own if ap else record.switches
+            record.round, record.phase, stations, channels=channels, **vars(requests)
         )
 
     def require_ap(self, ap: str) -> None:

@@ -1,12 +1,13 @@
-"""The changes that the coordinator makes: restrictions of links, and plans of channel switches."""
+"""The changes that the coordinator makes: to links, to where clients are, and to channels."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Self
 
+from mlo_coordinator.domain.requests import BssView
 from mlo_coordinator.domain.rounds import Mode
-from mlo_coordinator.wifi.channels import Channel
-from mlo_coordinator.wifi.configuration import radio_id
+from mlo_coordinator.wifi.channels import Band, Channel
+from mlo_coordinator.wifi.configuration import Association, radio_id
 from mlo_coordinator.wifi.network import LinkSet, Station
 
 Snapshot = dict[str, dict[str, tuple[float, bool]]]
@@ -91,6 +92,49 @@ class Restriction(Change):
         return (self.ap, self.link_ids, self.reason) == (other.ap, other.link_ids, other.reason)
 
 
+@dataclass(frozen=True)
+class Placement:
+    """Where a client is or could be. `bss` is the one to name in a request, if it is known."""
+
+    association: Association
+    bands: tuple[Band, ...]
+    bss: BssView | None
+
+    def __str__(self) -> str:
+        ap = self.association.ap
+        return f"{self.bands[0]} GHz at {ap}" if len(self.bands) == 1 else ap
+
+
+@dataclass(kw_only=True)
+class Transition(Change):
+    """Moves a client to another AP or band. Its rounds are those of `SignalMemory`."""
+
+    station: str
+    origin: Placement
+    target: Placement
+    own_mbps: tuple[float, float]
+    """What a transfer of its own should get at the origin, and at the target."""
+    predicted_gain: float
+    """As `Outlook.gain` gives it."""
+    is_advice: bool = False
+    id: int = 0
+    request_id: int = 0
+    """Of its latest request, which is another one if it is undone."""
+    since_round: int = 0
+    """When it took its latest step."""
+    before_mbps: float | None = None
+    """What its transfer got when it was asked, if it had one."""
+    rivals: list[str] = field(default_factory=list)
+    """The stations that had a transfer at the target AP at that time."""
+    watched_mbps: list[float] = field(default_factory=list)
+    """What the same transfer has got at the target."""
+
+    @property
+    def route(self) -> tuple[Placement, Placement]:
+        """Where the client is taken to be, and where it is to go."""
+        return (self.target, self.origin) if self.is_undoing else (self.origin, self.target)
+
+
 @dataclass
 class Proposal:
     """What a controller wants in force in the next round."""
@@ -102,12 +146,16 @@ class Proposal:
     """Why a station's earlier restriction is not among them."""
     freed: set[str] = field(default_factory=set)
     """The stations that must have all their links at once, whatever the cap on changes."""
+    transitions: list[Transition] = field(default_factory=list)
+    beacon_requests: list[Station] = field(default_factory=list)
 
     def include(self, other: Self) -> None:
         self.mode = self.mode or other.mode
         self.restrictions += other.restrictions
         self.withdrawn |= other.withdrawn
         self.freed |= other.freed
+        self.transitions += other.transitions
+        self.beacon_requests += other.beacon_requests
 
 
 @dataclass(kw_only=True)

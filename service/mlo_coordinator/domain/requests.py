@@ -1,6 +1,6 @@
 """What an AP is to ask of its clients in a round."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 from pydantic import Field
@@ -46,3 +46,9 @@ class BeaconRequest:
 class Requests:
     transitions: tuple[TransitionRequest, ...] = ()
     beacon_requests: tuple[BeaconRequest, ...] = ()
+
+    def of_ap(self, ap: str) -> "Requests":
+        return Requests(
+            tuple(replace(x, ap=None) for x in self.transitions if x.ap == ap),
+            tuple(replace(x, ap=None) for x in self.beacon_requests if x.ap == ap),
+        )

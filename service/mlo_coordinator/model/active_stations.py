@@ -16,7 +16,7 @@ from mlo_coordinator.wifi.channels import Band, Channel
 from mlo_coordinator.wifi.network import LinkSet, MloMode, Network, Station
 from mlo_coordinator.wifi.rates import phy_rate_mbps, signals_dbm
 
-_UNLIMITED_MBPS = 1e9
+UNLIMITED_MBPS = 1e9
 _MAX_DENSE_APS = 16
 _BANDS = {band: index for index, band in enumerate(Band)}
 
@@ -50,7 +50,7 @@ class ActiveStations:
         self.uplink = np.array([flow.uplink_share for flow in self.demand])
         self.demand_mbps = np.array([flow.mbps for flow in self.demand])
         self.backlogged = np.array([flow.backlogged for flow in self.demand])
-        self.demand_mbps[self.backlogged] = _UNLIMITED_MBPS
+        self.demand_mbps[self.backlogged] = UNLIMITED_MBPS
         self.backlogs = np.maximum(self.by_ap(self.backlogged * 1.0), 1)
         """(APs,): how many each has, or one if it has none."""
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats, Ints
-from mlo_coordinator.model.active_stations import ActiveStations
+from mlo_coordinator.model.active_stations import UNLIMITED_MBPS, ActiveStations
 
 _TINY = 1e-9
 _TYPICAL_MBPS = 400.0
@@ -129,6 +129,7 @@ def solve(
     links: Bools,
     beside: Ints,
     most_active: Floats | None = None,
+    wanted_mbps: Floats | None = None,
     iterations: int = 6,
 ) -> Solution:
     """Each station's throughput on each link.
@@ -136,6 +137,7 @@ def solve(
     `beside` is (variants,): the variant from which each takes the load of other APs. If that is
     the same for all, the APs are independent, and a variant can try something else at each.
     `most_active` is (variants, stations): the largest share of the time that each has traffic.
+    `wanted_mbps` has the same shape, and replaces the stations' own demand.
     """
     # With the variants last, sums over links and stations add whole rows, which is much faster.
     mac, ap = MacParameters(*np.array(parameters.mac, np.float32)), active.ap
@@ -153,6 +155,9 @@ def solve(
         np.asarray(values, np.float32)[:, None, None]
         for values in (active.radios, active.demand_mbps, active.uplink, active.backlogged)
     )
+    if wanted_mbps is not None:
+        demand_mbps = _last(wanted_mbps)[:, None]
+        backlogged = (demand_mbps >= UNLIMITED_MBPS).astype(np.float32)
     most = 1.0 if most_active is None else _last(most_active)[:, None]
     preference = np.where(radios == 1, mac.preference, mac.preference_multi_radio)
     listening = _logistic(mac.listening) * backlogged * ((radios == 1) & (count > 1))

@@ -96,6 +96,14 @@ class Estimator:
         solution = airtime.solve(self.active, parameters, repeated, own, most_active)
         return np.asarray(solution.mbps.sum(axis=-1))
 
+    def predict_demands(self, links: Bools, wanted_mbps: Floats) -> Floats:
+        """Solve one allocation for each row of `wanted_mbps`."""
+        mac, local = (np.repeat(mean, len(wanted_mbps), axis=0) for mean in self._mean)
+        parameters = self._layout.parameters(mac, local)
+        repeated, own = np.tile(links, (len(wanted_mbps), 1, 1)), np.arange(len(wanted_mbps))
+        solution = airtime.solve(self.active, parameters, repeated, own, wanted_mbps=wanted_mbps)
+        return np.asarray(solution.mbps.sum(axis=-1))
+
     def learn(self, links: Bools, readings: Mapping[str, StationReading]) -> list[str]:
         """Run one step of the filter. Returns the APs whose readings have left the model."""
         active, posterior = self.active, self._estimate.mac

@@ -13,11 +13,12 @@ from zlib import crc32
 import numpy as np
 
 from mlo_coordinator.domain.changes import Move
-from mlo_coordinator.domain.network import NetworkRecord
+from mlo_coordinator.domain.network import ClientSteering, NetworkRecord
 from mlo_coordinator.domain.roster import Roster
 from mlo_coordinator.domain.rounds import Readings
 from mlo_coordinator.domain.scope import Scope
 from mlo_coordinator.model.network_model import NetworkModel
+from mlo_coordinator.rollout.client_memory import ClientMemory
 from mlo_coordinator.rollout.control_rounds import Calibration, ControlWindow
 from mlo_coordinator.rollout.ledger import Account, Effect, Gain, Ledger, Trust, combined
 from mlo_coordinator.wifi.channels import Channel
@@ -27,13 +28,18 @@ from mlo_coordinator.wifi.network import LinkSet
 Links = Mapping[str, LinkSet]
 
 _LINK_ACCOUNTS = Account.LINKS, Account.RULES
-# Rules and channels cannot be left out for a round, so their predictions are never calibrated.
-_UNCALIBRATED = {Account.RULES: Trust(1.0, 0.13), Account.CHANNELS: Trust(1.0, 0.2)}
-# A plan gives to some radios and takes from others, so even a small net gain is this unsure.
-_CHANNEL_ERROR = 0.02
+# Only chosen links can be left out for a round, so the other predictions are never calibrated.
+_UNCALIBRATED = {
+    Account.RULES: Trust(1.0, 0.13),
+    Account.CLIENTS: Trust(1.0, 0.25),
+    Account.CHANNELS: Trust(1.0, 0.2),
+}
+# A plan or a move gives to some and takes from others, so even a small net gain is this unsure.
+_NET_ERROR = {Account.CHANNELS: 0.02, Account.CLIENTS: 0.02}
 # So is that of an AP's restrictions. The second applies where streams may pass for backlogs.
 _LINK_ERROR, _UNSURE_LINK_ERROR = 0.01, 0.06
 _CHANNEL_PERIOD = 8  # Predicting other channels is costly, and is done once in so many rounds.
+_CLIENT_PERIOD = 4
 
 
 @dataclass
@@ -45,6 +51,9 @@ class GainMemory:
     """By neighbourhood: the predicted effects of links and rules, as shares of its throughput."""
     channel_share: float = 0.0
     """The same for channels, in the whole network."""
+    client_share: float = 0.0
+    clients_due: int = 0
+    """The round in which to predict the effect of moved and advised clients again."""
     advised_shares: dict[Account, float] = field(default_factory=dict)
     windows: dict[int, list[ControlWindow]] = field(default_factory=dict)
     """By neighbourhood: the latest with the operator's rules, and the latest without any."""
@@ -82,9 +91,11 @@ class GainMemory:
 
     def realised(self) -> dict[str, Gain | None]:
         ledger, trust = self.ledger, self._trust
-        channels = ledger.gain([Account.CHANNELS], trust, on_top=_LINK_ACCOUNTS)
+        channels = ledger.gain([Account.CHANNELS], trust, on_top=(*_LINK_ACCOUNTS, Account.CLIENTS))
+        clients = ledger.gain([Account.CLIENTS], trust, on_top=_LINK_ACCOUNTS)
         return {
             "links": self.from_links(),
+            "clients": clients if Account.CLIENTS in ledger else None,
             "channels": channels if Account.CHANNELS in ledger else None,
             "total": ledger.gain(list(Account), trust),
         }
@@ -105,6 +116,7 @@ class GainEstimator:
     roster: Roster
     scope: Scope
     model: NetworkModel
+    clients: ClientMemory
 
     def uncontrolled(self, links: Links) -> dict[str, LinkSet]:
         """Return the restrictions whose effect only the model can tell."""
@@ -119,6 +131,7 @@ class GainEstimator:
         memory, chain = self.memory, self._chain(self.record.applied_links(readings))
         if self.model.has_learned:
             self._predict(readings, chain, advice)
+        self._predict_clients(readings)
         if advice is None:
             memory.advise(Account.LINKS, None)
         delivered_mbps, parts = 0.0, []
@@ -129,6 +142,7 @@ class GainEstimator:
             delivered_mbps += sum(mbps.values())
             parts.append(self._link_effects(number, mbps, chain))
         effects = dict(zip(_LINK_ACCOUNTS, map(_summed, zip(*parts, strict=True)), strict=True))
+        effects[Account.CLIENTS] = _predicted(Account.CLIENTS, memory.client_share, delivered_mbps)
         if memory.origins:
             channels = _predicted(Account.CHANNELS, memory.channel_share, delivered_mbps)
             effects[Account.CHANNELS] = channels
@@ -191,13 +205,15 @@ class GainEstimator:
         if not (model.demand and (chain[0] or advice or is_due or memory.calibration.held_back)):
             return
         configurations = [*map(Configuration, [{**chain[0], **(advice or {})}, *chain])]
-        configurations.append(Configuration(channels=memory.origins if is_due else {}))
+        homes = self.clients.homes() if is_due else {}
+        configurations.append(Configuration({}, homes))
+        configurations.append(Configuration({}, homes, memory.origins if is_due else {}))
         active = model.estimator.active
         read = [readings.get(station.id) for station in active.stations]
         measured = np.array([reading.throughput_mbps if reading else 0.0 for reading in read])
         predicted = active.by_ap(model.predict(configurations) * [*map(bool, read)]) + 1e-9
         # What a relay gains, so do the stations behind it, whose own AP would show no cause.
-        advised, *of_links, of_channels = -np.diff(
+        advised, *of_links, _, of_channels = -np.diff(
             predicted * active.by_ap(measured) / predicted[1], axis=0
         )
         numbers = np.array([self.record.neighbourhood(ap.name) for ap in active.aps])
@@ -226,10 +242,34 @@ class GainEstimator:
             memory.channels_due = now + _CHANNEL_PERIOD
         memory.calibration.count_round(model, measured, np.log(predicted[1] / predicted[2]))
 
+    def _predict_clients(self, readings: Readings) -> None:
+        """Work out what the clients' moves add, and what the advised ones would."""
+        memory, model, now = self.memory, self.model, self.record.round
+        homes, advice = self.clients.homes(), self.clients.advice()
+        if not homes:
+            memory.client_share = 0.0
+        if not advice and Account.CLIENTS in memory.advised_shares:
+            memory.advised_shares[Account.CLIENTS] = 0.0
+        if self.record.settings.client_steering is ClientSteering.OFF:
+            memory.advise(Account.CLIENTS, None)
+        if not (model.demand and (homes or advice) and now >= memory.clients_due):
+            return
+        memory.clients_due = now + _CLIENT_PERIOD
+        active = model.estimator.active
+        configurations = [Configuration(), Configuration({}, homes), Configuration({}, advice)]
+        read = [readings.get(station.id) for station in active.stations]
+        measured = np.array([reading.throughput_mbps if reading else 0.0 for reading in read])
+        predicted = model.predict(configurations) * [*map(bool, read)]
+        scale = active.by_ap(measured) / (active.by_ap(predicted[0]) + 1e-9)
+        counted = scale[active.ap] * [not station.relay for station in active.stations]
+        here, at_home, as_advised = (predicted @ counted + 1e-9).tolist()
+        memory.client_share = 1 - at_home / here
+        if advice:
+            memory.advise(Account.CLIENTS, as_advised / here - 1)
+
 
 def _predicted(account: Account, share: float, mbps: float) -> Effect:
-    is_unsure = account is Account.CHANNELS and share != 0
-    return Effect(0, share * mbps, _CHANNEL_ERROR * mbps * is_unsure)
+    return Effect(0, share * mbps, _NET_ERROR.get(account, 0) * mbps * (share != 0))
 
 
 def _summed(effects: Sequence[Effect]) -> Effect:

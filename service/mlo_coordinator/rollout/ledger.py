@@ -8,11 +8,13 @@ from typing import NamedTuple, Self
 
 _BLOCK_ROUNDS, _BLOCKS = 10, 20
 _STANDARD_ERRORS = 2.0
-_LEAST_MBPS = 0.01
+_LEAST_MBPS = _LEAST_RATIO = 0.01
+_MAX_LOG_MARGIN = 5.0
 
 
 class Account(StrEnum):
     CHANNELS = "channels"
+    CLIENTS = "clients"
     RULES = "rules"
     """The restrictions that the operator's rules force."""
     LINKS = "links"
@@ -47,6 +49,12 @@ class Gain(NamedTuple):
     estimate: float
     low: float
     high: float
+
+    @classmethod
+    def of(cls, ratio: float, log_margin: float) -> Self:
+        """Errors multiply, so the interval is even in logs."""
+        factor = math.exp(min(log_margin, _MAX_LOG_MARGIN))
+        return cls(ratio - 1, ratio / factor - 1, ratio * factor - 1)
 
 
 @dataclass
@@ -106,8 +114,7 @@ class Ledger:
             predicted = math.log1p(max(sum(x.predicted for x in effects) / baseline_mbps, -0.99))
             errors.append(ratio * trust[account].deviation * predicted)
             errors.append(ratio * sum(x.error for x in effects) / baseline_mbps)
-        margin = _STANDARD_ERRORS * math.hypot(*errors)
-        return Gain(ratio - 1, max(ratio - 1 - margin, -1.0), ratio - 1 + margin)
+        return Gain.of(ratio, _STANDARD_ERRORS * math.hypot(*errors) / max(ratio, _LEAST_RATIO))
 
 
 def combined(gains: Collection[Gain]) -> Gain | None:
@@ -115,5 +122,5 @@ def combined(gains: Collection[Gain]) -> Gain | None:
     if not gains:
         return None
     ratio = math.prod(1 + gain.estimate for gain in gains)
-    margin = ratio * math.hypot(*((x.high - x.estimate) / max(1 + x.estimate, 0.01) for x in gains))
-    return Gain(ratio - 1, max(ratio - 1 - margin, -1.0), ratio - 1 + margin)
+    margins = (math.log((1 + x.high) / (1 + x.estimate)) for x in gains if x.estimate > -1)
+    return Gain.of(ratio, math.hypot(*margins))

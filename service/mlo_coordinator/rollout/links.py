@@ -178,8 +178,10 @@ class LinkRollout(LifeCycle[Restriction]):
         """Put off the changes at the waiting APs, and those beyond the operator's cap.
 
         Changes that a rule, the topology or a channel plan forces come first, and may exceed it.
+        Then come the clients that are asked to move.
         """
-        optional, room = [], self._record.settings.max_changes_per_round
+        optional, cap = [], self._record.settings.max_changes_per_round
+        room = cap - len(self._record.requests.transitions)
         for id_, station in self._scope.stations.items():
             if links[id_] == before[id_]:
                 continue

@@ -50,6 +50,8 @@ ALLOCATION: dict[str, Any] = {
         }
     ],
     "channels": [{"link_id": 1, "channel": 149, "width_mhz": 80, "center_channel": 155}],
+    "transitions": [],
+    "beacon_requests": [],
 }
 
 RECEIPT: dict[str, Any] = {"outcome": "advanced", "allocation": ALLOCATION}

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from mlo_coordinator.domain import rounds
+from mlo_coordinator.domain.sightings import Sightings
 from mlo_coordinator.limits import MAX_PROBES
 from mlo_coordinator.schemas import clients, examples
 from mlo_coordinator.schemas.fields import (
@@ -86,6 +87,18 @@ class Report(TolerantBody):
     def record(self, ap: str) -> rounds.Report:
         stations = tuple(station.record() for station in self.stations)
         return rounds.Report(self.round, ap, self.duration_s, stations)
+
+    def sightings(self) -> Sightings:
+        probes: dict[str, dict[int, float]] = {}
+        for probe in filter(None, self.probes or ()):
+            probes.setdefault(probe.id, {})[probe.link_id] = probe.rssi_dbm
+        beacons = {
+            station.id: {x.bssid: x.rssi_dbm for x in station.beacons if x}
+            for station in self.stations
+            if station.beacons
+        }
+        declined = {s.id: s.transition_status for s in self.stations if s.transition_status}
+        return Sightings(probes, beacons, declined)
 
     def _consistent(self, station: StationReading, index: int) -> StationReading:
         """The reading without the parts that contradict it."""

@@ -17,6 +17,7 @@ from mlo_coordinator.model.kalman import ApPosterior
 from mlo_coordinator.search.memory import clear
 from mlo_coordinator.storage import parse_cache
 from mlo_coordinator.storage.channels import StoredChannels
+from mlo_coordinator.storage.clients import StoredClients
 from mlo_coordinator.storage.history import HistoryRows
 from mlo_coordinator.storage.retention import Pruner, Retention
 from mlo_coordinator.storage.rows import (
@@ -107,6 +108,7 @@ class NetworkRows:
         self.history = HistoryRows(transaction, network_id)
         self.tokens = TokenRows(transaction, network_id)
         self.channels = StoredChannels(transaction, network_id)
+        self.clients = StoredClients(transaction, network_id)
         self.searches = StoredSearches(transaction, network_id, self.pruner)
         self.roster = Document(transaction, rosters, Roster, owner)
         self.steering = Document(transaction, steering, Steering, owner)
@@ -130,6 +132,7 @@ class NetworkRows:
             self.graph,
             self.posteriors,
             self.channels,
+            self.clients,
             self.searches,
         ):
             rows.flush()

@@ -7,6 +7,7 @@ not a transaction commits.
 
 import threading
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from hashlib import sha256
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
@@ -16,6 +17,7 @@ from sqlalchemy import Text, bindparam, cast, select
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.domain.network import Announcement
+from mlo_coordinator.domain.requests import Requests
 from mlo_coordinator.domain.rounds import Assignments
 from mlo_coordinator.storage.rows import from_json
 from mlo_coordinator.storage.tables.network import access_points, assignments
@@ -89,6 +91,11 @@ def load_assignments(transaction: Transaction, network_id: int, digest: str) -> 
         return known
     text = transaction.read(_ASSIGNMENTS, network_id=network_id).scalar() or "[]"
     return _assignments.keep(digest, from_json(Assignments, text), len(text))
+
+
+@lru_cache(maxsize=256)
+def requests_of(text: str) -> Requests:
+    return from_json(Requests, text)
 
 
 def encode_assignments(stations: Assignments) -> tuple[bytes, str]:

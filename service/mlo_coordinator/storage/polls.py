@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from sqlalchemy import ClauseElement, Select, bindparam, exists, select
+from sqlalchemy import ClauseElement, Select, Text, bindparam, cast, exists, select
 from sqlalchemy.exc import DBAPIError
 
 from mlo_coordinator.errors import RetryLaterError
@@ -32,6 +32,7 @@ _POLL_STATE = select(
     networks.c.due_at,
     networks.c.assignments_digest,
     networks.c.is_switching,
+    cast(networks.c.requests, Text),
     exists().where(
         access_points.c.network_id == networks.c.id, access_points.c.name == bindparam("ap")
     ),
@@ -50,6 +51,8 @@ class PollState(NamedTuple):
     due_at: float | None
     assignments_digest: str
     is_switching: bool
+    requests: str
+    """As JSON."""
     has_announced: bool
     token_digest: str | None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from mlo_coordinator.wifi.channels import Channel
 from mlo_coordinator.wifi.network import AccessPoint, Link, LinkSet, Network, Station, StationLink
@@ -17,7 +18,18 @@ class Association:
     """The AP that a client joins, and its signal on each link that it sets up there."""
 
     ap: str
-    rssi_dbm: Mapping[int, float | None]
+    rssi_dbm: dict[int, float | None]
+
+    @classmethod
+    def of(cls, station: Station) -> Self:
+        return cls(station.ap, {link.id: link.rssi_dbm for link in station.links})
+
+    def holds(self, station: Station) -> bool:
+        """Whether the station is on this AP, and on one of these links."""
+        return station.ap == self.ap and any(link.id in self.rssi_dbm for link in station.links)
+
+    def fits(self, ap: AccessPoint | None) -> bool:
+        return ap is not None and self.rssi_dbm.keys() <= {link.id for link in ap.links}
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,12 @@ async def submit_report(
         later.add_task(_review_channels, coordinator, network, kind)
 
     receipt = await run_in_threadpool(
-        access_points.submit_report, coordinator, network, body.record(ap), review_channels
+        access_points.submit_report,
+        coordinator,
+        network,
+        body.record(ap),
+        body.sightings(),
+        review_channels,
     )
     request.app.state.metrics.reports.labels(receipt.outcome).inc()
     return replace(receipt, ignored=abridged(body.ignored + receipt.ignored))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mlo_coordinator.control.controller import MeasuredRound
+from mlo_coordinator.coordination import clients
 from mlo_coordinator.coordination.rounds import assignments, regrouping, scoring
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.changes import Cause, Progress
@@ -23,8 +24,9 @@ def advance(state: NetworkState, report: Report) -> Outcome:
 
 def _measure(state: NetworkState, *, is_overdue: bool = False) -> None:
     # Score: who had traffic, and in which neighbourhoods did the round measure what it asked for?
-    regrouping.review(state)
     readings = state.readings(state.reports)
+    declined = clients.track_signals(state, readings)
+    regrouping.review(state)
     changed = state.model.tracker.observe(readings, *state.link_rollout.exposed())
     filled = state.controllers.select(changed, scoring.earlier_readings(state) | readings)
     state.rescope()
@@ -35,6 +37,7 @@ def _measure(state: NetworkState, *, is_overdue: bool = False) -> None:
     closed = scoring.summary(state, Ending.TIMED_OUT if is_overdue else ending)
 
     # Observe: the model learns, the changes in force are verified, and the controllers are told.
+    clients.verify_moves(state, readings, declined)
     _learn(state, readings)
     state.link_rollout.count_round(readings)
     measured = MeasuredRound(readings, filled, verdicts, ending)
@@ -59,8 +62,7 @@ def _learn(state: NetworkState, readings: Readings) -> None:
     }
     state.model.learn(readings, links, notable={**gains.uncontrolled(links), **planned})
     advice = {s: x.link_ids for s, x in rollout.memory.restrictions.items() if x.is_advice}
-    is_held_back = record.settings.observe_only or state.roster.paused_on is not None
-    gains.count_round(readings, advice if is_held_back else None)
+    gains.count_round(readings, advice if state.only_advises else None)
 
 
 def time_out(state: NetworkState) -> None:
@@ -108,7 +110,7 @@ def _accept(state: NetworkState, report: Report) -> Outcome:
     is_open = report.round == record.round and record.phase is not Phase.WAITING
     may_be_stored = not is_open or report.ap in state.reporters
     if may_be_stored and (stored := history.report(report.round, report.ap)):
-        if not report.repeats(stored):
+        if (report.stations or stored.stations) and not report.repeats(stored):
             raise ConflictError(f"this AP reported other numbers for round {report.round}", "round")
         return Outcome.DUPLICATE
     if is_open:
@@ -156,7 +158,7 @@ def _amend(state: NetworkState, before: Scope, announced: Network | None = None)
 
 def _replace(state: NetworkState, closed: ClosedRound) -> None:
     """Close the open round, and open the next with what the controllers propose."""
-    record, roster = state.record, state.roster
+    record, roster, undelivered = state.record, state.roster, clients.undelivered(state)
     if record.phase is not Phase.WAITING:
         state.rows.history.add_round(closed)
         state.endings.append(closed.ending)
@@ -169,6 +171,7 @@ def _replace(state: NetworkState, closed: ClosedRound) -> None:
     proposal = controllers.propose()
     rng = np.random.default_rng([record.settings.seed, record.round, 1])
     held_back = state.steering.gains.calibration.draw(proposal.restrictions, state.model, rng)
+    record.requests = clients.requests(state, proposal, undelivered)
     links = rollout.ask(proposal, held_back)
     record.assignments, changed_aps = assignments.assigned(record.assignments, state.scope, links)
     for number in map(record.neighbourhood, changed_aps):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
+from mlo_coordinator.coordination import clients
 from mlo_coordinator.coordination.channels import auto, switching
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
@@ -16,6 +17,7 @@ from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import Announcement, AssociationAge
 from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.domain.rounds import Report
+from mlo_coordinator.domain.sightings import Sightings
 from mlo_coordinator.domain.tracks import Track
 from mlo_coordinator.schemas.replies import AllocationView, Ignored, Outcome, Readiness, Receipt
 from mlo_coordinator.wifi.network import AccessPoint, Network, Station
@@ -90,12 +92,14 @@ def submit_report(
     coordinator: Coordinator,
     name: str,
     report: Report,
+    sightings: Sightings,
     review_channels: Callable[[auto.Review], None],
 ) -> Receipt:
     """`review_channels` is called, after the commit, when a review of the advice is due."""
     with coordinator.changing(name) as state:
         state.require_ap(report.ap)
         ignored = tuple(_unusable_readings(state, report))
+        clients.take_sightings(state, report.ap, report.round, sightings)
         outcome = protocol.advance(state, report)
         review = auto.claim_review(state) if outcome is Outcome.ADVANCED else None
         receipt = Receipt(outcome, state.allocation(report.ap), ignored)

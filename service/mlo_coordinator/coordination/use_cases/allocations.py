@@ -36,9 +36,14 @@ def of_station(coordinator: Coordinator, name: str, station: str) -> VersionedAl
     stations = tuple(s for s in whole.allocation.stations if s.id == station)
     if not stations:
         raise NotFoundError(f"no AP of this network has announced {station!r}", "station")
-    return VersionedAllocation(
-        replace(whole.allocation, stations=stations, channels=()), whole.version
+    own = replace(
+        whole.allocation,
+        stations=stations,
+        channels=(),
+        transitions=tuple(x for x in whole.allocation.transitions if x.station == station),
+        beacon_requests=tuple(x for x in whole.allocation.beacon_requests if x.station == station),
     )
+    return VersionedAllocation(own, whole.version)
 
 
 def version_when_polled(coordinator: Coordinator, poll_state: PollState) -> str | None:
@@ -54,7 +59,8 @@ def when_polled(poll_state: PollState, ap: str) -> AllocationView | None:
     if (everyones := parse_cache.known_assignments(poll_state.assignments_digest)) is None:
         return None
     stations = tuple(station for station in everyones if station.ap == ap)
-    return AllocationView(poll_state.round, Phase(poll_state.phase), stations)
+    requests = parse_cache.requests_of(poll_state.requests).of_ap(ap)
+    return AllocationView(poll_state.round, Phase(poll_state.phase), stations, **vars(requests))
 
 
 def _versioned(state: NetworkState, ap: str | None = None) -> VersionedAllocation:

@@ -10,7 +10,7 @@ from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.domain.changes import Cause
 from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.domain.network import NetworkRecord, NetworkSettings, Phase
+from mlo_coordinator.domain.network import ClientSteering, NetworkRecord, NetworkSettings, Phase
 from mlo_coordinator.domain.rounds import Mode
 from mlo_coordinator.schemas.replies import NetworkView, Page, paged
 from mlo_coordinator.storage import networks, steering
@@ -44,6 +44,8 @@ def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -
         if changed:
             listed = ", ".join(f"{key} = {str(new).lower()}" for key, new in changed.items())
             state.log.add(EventKind.SETTINGS_CHANGED, f"The operator set {listed}.")
+        if changed.get("client_steering") is ClientSteering.OFF:
+            state.clients.stop()
         if not after.continues(before):
             state.forget()
             protocol.supersede(state)
@@ -53,7 +55,7 @@ def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -
             state.link_rollout.withdraw(Cause.DEMAND)
             state.roster.free_from_pause(state.scope.stations.keys() - state.searches.held().keys())
             protocol.supersede(state)
-        elif changed.keys() & {"observe_only", "round_budget"}:
+        elif changed.keys() & {"observe_only", "round_budget", "client_steering"}:
             protocol.supersede(state)
         return _view(state)
 

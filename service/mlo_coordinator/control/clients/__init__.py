@@ -1,0 +1,1 @@
+"""Moving clients to the AP and band on which the model predicts more throughput."""

@@ -171,8 +171,12 @@ def test_an_idle_client_is_taken_back_from_a_signal_far_below_the_promise(site):
 
 @one_database
 def test_an_ap_without_stations_may_report_any_number_of_times(site):
-    Corridor(site, {"a": sticky()}).play()
+    client = sticky()
+    corridor = Corridor(site, {"a": client, "b": sticky()}, client_steering="off").play()
     number = site.allocation()["round"]
     for duration_s in (5, 10):
         site.report("near", {"round": number, "stations": [], "duration_s": duration_s})
     assert site.session()["waiting_for"] == ["far"]
+    client.ap = "near"
+    corridor.play()
+    assert len(site.rounds()[-1]["stations"]) == 2

@@ -108,9 +108,12 @@ def _accept(state: NetworkState, report: Report) -> Outcome:
     require_begun(state, report.round)
     record, history = state.record, state.rows.history
     is_open = report.round == record.round and record.phase is not Phase.WAITING
+    if not (report.stations or any(x.ap == report.ap for x in record.assignments)):
+        # No round waits for an AP without stations, and it may yet gain one in this round.
+        return Outcome.RECORDED if is_open else Outcome.STALE
     may_be_stored = not is_open or report.ap in state.reporters
     if may_be_stored and (stored := history.report(report.round, report.ap)):
-        if (report.stations or stored.stations) and not report.repeats(stored):
+        if not report.repeats(stored):
             raise ConflictError(f"this AP reported other numbers for round {report.round}", "round")
         return Outcome.DUPLICATE
     if is_open:

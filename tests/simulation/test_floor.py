@@ -33,6 +33,8 @@ def mbps(phy_mbps, demand, *, ap=None, uplink=False, emlsr=False, free=1.0, cont
         free=np.full((2, 3), free),
         ap=np.array(ap or [0] * count),
         links=rates > 0,
+        works=rates > 0,
+        lost=rates < 0,
         emlsr=np.full(count, emlsr),
         refuses=np.zeros(count, bool),
         efficiency=np.tile(phy.efficiency(np.array([20, 80, 160])), (count, 1)),

@@ -6,9 +6,10 @@ import numpy as np
 
 from mlo_coordinator.arrays import Floats
 from mlo_coordinator.domain.details import ApDetails, Bss, ClientDetails
-from mlo_coordinator.simulation.floor.building import LINKS
+from mlo_coordinator.simulation.floor.building import CHANNELS
 from mlo_coordinator.simulation.floor.habits import Habits
 from mlo_coordinator.simulation.floor.layout import Layout
+from mlo_coordinator.simulation.floor.limits import GAPS
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.radios import SSID, bssid_of
 from mlo_coordinator.wifi.network import AccessPoint, Link, MloMode, Network, Station, StationLink
@@ -64,25 +65,35 @@ class Announcements:
             self._network = None
 
     def details(self, ap: int) -> ApDetails:
-        if not self._mix.client_details:
-            return ApDetails()
+        links = self._links(ap) if self._mix.client_details else ()
         return ApDetails(
-            bsss={link: (Bss(bssid_of(ap, link), SSID),) for link in range(LINKS)},
+            bsss={link.id: (Bss(bssid_of(ap, link.id), SSID),) for link in links},
             clients={self.ids[i]: self._client_details(i) for i in self._members(ap)},
         )
 
     def _client_details(self, index: int) -> ClientDetails:
+        building, classes = self._layout.building, None
+        if self._habits.tells_channels[index]:
+            bands = {CHANNELS[link][0].band for link in np.flatnonzero(building.bands[index])}
+            classes = GAPS[building.gap[index]].announced(bands)
+        if not self._mix.client_details:
+            return ClientDetails(operating_classes=classes)
         return ClientDetails(
             ssid=SSID,
             bss_transition=bool(self._habits.advertises_transition[index]),
             beacon_reports=bool(self._habits.advertises_beacons[index]),
+            operating_classes=classes,
         )
+
+    def _links(self, ap: int) -> tuple[Link, ...]:
+        own = np.flatnonzero(self._layout.building.has_radio[ap]).tolist()
+        return tuple(Link(link, self._layout.channels[ap][link]) for link in own)
 
     def _members(self, ap: int) -> list[int]:
         return list(np.flatnonzero(self._layout.ap == ap).tolist())
 
     def _access_point(self, ap: int) -> AccessPoint:
-        links = tuple(Link(*link) for link in enumerate(self._layout.channels[ap]))
+        links = self._links(ap)
         stations = tuple(self._station(i, ap_name(ap), links) for i in self._members(ap))
         return AccessPoint(ap_name(ap), links, stations)
 

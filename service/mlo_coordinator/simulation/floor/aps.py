@@ -1,6 +1,6 @@
 """A floor's APs, speaking to a coordinator over HTTP."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
 from mlo_coordinator.client import Client
@@ -24,8 +24,11 @@ class Playable(Protocol):
 class FloorAps:
     """Those of a simulated `Floor` also switch channels, and pass requests on to their clients."""
 
-    def __init__(self, client: Client, floor: Playable) -> None:
-        self._client, self._floor = client, floor
+    def __init__(
+        self, client: Client, floor: Playable, wait_for_time_out: Callable[[], None] | None = None
+    ) -> None:
+        """Without `wait_for_time_out`, an AP whose report is missing gives up the round instead."""
+        self._client, self._floor, self._wait_for_time_out = client, floor, wait_for_time_out
         self._announced: dict[str, AccessPoint] = {}
         self._sent: set[tuple[str, int]] = set()
         self._rounds = 0
@@ -34,8 +37,9 @@ class FloorAps:
     def announce(self, *, everyone: bool = False) -> None:
         """Post the topology of each AP that has changed."""
         floor = self._floor
+        unreachable = floor.unreachable if isinstance(floor, Floor) else ()
         for number, ap in enumerate(floor.network.aps):
-            if everyone or self._announced.get(ap.name) != ap:
+            if ap.name not in unreachable and (everyone or self._announced.get(ap.name) != ap):
                 topology = floor.topology(number) if isinstance(floor, Floor) else Topology.of(ap)
                 self._client.announce(ap.name, topology)
                 self._announced[ap.name] = ap
@@ -47,18 +51,24 @@ class FloorAps:
         asked = self._client.allocation()
         if isinstance(self._floor, Floor):
             if asked.channels:
-                asked = self._switch(self._floor, asked)
+                asked = self._switch(self._floor)
             self._pass_on(self._floor, asked)
         readings = self._floor.play({s.id: s.link_ids for s in asked.stations if s.restricted})
         reports = self._reports(asked.round, readings)
+        missing = [x.name for x in self._announced.values() if x.stations and x.name not in reports]
+        if not self._wait_for_time_out:
+            reports |= {ap: Report(round=asked.round, stations=[]) for ap in missing}
         # No round waits for an AP without stations, so those report first.
         for ap in sorted(reports, key=lambda ap: bool(reports[ap].stations)):
             self._client.report(ap, reports[ap])
+        if missing and self._wait_for_time_out:
+            self._wait_for_time_out()
         return asked
 
-    def _switch(self, floor: Floor, asked: AllocationView) -> AllocationView:
-        floor.switch({ap: self._asked_of(ap) for ap in self._announced})
-        self.switches += len(asked.channels)
+    def _switch(self, floor: Floor) -> AllocationView:
+        switches = {ap: self._asked_of(ap) for ap in self._announced if ap not in floor.unreachable}
+        floor.switch(switches)
+        self.switches += sum(map(len, switches.values()))
         self.announce()
         return self._client.allocation()
 

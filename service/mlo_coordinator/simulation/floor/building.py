@@ -1,11 +1,12 @@
 """A floor apart from its channels: its walls, its APs, the neighbours and the clients.
 
-Every AP has the links 0, 1 and 2, on 2.4, 5 and 6 GHz. In shapes, A counts APs, N neighbours,
-S stations and L links.
+An AP has the links 0, 1 and 2, on 2.4, 5 and 6 GHz, and a repeater link 1 alone. In shapes,
+A counts APs, N neighbours, S stations and L links.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.constants import USUAL, Constants
 from mlo_coordinator.simulation.floor.ground import Grid, Ground, loss_db, scattered
+from mlo_coordinator.simulation.floor.limits import GAPS
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.wifi.channels import Band, Channel
 
@@ -24,6 +26,7 @@ CHANNELS = (
     tuple(Channel(Band.GHZ_6, primary, 160) for primary in (5, 37, 69)),
 )
 LINKS = len(CHANNELS)
+REPEATER_LINK = 1
 
 _NEIGHBOURS_PER_AP = 3
 # A neighbour is on another storey, above or beside ours.
@@ -78,6 +81,17 @@ class Building:
     """(S,): it has one radio for several links. The other multi-link clients are two-link STR."""
     refuses: Bools
     """(S,): it ignores any mapping."""
+    gap: Ints
+    """(S,): the channels that it lacks, as an index into `GAPS`."""
+    parents: Mapping[int, int]
+    """By repeater: the AP that it reaches the network through."""
+
+    @property
+    def has_radio(self) -> Bools:
+        """(A, L)."""
+        has = np.ones((len(self.ap_dbm), LINKS), bool)
+        has[list(self.parents)] = np.arange(LINKS) == REPEATER_LINK
+        return has
 
     @property
     def highest_mcs(self) -> Ints:
@@ -122,7 +136,7 @@ def draw_building(mix: Mix, rng: np.random.Generator, constants: Constants = USU
 
     station_at, to_every_ap_db = ground.anywhere(mix.stations, rng)
     legacy = some(np.ones(mix.stations, bool), mix.legacy_share, rng)
-    return Building(
+    building = Building(
         constants=constants,
         ground=ground,
         places_m=np.vstack([ap_at, station_at]),
@@ -136,7 +150,17 @@ def draw_building(mix: Mix, rng: np.random.Generator, constants: Constants = USU
         newest_link=rng.choice(LINKS, mix.stations, p=_LEGACY_GENERATIONS),
         emlsr=some(~legacy, mix.emlsr_share, rng),
         refuses=some(~legacy, mix.refusing_share, rng),
+        gap=np.zeros(mix.stations, np.intp),
+        parents=_parents(ground.between_aps_db, mix.repeaters),
     )
+    lacking = some(legacy & (building.newest_link > 0), mix.lacking_share, rng)
+    return replace(building, gap=lacking * rng.integers(1, len(GAPS), mix.stations))
+
+
+def _parents(between_aps_db: Floats, repeaters: int) -> dict[int, int]:
+    """The last APs are the repeaters, and each joins the wired AP that it hears best."""
+    aps, wired = len(between_aps_db), len(between_aps_db) - repeaters
+    return {ap: int(between_aps_db[ap, :wired, REPEATER_LINK].argmin()) for ap in range(wired, aps)}
 
 
 def some(among: Bools, share: float, rng: np.random.Generator) -> Bools:

@@ -98,9 +98,10 @@ class Contention:
 def _rate_tables(layout: Layout, link: int, stations: Ints, uplink: Bools) -> tuple[Floats, Floats]:
     """Each flow's signal, in dB above the lowest level, and its PHY rate at every level."""
     building, constants = layout.building, layout.constants
-    power_dbm = np.where(uplink, constants.client_power_dbm, constants.ap_power_dbm)
+    radios, radio = layout.radios, (layout.ap[stations], link)
+    power_dbm = np.where(uplink, radios.client_power_dbm[radio], radios.ap_power_dbm[radio])
     dbm = power_dbm - building.own_loss_db[stations, link] - constants.sensitivity_offset_db
-    width_mhz = phy.held_width_mhz(dbm, layout.radios.width_mhz[layout.ap[stations], link])[:, None]
+    width_mhz = phy.held_width_mhz(dbm, radios.width_mhz[radio])[:, None]
     width_db = 3 * np.log2(width_mhz / 20)
     rates_mbps = phy.rate_mbps(
         np.maximum(_LEVELS_DBM, phy.WEAKEST_DBM) + width_db,

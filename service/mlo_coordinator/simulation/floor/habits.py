@@ -31,6 +31,8 @@ class Habits:
     answers_beacons: Bools
     probes_openly: Bools
     """The others probe under random addresses."""
+    tells_channels: Bools
+    misses_switches: Bools
 
 
 def draw_habits(mix: Mix, rng: np.random.Generator) -> Habits:
@@ -51,4 +53,6 @@ def draw_habits(mix: Mix, rng: np.random.Generator) -> Habits:
         advertises_beacons=answers | some(~answers, _FALSELY_ADVERTISING_SHARE, rng),
         answers_beacons=answers,
         probes_openly=some(everyone, mix.probing_share, rng),
+        tells_channels=some(everyone, mix.classes_share if mix.lacking_share else 0, rng),
+        misses_switches=some(everyone, mix.missing_share, rng),
     )

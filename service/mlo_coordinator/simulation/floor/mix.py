@@ -71,6 +71,16 @@ class Mix:
     rssi_noise_db: float = _parameter(2.0, 0, 20, "the deviation of one reading of a signal")
     transition_status: int = _parameter(0, 0, 1, "1 has the APs report how a client answered")
 
+    european_power: int = _parameter(0, 0, 1, "1 limits each channel's power as Europe does")
+    repeaters: int = _parameter(0, 0, 999, "APs with one radio, on which they also reach a parent")
+    lacking_share: float = _parameter(0.0, 0, 1, "dual-band legacy clients that lack some channels")
+    classes_share: float = _parameter(
+        0.8, 0, 1, "clients that tell their channels, if some lack any"
+    )
+    missing_share: float = _parameter(0.0, 0, 1, "clients that miss every channel switch")
+    outage_rounds: int = _parameter(60, 1, 10**7, "how long they then take to find their AP again")
+    lost_report_share: float = _parameter(0.0, 0, 1, "the APs' reports that go missing")
+
     def __post_init__(self) -> None:
         if self.physics not in tuple(PhysicsKind):
             raise SetupError(f"physics is {self.physics!r}, and must be {' or '.join(PhysicsKind)}")
@@ -78,11 +88,18 @@ class Mix:
             (low, high), value = parameter.metadata["range"], getattr(self, parameter.name)
             if not low <= value <= high:
                 raise SetupError(f"{parameter.name} is {value}, and must be from {low} to {high:g}")
+        if self.repeaters >= self.aps:
+            raise SetupError(f"repeaters ({self.repeaters}) must be fewer than aps ({self.aps})")
         if self.streaming_share + self.bulk_share > 1 + 1e-9:
             raise SetupError(
                 f"streaming_share ({self.streaming_share}) and bulk_share ({self.bulk_share}) "
                 "add up to more than 1"
             )
+
+    @property
+    def tells_signals(self) -> bool:
+        """Whether the APs report each station's signal, and how long it has been silent."""
+        return bool(self.client_details or self.lacking_share or self.missing_share)
 
     def changed(self, parameters: Mapping[str, Any]) -> Self:
         return replace(self, **parameters, given=self.given | set(parameters))

@@ -37,9 +37,8 @@ def among_ours(layout: Layout) -> Coupling:
     path_db[:aps, :aps] = constants.ap_power_dbm - building.ap_dbm
     path_db[aps:, :aps] = building.station_loss_db
     path_db[:aps, aps:] = building.station_loss_db.swapaxes(0, 1)
-    is_ap = np.arange(len(cell)) < aps
-    power_dbm = np.where(is_ap, constants.ap_power_dbm, constants.client_power_dbm)
-    found = _coupling(layout, power_dbm[:, None] - path_db, layout.channels, cell)
+    power_dbm = np.vstack([layout.radios.ap_power_dbm, layout.radios.client_power_dbm[layout.ap]])
+    found = _coupling(layout, power_dbm - path_db, layout.channels, cell)
     same_cell = cell[:, None] == cell
     return Coupling(found.senses | same_cell, found.interference * ~same_cell)
 

@@ -6,6 +6,7 @@ from mlo_coordinator.arrays import Floats
 from mlo_coordinator.domain.radios import Average, Neighbour, RadioReport
 from mlo_coordinator.simulation.floor.building import CHANNELS
 from mlo_coordinator.simulation.floor.layout import Layout
+from mlo_coordinator.simulation.floor.limits import european_dbm
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.wifi.channels import Channel
 
@@ -31,6 +32,7 @@ def report(
         part = Channel(band, number)
         ours = sum(on_air[x, link] for x in sensed if layout.channels[x][link].overlaps(part))
         survey[number] = read(building.neighbours.busy(neighbours, link, part) + ours)
+    parent = building.parents.get(ap)
     return RadioReport(
         bssid=bssid_of(ap, link),
         allowed_channels=tuple(_ALLOWED[link]),
@@ -38,15 +40,25 @@ def report(
         utilisation=read(on_air[ap, link]),
         survey=survey,
         neighbours=_scan(layout, ap, link, mix, rng) if mix.scans else None,
+        channel_power=_european_power(layout, link) if mix.european_power else None,
+        radar_channels=() if mix.european_power else None,
+        uplink_bssid=None if parent is None else bssid_of(parent, link),
     )
+
+
+def _european_power(layout: Layout, link: int) -> dict[int, float]:
+    """No more than the hardware can do."""
+    band, most_dbm = CHANNELS[link][0].band, round(layout.constants.ap_power_dbm)
+    return {n: min(european_dbm(Channel(band, n)), most_dbm) for n in _ALLOWED[link]}
 
 
 def _scan(
     layout: Layout, ap: int, link: int, mix: Mix, rng: np.random.Generator
 ) -> tuple[Neighbour, ...]:
     building, heard = layout.building, []
+    ours_dbm = np.where(building.has_radio, layout.radios.between_dbm[ap], -np.inf)[:, link]
     for prefix, signals_dbm, channels in (
-        ("02", building.ap_dbm[:, ap, link], layout.channels),
+        ("02", ours_dbm, layout.channels),
         ("06", building.neighbour_dbm[:, ap, link], building.neighbours.channels),
     ):
         for n in np.flatnonzero(signals_dbm >= SCANNED_DBM).tolist():

@@ -35,7 +35,10 @@ class Counters:
         link_mbps, phy_mbps, noise = carried.mbps[0], carried.phy_mbps[0], self._noise
         tx_mbps = np.where(traffic.uplink[:, None], layout.downlink_phy_mbps, phy_mbps)
         rx_mbps = np.where(traffic.uplink[:, None], phy_mbps, layout.uplink_phy_mbps)
-        true_mbps = link_mbps.sum(axis=1)
+        true_mbps, demand_mbps = (
+            link_mbps.sum(axis=1),
+            np.where(layout.served, traffic.demand_mbps, 0),
+        )
         mbps = true_mbps * connected * self._rng.lognormal(-(noise**2) / 2, noise, len(true_mbps))
         applied = ~layout.refuses | (mapped == layout.links).all(axis=1)
         # A driver gives the rates of the last frame, which is on each link as often as its bytes.
@@ -47,7 +50,7 @@ class Counters:
             if self._detail is Detail.BASIC:
                 told["backlogged"] = bool(mbps[i] > _BASIC_BACKLOG_MBPS)
             else:
-                told["backlogged"] = bool(true_mbps[i] < _SATISFIED_SHARE * traffic.demand_mbps[i])
+                told["backlogged"] = bool(true_mbps[i] < _SATISFIED_SHARE * demand_mbps[i])
                 told["uplink_mbps"] = mbps[i] * traffic.uplink[i]
                 told["tx_rate_mbps"] = tx_mbps[i, last[i]] or None
                 told["rx_rate_mbps"] = rx_mbps[i, last[i]] or None

@@ -29,7 +29,7 @@ class Score:
 
 @dataclass
 class Disturbance:
-    """What a controller has asked of the clients, each of which is known by its index."""
+    """What a controller has done to the clients, each of which is known by its index."""
 
     requests: Counter[int] = field(default_factory=Counter)
     """Requests to move."""
@@ -38,6 +38,8 @@ class Disturbance:
     """By round, counted from 0."""
     back_and_forth: int = 0
     """Moves to a BSS from which the client had been moved, when it had not walked since."""
+    cut_off: Counter[int] = field(default_factory=Counter)
+    """Rounds without the network that the client would have had. A forced roam costs one."""
 
 
 class Tally:

@@ -35,7 +35,7 @@ class Transitions:
     def ask(self, layout: Layout, station: int, radio: Radio | None) -> int | None:
         """The client's answer, if it gives one. `radio` is None for a BSS that does not exist."""
         self._disturbance.requests[station] += 1
-        if not self._habits.advertises_transition[station]:
+        if not (self._habits.advertises_transition[station] and layout.served[station]):
             return None
         if not self._habits.obeys[station]:
             self.answers[station] = REJECTED

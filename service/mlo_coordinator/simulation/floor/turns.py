@@ -64,7 +64,7 @@ class Turns:
         # A thin stream may have had no turn among so few, and is then put down to all its links.
         weights = mbps[:, active] + _TINY * used
         total_mbps = np.minimum(served_mbps, demand_mbps)[..., None]
-        mbps[:, active] = total_mbps * weights / weights.sum(axis=2, keepdims=True)
+        mbps[:, active] = total_mbps * weights / weights.sum(axis=2, keepdims=True).clip(_TINY)
         return np.stack([mbps, airtime, phy_mbps], axis=1)
 
     def _play(

@@ -51,9 +51,9 @@ class Floor:
         self, mix: Mix, seed: int, detail: Detail = Detail.FULL, baseline: Sequence[Floats] = ()
     ) -> None:
         """`baseline` spares the twin's rounds. It is `tally.baseline_mbps` of an equal floor."""
-        streams = np.random.default_rng(seed).spawn(10)
+        streams = np.random.default_rng(seed).spawn(11)
         places, flows, noise, self._radio_noise, constants, back_offs = streams[:6]
-        habits, walks, self._signal_noise, whims = streams[6:]
+        habits, walks, self._signal_noise, whims, self._mishaps = streams[6:]
         layout = draw_layout(mix, places, draw_constants(mix.vary, constants))
         self.mix = mix = mix.drawn(constants)
         self.detail, self._baseline = detail, baseline
@@ -80,7 +80,7 @@ class Floor:
         self._radios = {radios.bssid_of(*radio): Radio(*radio) for radio in every_radio}
         self._on_air: deque[Floats] = deque(maxlen=SURVEY_ROUNDS)
         self._beacon_requests: set[int] = set()
-        self._readings: list[list[StationReading]] = []
+        self._readings: dict[int, list[StationReading]] = {}
         self._probes: dict[int, list[Probe]] = {}
 
     @property
@@ -91,8 +91,17 @@ class Floor:
     @property
     def network(self) -> Network:
         """What the APs announce for the next round."""
-        absent = {self.ids[index] for index in np.flatnonzero(~self.traffic.present)}
+        absent = {self.ids[index] for index in np.flatnonzero(~self._listed)}
         return self._told.network.without(absent) if absent else self._told.network
+
+    @property
+    def unreachable(self) -> set[str]:
+        """The repeaters that are parted from their parents."""
+        return {ap_name(ap) for ap in np.flatnonzero(self.layout.radios.parted).tolist()}
+
+    @property
+    def _listed(self) -> Bools:
+        return self.traffic.present & self._hearing.listed
 
     def details(self, ap: int) -> ApDetails:
         return self._told.details(ap)
@@ -111,7 +120,8 @@ class Floor:
 
     def retune(self, channels: Channels, building: Building | None = None) -> None:
         """Move the APs, or give them another building's neighbours. Their radios count afresh."""
-        self._clients.layout = self.layout.retuned(channels, self.mix, building)
+        retuned = self.layout.retuned(channels, self.mix, building)
+        self._clients.retune(retuned, self.mix.outage_rounds)
         if building:
             twin = self._twin.layout
             beside = replace(twin.building, neighbours=building.neighbours)
@@ -134,7 +144,8 @@ class Floor:
         if self.detail is Detail.BASIC:
             return {}
         on_air, rng = self.utilisation(), self._radio_noise
-        return {n: radios.report(self.layout, ap, n, on_air, self.mix, rng) for n in range(LINKS)}
+        links = np.flatnonzero(self.layout.building.has_radio[ap]).tolist()
+        return {n: radios.report(self.layout, ap, n, on_air, self.mix, rng) for n in links}
 
     def utilisation(self) -> Floats:
         """(APs, links): the true recent airtime of each radio with its stations."""
@@ -180,23 +191,26 @@ class Floor:
             traffic.present,
             np.isinf(traffic.demand_mbps),
         )
+        cut_off = traffic.present & ~layout.served & self._twin.layout.served
+        self.tally.disturbance.cut_off.update(np.flatnonzero(cut_off).tolist())
         measured = self._counters.read(layout, traffic, mapped, carried, connected)
         read = self._read(measured)
         self._between_rounds()
         return read
 
     def reports(self, round_: int) -> dict[str, Report]:
-        """By AP, of the round that was played last. An AP without stations may have none."""
+        """By AP, of the round that was played last, except those that went missing."""
         return {
             ap_name(ap): Report(round=round_, stations=own, probes=self._probes.get(ap))
-            for ap, own in enumerate(self._readings)
+            for ap, own in self._readings.items()
             if own or self.mix.client_details
         }
 
     def _at_midday(self, layout: Layout) -> Layout:
         """People have been walking about since the morning, so some clients are badly placed."""
         clients, nobody = Associations(layout, self.habits), np.zeros(self.mix.stations, bool)
-        clients.between_rounds(None, joining=self.habits.sticky)
+        clients.move({})
+        clients.between_rounds(None, joining=~nobody)
         for _ in range(_WALKS_BEFORE_THE_FIRST_ROUND):
             clients.between_rounds(self._walks.within(self.mix.walk_rounds), joining=nobody)
         return clients.layout
@@ -221,20 +235,23 @@ class Floor:
         self._on_air.append(carried.utilisation(self.layout.ap, self.mix.aps)[0])
 
     def _read(self, told: list[readings.Fields]) -> dict[str, StationReading]:
-        layout, traffic = self.layout, self.traffic
-        self._hearing.listen(layout, traffic.demand_mbps > 0)
+        layout, listed = self.layout, np.flatnonzero(self._listed).tolist()
+        self._hearing.listen(layout, self.traffic.demand_mbps > 0)
+        if self.mix.tells_signals:
+            for fields, signal in zip(told, readings.signals(layout, self._hearing), strict=True):
+                fields |= signal
         if self.mix.client_details:
             self._add_client_details(told)
-        read, self._readings = {}, [[] for _ in layout.channels]
-        for i in np.flatnonzero(traffic.present).tolist():
-            read[self.ids[i]] = reading = StationReading(id=self.ids[i], **told[i])
-            self._readings[layout.ap[i]].append(reading)
+        is_lost = self._mishaps.random(self.mix.aps) < self.mix.lost_report_share
+        arriving = np.flatnonzero(~(is_lost | layout.radios.parted)).tolist()
+        read = {self.ids[i]: StationReading(id=self.ids[i], **told[i]) for i in listed}
+        self._readings = {ap: [] for ap in arriving}
+        for i in listed:
+            self._readings.get(layout.ap[i], []).append(read[self.ids[i]])
         return read
 
     def _add_client_details(self, told: list[readings.Fields]) -> None:
         layout, hearing = self.layout, self._hearing
-        for fields, signal in zip(told, readings.signals(layout, hearing), strict=True):
-            fields |= signal
         for station in sorted(self._beacon_requests):
             if (heard_dbm := hearing.beacon_report(layout, station)) is not None:
                 told[station]["beacons"] = readings.beacons(heard_dbm)
@@ -253,5 +270,5 @@ class Floor:
         self._beacon_requests.clear()
         is_new = self._clients.roamed | joining
         self._connected_s = np.where(is_new, 0, self._connected_s + ROUND_S)
-        self._hearing.refresh(self.layout, is_new)
+        self._hearing.refresh(self.layout, is_new & self.layout.served)
         self._told.update(self.layout, self._hearing.mean_dbm)

@@ -17,13 +17,18 @@ from mlo_coordinator.simulation.floor.world import Floor
 def add_mix_options(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
     group = parser.add_argument_group(
         "the floor's parameters",
-        "The defaults are those of floor; rush and factory change some, and bench has --vary 1.",
+        "The defaults are those of floor; the other scenarios change some, and bench has --vary 1.",
     )
     group.add_argument(
         "--physics",
         choices=[physics.value for physics in PhysicsKind],
         help="fluid divides airtime by a formula, and turns plays each transmit opportunity; "
         f"default: {PhysicsKind.FLUID}",
+    )
+    group.add_argument(
+        "--signals",
+        metavar="FILE",
+        help="a CSV of signals measured in a building, in place of the grid; --aps thins it",
     )
     for parameter in NUMERIC_PARAMETERS:
         if parameter.name not in without:
@@ -40,14 +45,15 @@ def flag(parameter: str) -> str:
 
 
 def given_parameters(arguments: argparse.Namespace) -> dict[str, float | str]:
-    names = ["physics", *(parameter.name for parameter in NUMERIC_PARAMETERS)]
+    names = ["physics", "signals", *(parameter.name for parameter in NUMERIC_PARAMETERS)]
     values = {name: getattr(arguments, name) for name in names}
     return {name: value for name, value in values.items() if value is not None}
 
 
 def unsteered_mbps(floor: Floor, traffic: Traffic) -> float:
-    """A round's total on the floor's present channels, if no link were steered."""
-    return float(floor.air(floor.layout, traffic, floor.layout.links[None]).mbps.sum())
+    """A round's total on the last round's channels and BSSs, if no link were steered."""
+    layout = floor.played_layout
+    return float(floor.air(layout, traffic, layout.links[None]).mbps.sum())
 
 
 def summary(
@@ -61,13 +67,16 @@ def summary(
     score = tally.score(rounds)
     before = np.mean(tally.baseline_mbps[rounds], axis=0)
     after = np.mean(tally.got_mbps[rounds], axis=0)
-    kinds = np.select([layout.links.sum(axis=1) == 1, layout.emlsr], ["legacy", "EMLSR"], "STR")
+    kinds = np.select([layout.building.legacy, layout.emlsr], ["legacy", "EMLSR"], "STR")
     rows = [("clients", "stations", "no coordinator", "delivered")]
     for kind in ("legacy", "EMLSR", "STR", "all"):
         if (own := (kinds == kind) | (kind == "all")).any():
             rows.append(
                 (kind, str(own.sum()), f"{before[own].sum():.1f}", f"{after[own].sum():.1f}")
             )
+    levers = {"the new channels": has_switched, "moving clients": score.moves > 0}
+    used = " and ".join(lever for lever, is_used in levers.items() if is_used)
+    totals = before.sum(), float(np.mean(unsteered)), after.sum()
     return "\n".join(
         [
             f"\nPlayed {len(unsteered)} rounds of {session.strategy}; now {phase(session)}.",
@@ -75,11 +84,8 @@ def summary(
             table(rows, "<>>>"),
             f"\nWhat users got over no coordinator: {score.total - 1:+.1%} in total, "
             f"{score.fair - 1:+.1%} for the typical busy station",
-            *(
-                _shares(before.sum(), float(np.mean(unsteered)), after.sum())
-                if has_switched
-                else ()
-            ),
+            *(_shares(used, *totals) if used and floor.mix.link_steering else ()),
+            *(_moves(floor) if floor.mix.client_details else ()),
             f"Link changes a round: {score.changes:.2f}",
             f"Restricted now: {len(session.restrictions)} of {len(kinds)} stations\n",
             closing_lines(session.realised_gain),
@@ -87,10 +93,15 @@ def summary(
     )
 
 
-def _shares(before_mbps: float, unsteered_mbps: float, after_mbps: float) -> list[str]:
+def _moves(floor: Floor) -> list[str]:
+    done = floor.tally.disturbance
+    return [f"Clients asked to move: {done.requests.total()} times; {done.moves.total()} went"]
+
+
+def _shares(levers: str, before_mbps: float, unsteered_mbps: float, after_mbps: float) -> list[str]:
     if not (before_mbps and unsteered_mbps):
         return []
     return [
-        f"  from the new channels: {unsteered_mbps / before_mbps - 1:+z.1%}",
-        f"  from link steering on top of them: {after_mbps / unsteered_mbps - 1:+z.1%}",
+        f"  from {levers}: {unsteered_mbps / before_mbps - 1:+z.1%}",
+        f"  from link steering on top: {after_mbps / unsteered_mbps - 1:+z.1%}",
     ]

@@ -16,7 +16,9 @@ from mlo_coordinator.simulation.floor import phy
 from mlo_coordinator.simulation.floor.constants import USUAL, Constants
 from mlo_coordinator.simulation.floor.ground import Grid, Ground, loss_db, scattered
 from mlo_coordinator.simulation.floor.limits import GAPS
+from mlo_coordinator.simulation.floor.measured import Measured
 from mlo_coordinator.simulation.floor.mix import Mix
+from mlo_coordinator.simulation.floor.signal_file import read_survey
 from mlo_coordinator.wifi.channels import Band, Channel
 
 # For each link, the channels that an AP picks from. None overlaps another.
@@ -125,7 +127,9 @@ class Building:
 def draw_building(mix: Mix, rng: np.random.Generator, constants: Constants = USUAL) -> Building:
     """Stations are uniform over the floor, and join the AP that they hear best."""
     corner = rng.uniform(0, constants.room_m, 2)
-    ground = Grid(mix.aps, corner, constants)
+    ground: Ground = Grid(mix.aps, corner, constants)
+    if mix.signals:
+        ground = Measured(read_survey(mix.signals), mix.aps, constants, rng)
     ap_at = ground.aps_m
 
     count = math.ceil(_NEIGHBOURS_PER_AP * mix.aps)

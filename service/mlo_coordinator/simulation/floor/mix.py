@@ -9,9 +9,11 @@ import numpy as np
 
 from mlo_coordinator.errors import SetupError
 from mlo_coordinator.simulation.floor.constants import varied
+from mlo_coordinator.simulation.floor.signal_file import read_survey
 
 ROUND_S = 5.0
 """How long a round lasts for the people on the floor."""
+_PEOPLE_PER_MEASURED_AP = 3
 # The ranges from which a layout draws the shares of its traffic.
 _SHARES = {"downlink_share": (0.7, 0.95), "bulk_share": (0.15, 0.35), "streaming_share": (0.2, 0.5)}
 
@@ -81,6 +83,9 @@ class Mix:
     outage_rounds: int = _parameter(60, 1, 10**7, "how long they then take to find their AP again")
     lost_report_share: float = _parameter(0.0, 0, 1, "the APs' reports that go missing")
 
+    signals: str | None = None
+    """A file of measured signals, which replaces the grid. `aps` of its APs are kept."""
+
     def __post_init__(self) -> None:
         if self.physics not in tuple(PhysicsKind):
             raise SetupError(f"physics is {self.physics!r}, and must be {' or '.join(PhysicsKind)}")
@@ -102,7 +107,13 @@ class Mix:
         return bool(self.client_details or self.lacking_share or self.missing_share)
 
     def changed(self, parameters: Mapping[str, Any]) -> Self:
-        return replace(self, **parameters, given=self.given | set(parameters))
+        """A file of signals also sets the numbers of APs and stations, unless those were set."""
+        sizes: dict[str, Any] = {}
+        if path := parameters.get("signals"):
+            aps = read_survey(path).aps
+            sizes = {"aps": aps, "stations": min(_PEOPLE_PER_MEASURED_AP * aps, 1000)}
+        changes = {name: size for name, size in sizes.items() if name not in self.given}
+        return replace(self, **changes | dict(parameters), given=self.given | set(parameters))
 
     def drawn(self, rng: np.random.Generator) -> Self:
         """One layout's mix. It draws the shares of its traffic, except those that were chosen."""
@@ -122,6 +133,7 @@ MIXES = {
     "floor": Mix(),
     "rush": Mix().changed({"rush_rounds": 100, "streaming_share": 0, "bulk_share": 0.25}),
     "factory": Mix(aps=9, stations=54, hidden_activity=0.5, factory_channels=1),
+    "office": Mix(legacy_share=0.5, walking_share=0.7, sticky_share=1, client_details=1),
     "people": Mix(
         legacy_share=0.8, link_steering=0, walking_share=0.7, sticky_share=1, client_details=1
     ),

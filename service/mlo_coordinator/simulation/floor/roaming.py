@@ -81,7 +81,7 @@ class Associations:
         self.layout, self._habits = layout, habits
         self.roamed: Bools = np.zeros(len(layout.ap), bool)
         """(S,): it has joined another BSS since the last round."""
-        self.scanned: Bools = self.roamed
+        self.scanned: Bools = self.roamed.copy()
         """(S,): it has looked for one, whether or not it found any."""
         self._settled: Layout | None = None
         self._waits: dict[tuple[int, int], _Wait] = {}

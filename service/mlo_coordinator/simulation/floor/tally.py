@@ -38,6 +38,7 @@ class Disturbance:
     """By round, counted from 0."""
     back_and_forth: int = 0
     """Moves to a BSS from which the client had been moved, when it had not walked since."""
+    disconnections: int = 0
     cut_off: Counter[int] = field(default_factory=Counter)
     """Rounds without the network that the client would have had. A forced roam costs one."""
 

@@ -69,6 +69,8 @@ class Floor:
         self._clients, self._twin = (Associations(layout, self.habits) for _ in range(2))
         self._transitions = Transitions(self.habits, self.tally.disturbance, whims)
         self._connected_s = np.zeros(mix.stations)
+        self.played_layout = layout
+        """That of the round that was played last."""
 
         error_db = noise.normal(0, mix.rssi_error_db, layout.links.shape)
         self._hearing = Hearing(layout, error_db, self.habits, mix, self._signal_noise)
@@ -79,6 +81,7 @@ class Floor:
         every_radio = product(range(mix.aps), range(LINKS))
         self._radios = {radios.bssid_of(*radio): Radio(*radio) for radio in every_radio}
         self._on_air: deque[Floats] = deque(maxlen=SURVEY_ROUNDS)
+        self._disconnected = np.zeros(mix.stations, bool)
         self._beacon_requests: set[int] = set()
         self._readings: dict[int, list[StationReading]] = {}
         self._probes: dict[int, list[Probe]] = {}
@@ -173,6 +176,11 @@ class Floor:
         """Its status code, if it answers. One that obeys goes at the end of the next round."""
         return self._transitions.ask(self.layout, self._indices[station], self._radios.get(bssid))
 
+    def disconnect(self, station: str) -> None:
+        """At the end of the next round, it pays for a roam and joins whichever BSS it likes."""
+        self._disconnected[self._indices[station]] = True
+        self.tally.disturbance.disconnections += 1
+
     def ask_for_beacons(self, station: str) -> None:
         """If it answers, that is in its next reading."""
         self._beacon_requests.add(self._indices[station])
@@ -183,6 +191,7 @@ class Floor:
         mapped, traffic, layout = self.mapped(links), self.traffic, self.layout
         carried, baseline_mbps = self._carried(mapped)
         self._note_airtime(carried)
+        self.played_layout = layout
         connected = self._connected(self._clients)
         self.tally.add(
             carried.mbps[0].sum(axis=1) * connected,
@@ -265,7 +274,9 @@ class Floor:
         was_present, self.traffic = self.traffic.present, next(self._spells)
         walk, joining = self._walks.within(1), self.traffic.present & ~was_present
         self._twin.between_rounds(walk, joining)
-        self._clients.between_rounds(walk, joining)
+        self._clients.between_rounds(walk, joining | self._disconnected)
+        self._clients.roamed |= self._disconnected
+        self._disconnected[:] = False
         self._transitions.carry_out(self._clients, walk, len(self.tally.changes) - 1)
         self._beacon_requests.clear()
         is_new = self._clients.roamed | joining

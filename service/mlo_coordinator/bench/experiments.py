@@ -19,12 +19,14 @@ from mlo_coordinator.bench import (
     tree,
 )
 from mlo_coordinator.bench.channels import experiments as channels
+from mlo_coordinator.bench.clients import experiments as clients
 from mlo_coordinator.bench.experiment import Experiment, Option
 from mlo_coordinator.bench.floor import experiments as floor
 from mlo_coordinator.bench.floor.rivals import RIVALS
 from mlo_coordinator.bench.latency_by_round import latency_by_round
 from mlo_coordinator.bench.load import experiment as load
 from mlo_coordinator.bench.ns3.channels import ns3_channels
+from mlo_coordinator.bench.ns3.clients import ns3_clients
 from mlo_coordinator.bench.ns3.loop import ns3
 from mlo_coordinator.bench.ns3.through_api import ns3_downlink, ns3_uplink
 from mlo_coordinator.bench.runs import GUIDED, METHODS, UNGUIDED
@@ -43,6 +45,7 @@ EXPERIMENTS = {
         Experiment(floor.floor, _ON_FLOORS, _FLOOR_CONTROLLERS, floor.CASES),
         Experiment(floor.sweeps, _ON_FLOORS, _FLOOR_CONTROLLERS, floor.SWEEPS),
         Experiment(floor.sites, _ON_FLOORS, _FLOOR_CONTROLLERS, floor.SITES),
+        Experiment(clients.clients, (*_PLAYED, Option.FLOOR), clients.CONTROLLERS, clients.CASES),
         Experiment(lateness.lateness, _PLAYED),
         Experiment(channels.channels, (*_SAMPLED, Option.FLOOR), cases=channels.CASES),
         Experiment(channels.levers, (*_PLAYED, Option.FLOOR)),
@@ -76,6 +79,7 @@ EXPERIMENTS = {
         Experiment(ns3_downlink, (*_PLAYED, Option.OTHER), _SERVICES),
         Experiment(ns3_uplink, (*_PLAYED, Option.OTHER), _SERVICES),
         Experiment(ns3_channels, _PLAYED),
+        Experiment(ns3_clients, _PLAYED),
     )
 }
 

@@ -17,7 +17,7 @@ from mlo_coordinator.bench.ns3.scene import Delivery, Flow, Scene, description, 
 from mlo_coordinator.schemas.reports import StationReading
 from mlo_coordinator.simulation.floor.building import LINKS
 from mlo_coordinator.simulation.floor.ground import loss_db
-from mlo_coordinator.simulation.floor.layout import Layout
+from mlo_coordinator.simulation.floor.layout import Channels, Layout
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.traffic import Traffic, spells
 from mlo_coordinator.simulation.floor.world import Floor
@@ -48,7 +48,7 @@ class Ns3Floor:
         self._setup, self._executable = setup, executable
         self._floor = Floor(setup.mix, seed)
         self.layout = self._floor.layout
-        self._scene = _scene(self.layout)
+        self._scene = scene_of(self.layout)
         self.network = _announced(self._floor.network, self._scene)
         self._spells = spells(setup.mix, np.random.default_rng([seed, 1]))
         self._run_numbers = np.random.default_rng([seed, 2])
@@ -85,14 +85,21 @@ class Ns3Floor:
         return mbps
 
 
-def _scene(layout: Layout) -> Scene:
-    aps = len(layout.channels)
-    channels = [
-        [Channel(x.band, x.primary, width) for x, width in zip(own, WIDTHS_MHZ, strict=True)]
-        for own in layout.channels
-    ]
+def narrowed(channels: Channels) -> Channels:
+    return tuple(
+        tuple(Channel(x.band, x.primary, width) for x, width in zip(own, WIDTHS_MHZ, strict=True))
+        for own in channels
+    )
+
+
+def scene_of(layout: Layout, *, shadowed: bool = False) -> Scene:
+    """A station has shadowing on the way to its own AP, and to the others too if `shadowed`."""
+    aps, channels = len(layout.channels), narrowed(layout.channels)
     building = layout.building
     between_db = loss_db(building.places_m, building.places_m, building.corner_m, layout.constants)
+    if shadowed:
+        between_db[aps:, :aps] = building.station_loss_db
+        between_db[:aps, aps:] = building.station_loss_db.swapaxes(0, 1)
     stations = aps + np.arange(len(layout.ap))
     between_db[stations, layout.ap] = between_db[layout.ap, stations] = building.own_loss_db
     powers_dbm = layout.constants.ap_power_dbm, layout.constants.client_power_dbm

@@ -1,0 +1,1 @@
+"""Client steering and its rivals, on floors where people walk."""

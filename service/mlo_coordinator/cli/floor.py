@@ -103,5 +103,5 @@ def _shares(levers: str, before_mbps: float, unsteered_mbps: float, after_mbps: 
         return []
     return [
         f"  from {levers}: {unsteered_mbps / before_mbps - 1:+z.1%}",
-        f"  from link steering on top: {after_mbps / unsteered_mbps - 1:+z.1%}",
+        f"  from link steering on top of them: {after_mbps / unsteered_mbps - 1:+z.1%}",
     ]

@@ -51,6 +51,8 @@ class ClientSignals:
     """When it was last on the network."""
     since: int
     """When it came to its present place."""
+    learned: int = 0
+    """When it last came to a new place, probed, or gave a beacon report."""
     inactive_s: float = 0.0
     reported: int | None = None
     """When it last gave a beacon report."""
@@ -135,7 +137,9 @@ class SignalTracker:
 
     def _note_presence(self, station: Station, *, is_steered: bool) -> None:
         now = self.memory.rounds
-        client = self.memory.clients.setdefault(station.id, ClientSignals(station.ap, now, now))
+        client = self.memory.clients.setdefault(
+            station.id, ClientSignals(station.ap, now, now, now)
+        )
         if now - client.round > _ABSENT_ROUNDS or (client.ap != station.ap and not is_steered):
             self._start_afresh(client)
         client.round = now
@@ -161,6 +165,7 @@ class SignalTracker:
 
     def _note_probes(self, station: str, ap: str, by_link: Mapping[int, float]) -> None:
         announcement = self.directory.announcements.get(ap)
+        self.memory.clients[station].learned = self.memory.rounds
         for link in announcement.topology.links if announcement else ():
             if _is_reading(dbm := by_link.get(link.id, 0)):
                 self._note(self.memory.clients[station], ap, link.channel.band, dbm)
@@ -168,7 +173,7 @@ class SignalTracker:
     def _note_beacons(self, station: str, by_bssid: Mapping[str, float]) -> None:
         """Signals that are known in both directions show how this client's power differs."""
         memory, client, radios = self.memory, self.memory.clients[station], self.directory.radios
-        client.reported = memory.rounds
+        client.reported = client.learned = memory.rounds
         heard = {
             (radios[bssid][0], radios[bssid][1].channel.band): dbm
             for bssid, dbm in by_bssid.items()
@@ -216,7 +221,7 @@ class SignalTracker:
 
     def _start_afresh(self, client: ClientSignals) -> None:
         """Keep only the signals that were first measured in this round."""
-        client.since = now = self.memory.rounds
+        client.since = client.learned = now = self.memory.rounds
         client.heard = {
             ap: {band: x for band, x in bands.items() if (x.round, x.readings) == (now, 1)}
             for ap, bands in client.heard.items()

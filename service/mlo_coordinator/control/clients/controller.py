@@ -30,6 +30,7 @@ from mlo_coordinator.wifi.network import Link, LinkSet, Network, Station
 _BUSY_MARGIN, _IDLE_MARGIN = 0.25, 0.5
 _SHORTLIST_SHARE = 0.6  # The quick score must reach this share of the margin.
 _APS_PER_VERDICT = 3  # The model judges one move in a round for so many APs.
+_NEWS_ROUNDS, _IDLE_PERIOD = 3, 8
 _VERDICT_ROUNDS = 10  # A verdict against a move stands for so long.
 _FRESH_ROUNDS = 60  # A busy client is asked for a new beacon report after so long.
 # A client is not sent back to a radio for so many rounds: the first if it has walked since.
@@ -69,7 +70,10 @@ class ClientController(Controller):
         free = [s for s in self.model.network.stations if s.ap in aps and self._may_be_asked(s)]
         polled = {s.ap: s for s in sorted(free, key=self._is_busy) if self._needs_beacons(s)}
         candidates = [
-            x for s in free if s is not polled.get(s.ap) for x in self._candidates(s, aps)
+            x
+            for s in free
+            if s is not polled.get(s.ap) and self._is_due(s)
+            for x in self._candidates(s, aps)
         ]
         return Proposal(
             transitions=list(self._judged(sorted(candidates, key=lambda x: -x.score))),
@@ -88,6 +92,12 @@ class ClientController(Controller):
             and not (record and record.moves.holds(memory.now))
             and station.id not in memory.transitions
         )
+
+    def _is_due(self, station: Station) -> bool:
+        """A client is weighed in every round while it is busy or newly heard, and else in turn."""
+        known, now = self.memory.signals.clients[station.id], self.memory.now
+        is_news = now - known.learned <= _NEWS_ROUNDS
+        return is_news or self._is_busy(station) or (now - known.learned) % _IDLE_PERIOD == 0
 
     def _needs_beacons(self, station: Station) -> bool:
         """Ask after it has walked, and now and then while it is busy."""

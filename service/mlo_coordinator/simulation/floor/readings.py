@@ -1,18 +1,20 @@
 """What a floor's APs report of one round."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.schemas.clients import Beacon, Probe
-from mlo_coordinator.simulation.floor.announcements import Detail
+from mlo_coordinator.schemas.reports import Report, StationReading
+from mlo_coordinator.simulation.floor.announcements import Detail, ap_name
 from mlo_coordinator.simulation.floor.hearing import Hearing, Scan
 from mlo_coordinator.simulation.floor.layout import Layout
 from mlo_coordinator.simulation.floor.mix import Mix
 from mlo_coordinator.simulation.floor.radios import bssid_of
-from mlo_coordinator.simulation.floor.roaming import Radio
+from mlo_coordinator.simulation.floor.roaming import Associations
 from mlo_coordinator.simulation.floor.traffic import Carried, Traffic
 
 Fields = dict[str, Any]
@@ -59,22 +61,77 @@ class Counters:
         return [fields(i) for i in range(len(mbps))]
 
 
-def signals(layout: Layout, hearing: Hearing) -> list[Fields]:
-    """A multi-link client's signal is that of its strongest link."""
-    rssi_dbm = np.where(layout.links, hearing.latest_dbm, -np.inf).max(axis=1)
-    pairs = zip(rssi_dbm.tolist(), hearing.inactive_s.round(1).tolist(), strict=True)
-    return [{"rssi_dbm": dbm, "inactive_s": inactive_s} for dbm, inactive_s in pairs]
+class Reporter:
+    """It adds what the APs heard to their counters, and keeps the last round's reports."""
 
+    def __init__(
+        self,
+        ids: list[str],
+        hearing: Hearing,
+        mix: Mix,
+        addresses: np.random.Generator,
+        mishaps: np.random.Generator,
+    ) -> None:
+        self._ids, self._hearing, self._mix = ids, hearing, mix
+        self._addresses, self._mishaps = addresses, mishaps
+        self.beacon_requests: set[int] = set()
+        """The stations that are asked in this round."""
+        self._readings: dict[int, list[StationReading]] = {}
+        self._probes: dict[int, list[Probe]] = {}
 
-def beacons(heard_dbm: dict[Radio, float]) -> list[Beacon]:
-    return [Beacon(bssid=bssid_of(*radio), rssi_dbm=dbm) for radio, dbm in heard_dbm.items()]
+    def read(
+        self,
+        clients: Associations,
+        traffic: Traffic,
+        told: list[Fields],
+        answers: Mapping[int, int],
+    ) -> dict[str, StationReading]:
+        """By listed station. `told` has the counters, and `answers` the status codes."""
+        layout, mix = clients.layout, self._mix
+        listed = np.flatnonzero(traffic.present & self._hearing.listed).tolist()
+        self._hearing.listen(layout, traffic.demand_mbps > 0)
+        if mix.tells_signals:
+            self._add_signals(layout, told)
+        if mix.client_details:
+            self._add_beacons(layout, told)
+            self._note_probes(self._hearing.scans(layout, clients.scanned, traffic.present))
+        for station, status in answers.items() if mix.transition_status else ():
+            told[station]["transition_status"] = status
 
+        read = {i: StationReading(id=self._ids[i], **told[i]) for i in listed}
+        is_lost = (self._mishaps.random(mix.aps) < mix.lost_report_share) | layout.radios.parted
+        self._readings = {ap: [] for ap in np.flatnonzero(~is_lost).tolist()}
+        for station, reading in read.items():
+            if not is_lost[ap := layout.ap[station]]:
+                self._readings[ap].append(reading)
+        return {reading.id: reading for reading in read.values()}
 
-def probes(scans: list[Scan], ids: list[str], rng: np.random.Generator) -> dict[int, list[Probe]]:
-    """By AP."""
-    heard: dict[int, list[Probe]] = defaultdict(list)
-    for scan in scans:
-        id_ = f"da:{rng.bytes(5).hex(':')}" if scan.station is None else ids[scan.station]
-        for radio, dbm in scan.dbm.items():
-            heard[radio.ap].append(Probe(id=id_, link_id=radio.link, rssi_dbm=dbm))
-    return heard
+    def reports(self, round_: int) -> dict[str, Report]:
+        return {
+            ap_name(ap): Report(round=round_, stations=own, probes=self._probes.get(ap))
+            for ap, own in self._readings.items()
+            if own or self._mix.client_details
+        }
+
+    def _add_signals(self, layout: Layout, told: list[Fields]) -> None:
+        """A multi-link client's signal is that of its strongest link."""
+        rssi_dbm = np.where(layout.links, self._hearing.latest_dbm, -np.inf).max(axis=1).tolist()
+        inactive_s = self._hearing.inactive_s.round(1).tolist()
+        for fields, dbm, seconds in zip(told, rssi_dbm, inactive_s, strict=True):
+            fields |= {"rssi_dbm": dbm, "inactive_s": seconds}
+
+    def _add_beacons(self, layout: Layout, told: list[Fields]) -> None:
+        for station in sorted(self.beacon_requests):
+            if (heard_dbm := self._hearing.beacon_report(layout, station)) is not None:
+                beacons = (Beacon(bssid=bssid_of(*x), rssi_dbm=dbm) for x, dbm in heard_dbm.items())
+                told[station]["beacons"] = list(beacons)
+        self.beacon_requests.clear()
+
+    def _note_probes(self, scans: list[Scan]) -> None:
+        self._probes = defaultdict(list)
+        for station, heard_dbm in scans:
+            id_ = (
+                f"da:{self._addresses.bytes(5).hex(':')}" if station is None else self._ids[station]
+            )
+            for radio, dbm in heard_dbm.items():
+                self._probes[radio.ap].append(Probe(id=id_, link_id=radio.link, rssi_dbm=dbm))

@@ -10,10 +10,9 @@ import numpy as np
 from mlo_coordinator.arrays import Bools, Floats
 from mlo_coordinator.domain.details import ApDetails
 from mlo_coordinator.domain.radios import RadioReport, Switch
-from mlo_coordinator.schemas.clients import Probe
 from mlo_coordinator.schemas.reports import Report, StationReading
 from mlo_coordinator.schemas.topology import Topology
-from mlo_coordinator.simulation.floor import airtime, radios, readings
+from mlo_coordinator.simulation.floor import airtime, radios
 from mlo_coordinator.simulation.floor.announcements import Announcements, ap_name
 from mlo_coordinator.simulation.floor.announcements import Detail as Detail
 from mlo_coordinator.simulation.floor.building import LINKS, Building
@@ -22,6 +21,7 @@ from mlo_coordinator.simulation.floor.habits import draw_habits
 from mlo_coordinator.simulation.floor.hearing import Hearing
 from mlo_coordinator.simulation.floor.layout import Channels, Layout, draw_layout
 from mlo_coordinator.simulation.floor.mix import ROUND_S, Mix, PhysicsKind
+from mlo_coordinator.simulation.floor.readings import Counters, Reporter
 from mlo_coordinator.simulation.floor.roaming import Associations, Radio
 from mlo_coordinator.simulation.floor.tally import Tally
 from mlo_coordinator.simulation.floor.traffic import Carried, Traffic, spells
@@ -53,7 +53,7 @@ class Floor:
         """`baseline` spares the twin's rounds. It is `tally.baseline_mbps` of an equal floor."""
         streams = np.random.default_rng(seed).spawn(11)
         places, flows, noise, self._radio_noise, constants, back_offs = streams[:6]
-        habits, walks, self._signal_noise, whims, self._mishaps = streams[6:]
+        habits, walks, signal_noise, whims, mishaps = streams[6:]
         layout = draw_layout(mix, places, draw_constants(mix.vary, constants))
         self.mix = mix = mix.drawn(constants)
         self.detail, self._baseline = detail, baseline
@@ -73,18 +73,16 @@ class Floor:
         """That of the round that was played last."""
 
         error_db = noise.normal(0, mix.rssi_error_db, layout.links.shape)
-        self._hearing = Hearing(layout, error_db, self.habits, mix, self._signal_noise)
-        self._counters = readings.Counters(mix, detail, noise)
+        self._hearing = Hearing(layout, error_db, self.habits, mix, signal_noise)
+        self._counters = Counters(mix, detail, noise)
         self._told = Announcements(layout, self._hearing.mean_dbm, self.habits, mix, detail)
         self.ids = self._told.ids
+        self._reporter = Reporter(self.ids, self._hearing, mix, signal_noise, mishaps)
         self._indices = {id_: index for index, id_ in enumerate(self.ids)}
         every_radio = product(range(mix.aps), range(LINKS))
         self._radios = {radios.bssid_of(*radio): Radio(*radio) for radio in every_radio}
         self._on_air: deque[Floats] = deque(maxlen=SURVEY_ROUNDS)
         self._disconnected = np.zeros(mix.stations, bool)
-        self._beacon_requests: set[int] = set()
-        self._readings: dict[int, list[StationReading]] = {}
-        self._probes: dict[int, list[Probe]] = {}
 
     @property
     def layout(self) -> Layout:
@@ -94,17 +92,14 @@ class Floor:
     @property
     def network(self) -> Network:
         """What the APs announce for the next round."""
-        absent = {self.ids[index] for index in np.flatnonzero(~self._listed)}
+        is_listed = self.traffic.present & self._hearing.listed
+        absent = {self.ids[index] for index in np.flatnonzero(~is_listed)}
         return self._told.network.without(absent) if absent else self._told.network
 
     @property
     def unreachable(self) -> set[str]:
         """The repeaters that are parted from their parents."""
         return {ap_name(ap) for ap in np.flatnonzero(self.layout.radios.parted).tolist()}
-
-    @property
-    def _listed(self) -> Bools:
-        return self.traffic.present & self._hearing.listed
 
     def details(self, ap: int) -> ApDetails:
         return self._told.details(ap)
@@ -183,7 +178,7 @@ class Floor:
 
     def ask_for_beacons(self, station: str) -> None:
         """If it answers, that is in its next reading."""
-        self._beacon_requests.add(self._indices[station])
+        self._reporter.beacon_requests.add(self._indices[station])
         self.tally.disturbance.beacon_requests[self._indices[station]] += 1
 
     def play(self, links: Mapping[str, LinkSet]) -> dict[str, StationReading]:
@@ -203,17 +198,13 @@ class Floor:
         cut_off = traffic.present & ~layout.served & self._twin.layout.served
         self.tally.disturbance.cut_off.update(np.flatnonzero(cut_off).tolist())
         measured = self._counters.read(layout, traffic, mapped, carried, connected)
-        read = self._read(measured)
+        read = self._reporter.read(self._clients, traffic, measured, self._transitions.answers)
         self._between_rounds()
         return read
 
     def reports(self, round_: int) -> dict[str, Report]:
         """By AP, of the round that was played last, except those that went missing."""
-        return {
-            ap_name(ap): Report(round=round_, stations=own, probes=self._probes.get(ap))
-            for ap, own in self._readings.items()
-            if own or self.mix.client_details
-        }
+        return self._reporter.reports(round_)
 
     def _at_midday(self, layout: Layout) -> Layout:
         """People have been walking about since the morning, so some clients are badly placed."""
@@ -243,33 +234,6 @@ class Floor:
     def _note_airtime(self, carried: Carried) -> None:
         self._on_air.append(carried.utilisation(self.layout.ap, self.mix.aps)[0])
 
-    def _read(self, told: list[readings.Fields]) -> dict[str, StationReading]:
-        layout, listed = self.layout, np.flatnonzero(self._listed).tolist()
-        self._hearing.listen(layout, self.traffic.demand_mbps > 0)
-        if self.mix.tells_signals:
-            for fields, signal in zip(told, readings.signals(layout, self._hearing), strict=True):
-                fields |= signal
-        if self.mix.client_details:
-            self._add_client_details(told)
-        is_lost = self._mishaps.random(self.mix.aps) < self.mix.lost_report_share
-        arriving = np.flatnonzero(~(is_lost | layout.radios.parted)).tolist()
-        read = {self.ids[i]: StationReading(id=self.ids[i], **told[i]) for i in listed}
-        self._readings = {ap: [] for ap in arriving}
-        for i in listed:
-            self._readings.get(layout.ap[i], []).append(read[self.ids[i]])
-        return read
-
-    def _add_client_details(self, told: list[readings.Fields]) -> None:
-        layout, hearing = self.layout, self._hearing
-        for station in sorted(self._beacon_requests):
-            if (heard_dbm := hearing.beacon_report(layout, station)) is not None:
-                told[station]["beacons"] = readings.beacons(heard_dbm)
-        if self.mix.transition_status:
-            for station, status in self._transitions.answers.items():
-                told[station]["transition_status"] = status
-        scans = hearing.scans(layout, self._clients.scanned, self.traffic.present)
-        self._probes = readings.probes(scans, self.ids, self._signal_noise)
-
     def _between_rounds(self) -> None:
         was_present, self.traffic = self.traffic.present, next(self._spells)
         walk, joining = self._walks.within(1), self.traffic.present & ~was_present
@@ -278,7 +242,6 @@ class Floor:
         self._clients.roamed |= self._disconnected
         self._disconnected[:] = False
         self._transitions.carry_out(self._clients, walk, len(self.tally.changes) - 1)
-        self._beacon_requests.clear()
         is_new = self._clients.roamed | joining
         self._connected_s = np.where(is_new, 0, self._connected_s + ROUND_S)
         self._hearing.refresh(self.layout, is_new & self.layout.served)

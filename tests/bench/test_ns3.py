@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from mlo_coordinator.bench.ns3 import channels, loop, program, through_api
+from mlo_coordinator.bench.ns3 import channels, clients, loop, program, through_api
 from mlo_coordinator.bench.ns3.band import Ns3Band
 from mlo_coordinator.bench.ns3.program import Ns3Error
 from mlo_coordinator.bench.ns3.scene import Delivery, Flow, description, parse
@@ -228,3 +228,26 @@ def test_each_channel_plan_is_predicted_and_then_measured_afresh(monkeypatch, tm
     assert rows["advice"]["Predicted"] > 1 < rows["advice"]["Measured"]
     assert 0 < float(table.title.split()[-1]) <= 1
     assert len(set(run_numbers)) == len(run_numbers) == 2 + 2 * len(rows)
+
+
+def test_the_advised_clients_move_and_are_then_measured_afresh(monkeypatch, tmp_path):
+    associations = []
+
+    def scenario(command, stdin):
+        """The stations of a radio share 100 Mbit/s."""
+        radios = [tuple(x.split()[2:4]) for x in stdin.splitlines() if x.startswith("station")]
+        associations.append(radios)
+        lines = [
+            f"{100 / radios.count(own)} {' '.join(str(own[1].count(x)) for x in '012')} 143 143 143"
+            for own in radios
+        ]
+        return "\n".join([*lines, "0.5 " * 12])
+
+    monkeypatch.setattr(program, "compiled", lambda: Path("scenario"))
+    monkeypatch.setattr(program, "run", scenario)
+    (table,) = clients.ns3_clients(Bench(tmp_path, first_seed=1, layouts=1, run_rounds=12))
+    (row,), before, after = table.rows, associations[0], associations[-1]
+    assert row["Advised"] == row["Moved"] > 0
+    assert before != after
+    assert float(row["ns-3"]) == pytest.approx(len(set(after)) / len(set(before)), abs=0.001)
+    assert float(row["Predicted"].split()[0]) > 1

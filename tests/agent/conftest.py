@@ -52,6 +52,7 @@ def start_hostapd(clock, host, profile):
         hostapd.host = host
         hostapd.start(**sockets)
         started.append(hostapd)
+        host.write_files(hostapd)
         return hostapd
 
     yield start
@@ -100,7 +101,7 @@ def start_agent(url, site):
 
         def start(hostapd, **options):
             agent = Agent(hostapd, url, site.name, **options)
-            stack.callback(agent.wire.close)
+            stack.callback(agent.rounds.close)
             return agent
 
         yield start

@@ -10,8 +10,10 @@ import pytest
 
 from mlo_coordinator import create_app
 from mlo_coordinator.agent.coordinator.calls import Coordinator
-from mlo_coordinator.agent.coordinator.transport import Transport
+from mlo_coordinator.agent.coordinator.transport import Reply, Transport
 from mlo_coordinator.agent.notices import Notices
+from mlo_coordinator.agent.radio.regulatory import Regulatory
+from mlo_coordinator.agent.radio.surveyor import Surveyor
 from mlo_coordinator.agent.rounds import Options, Rounds
 from mlo_coordinator.agent.supervisor import Supervisor
 from mlo_coordinator.agent.topology.access_point import AccessPoint
@@ -23,6 +25,9 @@ from tests.support import Site, empty_database, settings_for
 A, B, C = (f"02:00:00:00:00:0{letter}" for letter in "abc")
 # Real seconds, which only a hung test uses up.
 PATIENCE_S = 120
+_CHANGE = re.compile(
+    r"TTLM (request|teardown)|CHAN_SWITCH|BSS_TM_REQ \S+ |REQ_BEACON|(SET|REMOVE)_NEIGHBOR|ABLE$"
+)
 
 
 def on(*profiles):
@@ -53,7 +58,7 @@ class WatchedHostapd(Hostapd):
     @property
     def changes(self):
         """The commands that were meant to change something."""
-        return [c for c in self.commands if re.search("TTLM (request|teardown)|CHAN_SWITCH", c)]
+        return [command for command in self.commands if _CHANGE.search(command)]
 
     @property
     def switches(self):
@@ -68,6 +73,19 @@ def access_point(hostapd, sockets=None, timeout_s=PATIENCE_S):
     """By default with that hostapd's socket alone."""
     sockets = [hostapd.path] if sockets is None else sockets
     return AccessPoint(sockets, hostapd.host, hostapd.clock, Notices(), timeout_s)
+
+
+def watch(hostapd):
+    """Returns a function that lets time pass, and gives the links' fields by id."""
+    ap = access_point(hostapd)
+    surveyor = Surveyor(ap.host, Regulatory(ap.host), hostapd.clock, ap.notices, may_switch=True)
+
+    def after(seconds):
+        hostapd.clock.sleep(seconds)
+        surveyor.refresh(snapshot := ap.snapshot())
+        return surveyor.fields(snapshot, in_full=True)
+
+    return after
 
 
 def announced(hostapd, sockets=None):
@@ -99,16 +117,23 @@ class Wire(Transport):
         self.clock, self.calls, self.ignored = clock, [], []
         self.channels = None
         """If set, every allocation has these switches."""
+        self.requests = {}
+        """Further fields for every allocation."""
+        self.neighbours = None
+        """If set, the items of the neighbour reports."""
         self.mend()
 
     def call(self, path, body=None, etag=None):
         route = path.rpartition("/")[2]
         self.calls.append(Call(self.clock.now(), route, body))
-        is_scripted = route == "allocation" and self.channels is not None
+        if route == "neighbour-reports" and self.neighbours is not None:
+            return Reply({"items": self.neighbours, "next": None}, None)
+        scripted = self.requests | ({} if self.channels is None else {"channels": self.channels})
+        is_scripted = route == "allocation" and scripted
         etag = None if is_scripted else etag
         reply = self.intercept(route, lambda: Transport.call(self, path, body, etag))
         if is_scripted:
-            reply.body["channels"] = self.channels
+            reply.body.update(scripted)
         self.ignored += (reply.body or {}).get("ignored", [])
         return reply
 
@@ -131,8 +156,8 @@ class Agent:
         self.wire, options = Wire(url, self.clock), Options(**options)
         coordinator = Coordinator(self.wire, network, ap, Notices())
         self.ap = access_point(hostapd, sockets)
-        rounds = Rounds(self.ap, coordinator, self.clock, options)
-        self.supervisor = Supervisor(rounds, self.clock, options, random.Random(seed))
+        self.rounds = Rounds(self.ap, coordinator, self.clock, options)
+        self.supervisor = Supervisor(self.rounds, self.clock, options, random.Random(seed))
 
     @property
     def reports(self):

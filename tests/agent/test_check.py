@@ -4,6 +4,7 @@ import pytest
 
 from mlo_coordinator.cli import main
 from mlo_coordinator.simulation.hostapd.profiles import STOCK, WPAD_BASIC
+from mlo_coordinator.simulation.hostapd.wiphy import Interface
 from tests.agent.rig import A, guarded_site, on
 from tests.support import ok, refusing_port
 
@@ -62,7 +63,7 @@ def test_each_failure_comes_with_its_remedy(check, hostapd, url):
 def test_it_says_what_a_channel_plan_could_use_and_which_flags_it_takes(check, hostapd):
     output, _ = check()
     assert "link 1 may use up to 160 MHz, on channels: 36 40 44 48 149 153 157 161 165\n" in output
-    assert "not without a radar check: 52 56" in output
+    assert "not cleared of radar: 52 56" in output
     assert output.count("the driver surveys its channel") == 3
     assert "add --switch-channels" in output
     assert "add --scan" in output
@@ -71,6 +72,41 @@ def test_it_says_what_a_channel_plan_could_use_and_which_flags_it_takes(check, h
     assert not failures
     assert not hostapd.changes
     assert hostapd.wiphy.times.keys() == set(hostapd.frequencies_mhz)
+
+
+@on(STOCK)
+def test_it_says_why_a_radio_is_not_offered_a_channel_or_a_switch(check, hostapd, host):
+    hostapd.wiphy.move_to_germany()
+    hostapd.wiphy.driver, hostapd.settings["country3"] = "brcmfmac", "0x4f"
+    hostapd.wiphy.interfaces = [Interface("mesh0", "mesh point", 2412, A)]
+    host.write_files(hostapd)
+    output, failures = check("--switch-channels")
+    assert not failures
+    assert "link 0 cannot be switched: it also carries a mesh interface, mesh0" in output
+    assert "for indoor use only: 36 40 44 48 52 56 60 64\n" in output
+    assert "link 2 cannot be switched: it has no channel to go to" in output
+    assert "brcmfmac would tune the radio" in output
+    assert "bss_load_update_period" not in output
+    hostapd.wiphy.interfaces.append(Interface("sta0", "managed", 5180))
+    assert len(check("--switch-channels")[1]) == 3
+
+
+def test_it_says_what_moving_clients_takes_and_nothing_that_stops_wpad_basic(
+    check, hostapd, host, profile
+):
+    hostapd.settings.clear()
+    host.write_files(hostapd)
+    output, failures = check("--move-clients")
+    for setting in ("bss_transition=1", "rrm_beacon_report=1", "rrm_neighbor_report=1"):
+        assert output.count(setting) == profile.has_wnm
+    assert ["wpad-mbedtls" in line for line in failures] == [True] * (not profile.has_wnm)
+    hostapd.settings |= {"bss_transition": 1, "rrm_beacon_report": 1, "rrm_neighbor_report": 1}
+    host.write_files(hostapd)
+    output, failures = check()
+    assert not failures
+    assert "with these settings" not in output
+    assert ("add --move-clients" in output) == profile.has_wnm
+    assert not hostapd.changes
 
 
 @on(STOCK)

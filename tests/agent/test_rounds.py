@@ -14,7 +14,7 @@ from tests.support import ok, topology
 
 def test_it_announces_first_and_reports_what_the_counters_say(agent, site):
     vars(agent.hostapd.clients[B]).update(mbps=0, backlog_bytes=0)
-    both = {"applied": True, "tx_rate_mbps": 1200.9, "rx_rate_mbps": 1200.9}
+    both = {"applied": True, "tx_rate_mbps": 1200.9, "rx_rate_mbps": 1200.9, "inactive_s": 0.02}
     assert agent.play() == {
         A: {"id": A, "throughput_mbps": 80, "uplink_mbps": 20, "backlogged": True, **both},
         B: {"id": B, "throughput_mbps": 0, "uplink_mbps": 0, "backlogged": False, **both},

@@ -114,11 +114,15 @@ def test_a_station_that_has_just_woken_puts_the_scan_off(lone_radio, start_agent
     assert len(scans) == 1
 
 
+@pytest.mark.parametrize(("region", "count"), [("DFS-FCC", 0), ("DFS-JP", 0), ("DFS-ETSI", 1)])
 @on(STOCK)
-def test_a_radio_on_a_radar_channel_stays_there(lone_radio, start_agent, scans):
+def test_a_radio_on_a_radar_channel_leaves_it_only_in_europe(
+    lone_radio, start_agent, scans, region, count
+):
+    lone_radio.wiphy.dfs_region = region
     lone_radio.radios[0] |= radio(Channel(Band.GHZ_5, 36, 160))
     step_after(start_agent(lone_radio, scan=True), 0, 100)
-    assert not scans
+    assert len(scans) == count
 
 
 @on(STOCK)

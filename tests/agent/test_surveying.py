@@ -3,30 +3,16 @@
 import pytest
 
 from mlo_coordinator.agent.radio.neighbours import MAX_NEIGHBOURS
-from mlo_coordinator.agent.radio.regulatory import Regulatory
-from mlo_coordinator.agent.radio.surveyor import Surveyor
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from mlo_coordinator.simulation.hostapd.status import radio
 from mlo_coordinator.simulation.hostapd.wiphy import Bss, Times
 from mlo_coordinator.wifi.channels import Band, Channel
-from tests.agent.rig import A, B, access_point, on
+from tests.agent.rig import A, B, on, watch
 
 FIVE = Channel(Band.GHZ_5, 36, 80)
 WITHOUT_RADAR = [36, 40, 44, 48, 149, 153, 157, 161, 165]
-
-
-def watch(hostapd):
-    """Returns a function that lets time pass, and gives the links' fields by id."""
-    ap = access_point(hostapd)
-    surveyor = Surveyor(ap.host, Regulatory(ap.host), hostapd.clock, ap.notices, may_switch=True)
-
-    def after(seconds):
-        hostapd.clock.sleep(seconds)
-        surveyor.refresh(snapshot := ap.snapshot())
-        return surveyor.fields(snapshot, in_full=True)
-
-    return after
+LOW_AND_MIDDLE, HIGH = [*range(36, 65, 4), *range(100, 145, 4)], range(149, 178, 4)
 
 
 def cache(hostapd, *neighbours):
@@ -45,6 +31,11 @@ def test_each_link_is_described_and_then_surveyed_once_a_minute(agent, hostapd, 
     hostapd.wiphy.outsiders = {5180: 0.4}
     agent.play()
     assert agent.links[1] == {
+        "bsss": [{"bssid": hostapd.bssid(1), "ssid": "a=b"}],
+        "channel_power": [
+            {"channel": number, "max_dbm": 23} for number in (*LOW_AND_MIDDLE, *HIGH)
+        ],
+        "radar_channels": LOW_AND_MIDDLE[4:],
         **{"link_id": 1, "band": "5", "channel": 36, "width_mhz": 80, "switchable": False},
         **{"bssid": hostapd.bssid(1), "allowed_channels": WITHOUT_RADAR, "max_width_mhz": 160},
     }
@@ -59,7 +50,7 @@ def test_each_link_is_described_and_then_surveyed_once_a_minute(agent, hostapd, 
     assert (agent.links[1]["utilisation"], busy(agent.links[1])) == (0.3, {36: 0.4})
     del hostapd.clients[B]
     agent.play()
-    assert agent.links[1].keys() >= {"utilisation", "allowed_channels"}
+    assert agent.links[1].keys() >= {"utilisation", "allowed_channels", "channel_power"}
     assert "survey" not in agent.links[1]
     assert not agent.wire.ignored
 
@@ -94,17 +85,6 @@ def test_a_radar_channel_is_allowed_only_while_it_is_cleared(hostapd):
     assert after(60)[1]["allowed_channels"] == WITHOUT_RADAR
 
 
-@on(STOCK)
-def test_a_radio_with_half_a_band_is_allowed_only_that_half(hostapd, host):
-    run = host.run
-    radios = "".join(
-        f"\t\t* Idx {index}:\n\t\t\tFrequency Range: {low} MHz - {high} MHz\n"
-        for index, (low, high) in enumerate([(5490, 5895), (5170, 5330)])
-    )
-    host.run = lambda *words: run(*words) + radios * (words[1:] == ("phy#0", "info"))
-    assert watch(hostapd)(0)[1]["allowed_channels"] == [36, 40, 44, 48]
-
-
 def test_without_iw_hostapd_and_the_stations_airtime_stand_in(
     start_hostapd, start_agent, host, clock, caplog
 ):
@@ -131,6 +111,43 @@ def test_our_uplink_is_not_taken_for_outsiders_where_the_driver_lumps_them(
     clock.sleep(60)
     agent.play()
     assert (agent.links[0]["utilisation"], busy(agent.links[0])) == (0.3, {36: 0.4})
+
+
+@pytest.mark.parametrize("driver", ["ath10k_pci", "ath11k", "ath12k_pci", "mt7915e"])
+@on(STOCK)
+def test_our_own_airtime_is_taken_from_where_each_driver_counts_it(hostapd, host, driver):
+    vars(hostapd.wiphy).update(driver=driver, receiving=0.5, outsiders={5180: 0.1})
+    host.write_files(hostapd)
+    (after := watch(hostapd))(0)
+    link = after(60)[1]
+    assert (link["utilisation"], busy(link)) == (0.7, {36: 0.1})
+
+
+@pytest.mark.parametrize(
+    "times",
+    [Times(100, 40), Times(112, 45), Times(60_100, 30_000), Times(160, 45, 50, 10)],
+    ids=["standing still", "wrapping", "in microseconds", "busy without our own sending"],
+)
+@on(STOCK)
+def test_counters_that_cannot_be_right_give_no_survey(hostapd, times):
+    hostapd.radios[1]["chan_util_avg"] = 200
+    hostapd.wiphy.times[5180] = Times(100, 40)
+    (after := watch(hostapd))(0)
+    hostapd.clock.sleep(60)
+    hostapd.wiphy.times[5180] = times
+    hostapd.clients.clear()
+    assert busy(after(0)[1]) == {}
+
+
+@pytest.mark.parametrize("driver", ["brcmfmac", None])
+@on(STOCK)
+def test_a_driver_that_may_leave_its_channel_to_survey_is_never_asked(hostapd, host, driver):
+    uevent, commands, run = host.root / "sys/class/net/ap0/device/uevent", [], host.run
+    uevent.write_text(f"DRIVER={driver}\n" if driver else "")
+    host.run = lambda *command: commands.append(command) or run(*command)
+    (after := watch(hostapd))(0)
+    assert after(60)[1]["allowed_channels"] == WITHOUT_RADAR
+    assert not any("survey" in command for command in commands)
 
 
 @on(STOCK)
@@ -190,7 +207,8 @@ def test_names_from_the_air_become_short_printable_text(hostapd):
         "Café 東".encode(): "Café 東",
         b"a\nBSS \x1b[0m\xff\\": "a\\nBSS \\x1b[0m\\xff\\",
         "\u202egnp".encode(): "\\u202egnp",
-        b"\x80" * 32: "\\x80" * 16,
+        b"\x80" * 32: "\\x80" * 32,
+        "a\xa0b \U0001f469\u200d\U0001f4bb".encode(): "a\xa0b \U0001f469\u200d\U0001f4bb",
         bytes(8): None,
         b"": None,
     }

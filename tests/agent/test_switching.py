@@ -6,8 +6,10 @@ import pytest
 
 from mlo_coordinator.agent.hostapd.control import ControlSocket
 from mlo_coordinator.simulation.hostapd.client import Client
+from mlo_coordinator.simulation.hostapd.clock import TimeIsUp
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from mlo_coordinator.simulation.hostapd.status import radio
+from mlo_coordinator.simulation.hostapd.wiphy import Interface
 from mlo_coordinator.wifi.channels import Band, Channel
 from tests.agent.rig import A, B, C, on, throughputs
 from tests.support import ok, topology
@@ -90,8 +92,8 @@ UNSAFE = [
     ([switch(width_mhz=60)], "no such channel"),
     ([switch(center=42)], "centre must be one of [155]"),
     ([switch(2, 37, 320)], "centre must be one of [31, 63]"),
-    ([switch(channel=52)], "52 has not been cleared of radar"),
-    ([switch(channel=36, width_mhz=160)], "52 has not been cleared of radar"),
+    ([switch(channel=52)], "52 is not cleared of radar"),
+    ([switch(channel=36, width_mhz=160)], "52 is not cleared of radar"),
     ([switch(channel=165, width_mhz=40)], "169 is not allowed"),
     ([switch(0, 13, 20)], "13 is not allowed"),
     ([switch(0, 6, 40, 8)], "goes up to 20 MHz"),
@@ -204,6 +206,74 @@ def test_a_failure_is_logged_once_spares_the_other_links_and_is_not_hammered(
     clock.sleep(600)
     agent.play()
     assert place(agent.links[1]) == (149, 80)
+
+
+def join_mesh_at_the_switch(hostapd):
+    """The agent has looked by then, so it cannot know."""
+
+    def join(command):
+        if "CHAN_SWITCH" in command:
+            hostapd.wiphy.interfaces = [Interface("mesh0", "mesh point", 5180)]
+
+    hostapd.before_answering = join
+
+
+def test_a_radio_that_a_switch_leaves_down_is_brought_back_as_it_was(agent, hostapd, caplog):
+    before = dict(hostapd.radios[1])
+    join_mesh_at_the_switch(hostapd)
+    agent.wire.channels = [switch(channel=161, width_mhz=40)]
+    assert throughputs(agent.play()) == {A: 80, B: 40}
+    assert hostapd.radios[1] == before
+    assert place(agent.links[1]) == (36, 80)
+    assert caplog.text.count("is restarted on 5 GHz, channel 36, 80 MHz") == 1
+
+
+@on(STOCK)
+def test_so_is_one_that_falls_later_but_not_one_that_is_turned_off_long_after(
+    agent, hostapd, clock
+):
+    agent.wire.channels = [switch()]
+    agent.play()
+    hostapd.radios[1]["state"], agent.wire.channels = "DISABLED", []
+    agent.play()
+    assert place(agent.links[1]) == (36, 80)
+    agent.wire.channels = [switch()]
+    agent.play()
+    clock.sleep(40)
+    agent.play()
+    hostapd.radios[1]["state"] = "DISABLED"
+    agent.play(2)
+    assert agent.links.keys() == {0, 2}
+
+
+@on(STOCK)
+def test_an_agent_that_is_stopped_during_a_switch_brings_the_radio_back_first(
+    agent, hostapd, clock
+):
+    join_mesh_at_the_switch(hostapd)
+    agent.wire.channels = [switch()]
+    clock.stop_after(0.5)
+    with pytest.raises(TimeIsUp):
+        agent.supervisor.run()
+    assert hostapd.radios[1] == radio(Channel(Band.GHZ_5, 36, 80))
+    assert sum(command.endswith("ENABLE") for command in hostapd.commands) == 1
+
+
+@on(STOCK)
+def test_a_radio_that_will_not_come_back_is_tried_a_few_times_and_named(
+    agent, hostapd, clock, caplog
+):
+    def stay_down(command, reply):
+        if "CHAN_SWITCH" in command or command.endswith("ENABLE"):
+            hostapd.radios[1]["state"] = "DISABLED"
+        return reply
+
+    hostapd.distort, agent.wire.channels = stay_down, [switch()]
+    for _ in range(9):
+        agent.supervisor.step()
+        clock.sleep(200)
+    assert sum(command.endswith("ENABLE") for command in hostapd.commands) == 6
+    assert caplog.text.count("link 1 stays off the air: restart hostapd") == 1
 
 
 @on(STOCK)

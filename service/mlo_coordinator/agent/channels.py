@@ -25,6 +25,13 @@ PRIMARIES_BY_MHZ = {
     **{5950 + 5 * n: ("6", n) for n in range(1, 234, 4)},
 }
 FREQUENCIES_MHZ: dict[tuple[str, int], int] = {at: mhz for mhz, at in PRIMARIES_BY_MHZ.items()}
+# The global operating class of the 20 MHz channels up to each number.
+_CLASSES = {
+    "2.4": ((13, 81), (14, 82)),
+    "5": ((48, 115), (64, 118), (144, 121), (161, 124), (177, 125)),
+    "6": ((1, 131), (2, 136), (233, 131)),
+}
+CLASSES_ON_6_GHZ = frozenset(range(131, 138))
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,11 @@ class Channel:
     def frequency_mhz(self) -> int:
         """The frequency of the primary channel."""
         return FREQUENCIES_MHZ[self.band, self.primary]
+
+    @property
+    def operating_class(self) -> int:
+        """That of the primary channel alone, which is all that a client needs to find a BSS."""
+        return next(found for last, found in _CLASSES[self.band] if self.primary <= last)
 
     @property
     def members(self) -> range:

@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         explanation = f"{meaning}; default: {default:g}"
         add(flag, type=_number(low, high), default=default, metavar=unit, help=explanation)
+    add("--move-clients", action="store_true", help="let the coordinator ask clients to move")
     add("--switch-channels", action="store_true", help="let the coordinator's plan move the radios")
     add("--scan", action="store_true", help="let an idle radio leave its channel to scan")
     add("--check", action="store_true", help="test hostapd and the coordinator; change nothing")
@@ -65,6 +66,7 @@ def run(arguments: argparse.Namespace) -> NoReturn:
         dry_run=arguments.dry_run,
         switch_channels=arguments.switch_channels,
         scan=arguments.scan,
+        move_clients=arguments.move_clients,
     )
     if arguments.check:
         is_sound = check(arguments.ctrl, host, options, lambda: _coordinator(arguments, notices))

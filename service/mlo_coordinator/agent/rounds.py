@@ -4,6 +4,9 @@ import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from .clients.mover import Mover
+from .clients.neighbour_reports import NeighbourReports
+from .clients.overheard import Overheard
 from .clock import Clock
 from .coordinator.calls import Allocation, Coordinator
 from .errors import CoordinatorError
@@ -14,7 +17,7 @@ from .radio.switching import Switcher
 from .steering import Restrictions, Steering
 from .topology.access_point import AccessPoint
 from .topology.snapshot import Snapshot
-from .topology.stations import omit_unknown
+from .topology.stations import Station, omit_unknown
 from .traffic.airtime import AirtimeShares
 from .traffic.backlog import BacklogDetector
 from .traffic.meter import Measurement, measure
@@ -38,6 +41,7 @@ class Options:
     dry_run: bool = False
     switch_channels: bool = False
     scan: bool = False
+    move_clients: bool = False
 
 
 class Rounds:
@@ -55,6 +59,17 @@ class Rounds:
         self._switcher = Switcher(
             regulatory, clock, ap.notices, allowed=options.switch_channels, dry_run=options.dry_run
         )
+        self._overheard = Overheard(clock)
+        self._listener = ap.listener(self._overheard.note)
+        self._mover = Mover(
+            self._overheard,
+            self._listener,
+            NeighbourReports(coordinator, clock, ap.notices),
+            clock,
+            ap.notices,
+            allowed=options.move_clients,
+            dry_run=options.dry_run,
+        )
         self._snapshot = Snapshot()
         self._announced: Snapshot | None = None
         self._announced_at_s = 0.0
@@ -63,22 +78,30 @@ class Rounds:
         self._ready_round: int | None = None
         self._reported_round: int | None = None
         self._unsent_report: dict[str, object] | None = None
+        self._reported_at_s = clock.now()
 
     def step(self) -> None:
         """Play the open round if the others are ready for it, or else wait a little."""
         try:
+            self._switcher.recovery.check()
             snapshot = self._take_snapshot()
+            self._listener.follow(snapshot)
             self._announce(snapshot)
             self.send_report()
             allocation = self._coordinator.allocation()
-            if self._switch_or_scan(snapshot, allocation):
+            is_reported = allocation.round == self._reported_round
+            if self._switch_or_scan(snapshot, allocation) or (
+                not is_reported and self._mover.apply(allocation, snapshot)
+            ):
                 self._announce(self._take_snapshot())
                 return
             # A mapping does not outlive its association.
             if allocation != self._applied or self._has_reassociation:
                 self._steering.apply(allocation.restrictions)
                 self._applied, self._has_reassociation = allocation, False
-            if not allocation.stations or allocation.round == self._reported_round:
+            if not allocation.stations:
+                self._report_no_stations(allocation)
+            if not allocation.stations or is_reported:
                 self._wait_until(lambda: self._coordinator.allocation() != allocation)
             elif self._all_have_applied(allocation.round):
                 self._measure(snapshot, allocation)
@@ -87,6 +110,7 @@ class Rounds:
                 # The network may be a new one under the old name, with round numbers of its own.
                 self._announced = self._applied = None
                 self._ready_round = self._reported_round = self._unsent_report = None
+                self._mover.forget()
             raise
 
     def send_report(self) -> None:
@@ -114,6 +138,8 @@ class Rounds:
 
     def release(self) -> None:
         self.give_up_round()
+        self._switcher.recovery.finish()
+        self._mover.release()
         if self._steering.may_hold_mappings:
             self._take_snapshot(retry_hung=True)
             self._steering.release()
@@ -125,6 +151,7 @@ class Rounds:
 
     def close(self) -> None:
         self._coordinator.close()
+        self._listener.close()
 
     def _switch_or_scan(self, snapshot: Snapshot, allocation: Allocation) -> bool:
         """Switch or scan before this AP is ready, when no AP measures. Returns whether it did."""
@@ -154,9 +181,11 @@ class Rounds:
             planning = self._surveyor.fields(
                 snapshot, in_full=has_new_survey or self._announced is None
             )
+            topology = snapshot.topology(planning, self._ap.host_names())
+            topology["sends_transitions"] = self._mover.sends_transitions(snapshot)
             # The post may arrive even if its answer does not.
             self._announced = None
-            self._coordinator.announce(snapshot.topology(planning))
+            self._coordinator.announce(topology)
             self._announced, self._announced_at_s = snapshot, self._clock.now()
         if has_changed:
             steerable = sum(station.dialect is not None for station in snapshot.stations)
@@ -181,6 +210,26 @@ class Rounds:
             if has_happened():
                 return
 
+    def _report_no_stations(self, allocation: Allocation) -> None:
+        """Pass on the probes, and show that the AP is alive. No round depends on this report."""
+        if self._clock.now() - self._reported_at_s < self._options.interval_s:
+            return
+        try:
+            self._coordinator.report(self._report(allocation, []))
+        except CoordinatorError as error:
+            # An older service takes only one report a round.
+            if error.status != 409:
+                raise
+
+    def _report(
+        self, allocation: Allocation, readings: list[dict[str, object]]
+    ) -> dict[str, object]:
+        self._listener.catch_up()
+        self._mover.note_report()
+        self._reported_at_s = self._clock.now()
+        probes = self._overheard.take_probes() or None
+        return omit_unknown(round=allocation.round, stations=readings, probes=probes)
+
     def _measure(self, snapshot: Snapshot, allocation: Allocation) -> None:
         restrictions, interval_s = allocation.restrictions, self._options.interval_s
         stations = [station for station in snapshot.stations if station.mac in allocation.stations]
@@ -201,16 +250,19 @@ class Rounds:
         self._surveyor.note_airtime({n: shares.link_airtime(n) for n in snapshot.channels})
         self._scanner.note_traffic(measured)
         backlogged = self._backlog.judge(measured, restrictions, shares)
+        self._listener.catch_up()
         readings = [
-            _reading(mac, traffic, applied=mac in applied, backlogged=backlogged[mac])
-            for mac, traffic in measured.items()
+            omit_unknown(
+                **_reading(station, measured[station.mac]),
+                **self._overheard.take_station(station.mac),
+                applied=station.mac in applied,
+                backlogged=backlogged[station.mac],
+            )
+            for station in stations
+            if station.mac in measured
         ]
         self._reported_round = allocation.round
-        self._unsent_report = {
-            "round": allocation.round,
-            "duration_s": interval_s,
-            "stations": readings,
-        }
+        self._unsent_report = self._report(allocation, readings) | {"duration_s": interval_s}
         log.log(
             logging.INFO if self._options.dry_run else logging.DEBUG,
             "round %d: %.1f Mbit/s, with counters from %d of %d stations",
@@ -230,18 +282,17 @@ def _airtime_shares(
     return AirtimeShares(measured, link_ids, {x.id: x.utilisation for x in links if x.utilisation})
 
 
-def _reading(
-    mac: str, traffic: Measurement, *, applied: bool, backlogged: bool | None
-) -> dict[str, object]:
-    return omit_unknown(
-        id=mac,
-        throughput_mbps=round(traffic.mbps, 4),
-        uplink_mbps=round(traffic.uplink_mbps, 4),
-        tx_rate_mbps=traffic.tx_rates_mbps[-1] if traffic.tx_rates_mbps else None,
-        rx_rate_mbps=traffic.rx_rates_mbps[-1] if traffic.rx_rates_mbps else None,
-        applied=applied,
-        backlogged=backlogged,
-    )
+def _reading(station: Station, traffic: Measurement) -> dict[str, object]:
+    return {
+        "id": station.mac,
+        "throughput_mbps": round(traffic.mbps, 4),
+        "uplink_mbps": round(traffic.uplink_mbps, 4),
+        "tx_rate_mbps": traffic.tx_rates_mbps[-1] if traffic.tx_rates_mbps else None,
+        "rx_rate_mbps": traffic.rx_rates_mbps[-1] if traffic.rx_rates_mbps else None,
+        # As in the topology, nobody knows which of several links the signal is from.
+        "rssi_dbm": traffic.signal_dbm if len(station.links) == 1 else None,
+        "inactive_s": traffic.inactive_s,
+    }
 
 
 def _log_sockets(snapshot: Snapshot, earlier: Snapshot) -> None:

@@ -184,4 +184,5 @@ def _playing(
             play()
             yield play
         finally:
+            rounds.close()
             hostapd.stop()

@@ -1,16 +1,22 @@
-"""The four calls that an AP makes. Nothing that comes back is used before it is checked."""
+"""The calls that an AP makes. Nothing that comes back is used before it is checked."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 from urllib.parse import quote
 
+from ..channels import FREQUENCIES_MHZ, Channel
 from ..errors import CoordinatorError
+from ..fields import is_individual
 from ..hostapd.links import MAX_LINK_ID, LinkIds
+from ..hostapd.neighbour_db import Target
 from ..notices import Notices
 from .transport import Transport
 
 T = TypeVar("T")
+# No AP has more clients than this to ask, or more neighbours.
+_LONGEST_LIST = 1200
 
 
 @dataclass(frozen=True)
@@ -28,12 +34,23 @@ class Switch:
 
 
 @dataclass(frozen=True)
+class Transition:
+    """A request that a client move. It keeps its `id` if its round is replaced."""
+
+    id: int
+    station: str
+    target: Target
+
+
+@dataclass(frozen=True)
 class Allocation:
     round: int
     stations: frozenset[str]
     restrictions: dict[str, LinkIds]
     """Its keys serve only to look stations up. A command takes its address from hostapd."""
     switches: tuple[Switch, ...] = ()
+    transitions: tuple[Transition, ...] = ()
+    beacon_requests: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -60,7 +77,12 @@ class Coordinator:
     def allocation(self) -> Allocation:
         reply = self._transport.call(f"{self._path}/allocation", etag=self._etag)
         if not reply.is_unchanged or self._fetched is None:
-            allocation = replace(parse_allocation(reply.body), switches=self._switches(reply.body))
+            allocation = replace(
+                parse_allocation(reply.body),
+                switches=self._switches(reply.body),
+                transitions=tuple(self._usable(reply.body, "transitions", _transition)),
+                beacon_requests=frozenset(self._usable(reply.body, "beacon_requests", _station)),
+            )
             self._fetched, self._etag = allocation, reply.etag
         return self._fetched
 
@@ -72,6 +94,11 @@ class Coordinator:
         """Send a round's measurements, and return the outcome that the coordinator names."""
         return _field(self._post("reports", report), "outcome", str)
 
+    def neighbours(self) -> list[Target]:
+        """Return the BSSs that this AP's clients could move to, the nearest first."""
+        body = self._transport.call(f"{self._path}/neighbour-reports").body
+        return self._usable(body, "items", _target)
+
     def close(self) -> None:
         self._transport.close()
 
@@ -82,6 +109,17 @@ class Coordinator:
         except CoordinatorError as error:
             self._notices.warn("no channel is switched, since %s", str(error))
             return ()
+
+    def _usable(self, body: object, name: str, parse: Callable[[object], T]) -> list[T]:
+        """Return those entries of a list that can be used. An older service sends no such list."""
+        entries = body.get(name) if isinstance(body, dict) else None
+        usable = []
+        for entry in entries[:_LONGEST_LIST] if isinstance(entries, list) else ():
+            try:
+                usable.append(parse(entry))
+            except CoordinatorError as error:
+                self._notices.warn(f"an entry of {name} is passed over, since %s", str(error))
+        return usable
 
     def _post(self, route: str, body: dict[str, object]) -> object:
         """Return the reply, after logging what the service says that it repaired or left out."""
@@ -126,6 +164,24 @@ def _parse_switches(body: Any) -> tuple[Switch, ...]:
     if len(set(link_ids).intersection(range(MAX_LINK_ID + 1))) < len(link_ids):
         raise _unusable(f"channels must have distinct link ids from 0 to {MAX_LINK_ID}", link_ids)
     return switches
+
+
+def _transition(entry: object) -> Transition:
+    return Transition(_field(entry, "id", int), _station(entry), _target(entry))
+
+
+def _station(entry: object) -> str:
+    return _field(entry, "station", str)
+
+
+def _target(entry: object) -> Target:
+    bssid = _field(entry, "bssid", str)
+    place = _field(entry, "band", str), _field(entry, "channel", int)
+    if not is_individual(bssid):
+        raise _unusable("bssid must be a device's MAC address", bssid)
+    if place not in FREQUENCIES_MHZ:
+        raise _unusable("band and channel must name a channel", place)
+    return Target(bssid.lower(), _field(entry, "ssid", str), Channel(*place))
 
 
 def _link_ids(station: object) -> LinkIds:

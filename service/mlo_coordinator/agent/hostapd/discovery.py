@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..system.host import Host, entries
 
-_RUN_FOLDERS = ("var/run", "run")
+RUN_FOLDERS = ("var/run", "run")
 _PER_LINK = re.compile(r"(.*[^/])_link([0-9]{1,2})")
 # hostapd's global socket serves no SSID, and the wpa_ctrl sockets belong to hostapd_cli.
 _NOT_AN_SSID = re.compile(r"global|wpa_ctrl_.*")
@@ -38,7 +38,7 @@ def per_link_sockets(mld_wide: str) -> dict[int, str]:
 
 def _usual_folders(host: Host) -> list[str]:
     """Find the folder `hostapd`, and the folders `hostapd-<radio>` that some builds use."""
-    paths = (path for folder in _RUN_FOLDERS for path in entries(host.root / folder))
+    paths = (path for folder in RUN_FOLDERS for path in entries(host.root / folder))
     return [str(path) for path in paths if path.name.startswith("hostapd") and entries(path)]
 
 

@@ -1,12 +1,14 @@
 """The links behind one control socket, from hostapd's STATUS."""
 
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..channels import PRIMARIES_BY_MHZ, Channel, centers_of, nearest_channel
 from ..errors import HostapdError, HostapdTimeoutError
-from ..fields import MAC, Fields
+from ..fields import Fields, is_individual
 from ..notices import Notices
+from ..ssids import ssid_octets, ssid_text
 from .control import UNKNOWN_COMMAND, ControlSocket
 from .discovery import per_link_sockets
 
@@ -17,6 +19,13 @@ _MODES = {"ht": "ieee80211n", "vht": "ieee80211ac", "he": "ieee80211ax", "eht": 
 # describe only the primary half.
 _WIDTHS_MHZ = {0: 20, 1: 80, 2: 160, 3: 80, 8: 40, 9: 320}
 _TIME_UNIT_S = 1024e-6
+
+
+@dataclass(frozen=True)
+class Bss:
+    bssid: str
+    ssid: bytes
+    interface: str
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,22 @@ class Link:
     modes: frozenset[str] | None = field(default=None, compare=False)
     """Which of `ht`, `vht`, `he` and `eht` are on, or None if hostapd does not say."""
     beacon_interval_s: float = field(default=100 * _TIME_UNIT_S, compare=False)
+    bsss: tuple[Bss, ...] = field(default=(), compare=False)
+    """Every BSS that this hostapd runs on the link's radio."""
+    bss: Bss | None = field(default=None, compare=False)
+    """The one of them that the socket serves, if that is clear."""
+    country3: str | None = field(default=None, compare=False)
+    """Whether the AP is indoors or outdoors, in hexadecimal. hostapd 2.10 does not say."""
+
+    @property
+    def ssid(self) -> str | None:
+        return ssid_text(self.bss.ssid) if self.bss else None
+
+    @property
+    def own_control(self) -> ControlSocket:
+        """The link's own socket, which has its events and answers even while the link is down."""
+        path = per_link_sockets(self.control.path).get(self.hostapd_id)
+        return ControlSocket(path, self.control.timeout_s) if path else self.control
 
 
 def read_links(control: ControlSocket, notices: Notices) -> list[Link]:
@@ -55,6 +80,7 @@ def _link(
     keys = [*(f"bssid[{n}]" for n in sorted(status.indices("bssid"))), "link_addr"]
     addresses = (status.get(key, "").lower() for key in keys)
     modes = (m for m, key in _MODES.items() if status.number(key) or f"{m}_oper_chwidth" in status)
+    bsss = _bsss(status)
     return Link(
         id=link_id,
         hostapd_id=link_id,
@@ -62,10 +88,34 @@ def _link(
         control=route,
         interface=interface,
         utilisation=busy / 255 if busy is not None and 0 <= busy <= 255 else None,
-        bssids=tuple(address for address in addresses if is_bssid(address)),
+        bssids=tuple(address for address in addresses if is_individual(address)),
         modes=frozenset(modes) if _MODES["ht"] in status else None,
         beacon_interval_s=_TIME_UNIT_S * (beacon_units if 0 < beacon_units < 2**16 else 100),
+        bsss=bsss,
+        bss=_served(bsss, route.path, status),
+        country3=status.get("country3"),
     )
+
+
+def _bsss(status: Fields) -> tuple[Bss, ...]:
+    listed = (
+        Bss(
+            status[f"bssid[{n}]"].lower(),
+            ssid_octets(status.get(f"ssid[{n}]", "")),
+            status.get(f"bss[{n}]", ""),
+        )
+        for n in sorted(status.indices("bssid"))
+        if f"bssid[{n}]" in status
+    )
+    return tuple(bss for bss in listed if is_individual(bss.bssid))
+
+
+def _served(bsss: tuple[Bss, ...], path: str, status: Fields) -> Bss | None:
+    """A wrong guess could send a client to another SSID, so there is no guessing."""
+    name = re.sub(r"_link[0-9]+$", "", Path(path).name)
+    named = [bss for bss in bsss if bss.interface == name]
+    found = named or [bss for bss in bsss if bss.bssid == status.get("link_addr")] or bsss
+    return found[0] if len(found) == 1 else None
 
 
 def read_channel(status: Fields, name: str, notices: Notices) -> Channel | None:
@@ -106,11 +156,6 @@ def _stated_bonding(
     if (secondary := status.number("secondary_channel")) in (-1, 1):
         return 40, primary + 2 * (secondary or 0)
     return (40, center) if band == "6" and abs(center - primary) == 2 else (20, primary)
-
-
-def is_bssid(address: str) -> bool:
-    """A BSSID is a MAC address that is neither a group address nor all zeros."""
-    return bool(MAC.fullmatch(address) and address.strip("0:")) and not int(address[:2], 16) & 1
 
 
 def _statuses(control: ControlSocket, notices: Notices) -> dict[int, tuple[ControlSocket, Fields]]:

@@ -1,11 +1,11 @@
 """How a multi-link client uses its links: `str`, `nstr` or `emlsr`."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..fields import Fields
+from .elements import elements_in
 
-_EXTENSION, _FRAGMENT, _MULTI_LINK, _PER_STA_PROFILE = 255, 242, 107, 0
+_EXTENSION, _MULTI_LINK, _PER_STA_PROFILE = 255, 107, 0
 _SUBELEMENT_FRAGMENT = 254
 # The optional fields of the Basic Multi-Link element's Common Info, in order: the bit of the
 # control field that announces each, and its octets (IEEE 802.11be, 9.4.2.322.2.3).
@@ -54,7 +54,7 @@ def from_fields(fields: Fields, max_links: int | None) -> MloCapabilities:
 
 def from_elements(elements: bytes) -> MloCapabilities:
     """Read the Basic Multi-Link element of an association request."""
-    for element_id, body in _elements(elements, _FRAGMENT):
+    for element_id, body in elements_in(elements):
         is_multi_link = element_id == _EXTENSION and len(body) >= 10 and body[0] == _MULTI_LINK
         if is_multi_link and body[1] & 0x7 == 0:
             return _basic_multi_link(int.from_bytes(body[1:3], "little"), body[3:])
@@ -70,7 +70,7 @@ def _basic_multi_link(control: int, body: bytes) -> MloCapabilities:
             offset += octets
     if offset > len(common):
         return MloCapabilities()
-    subelements = _elements(body[len(common) :], _SUBELEMENT_FRAGMENT)
+    subelements = elements_in(body[len(common) :], _SUBELEMENT_FRAGMENT)
     mld = values.get(_MLD_CAPABILITIES)
     return MloCapabilities(
         emlsr=bool(values.get(_EML_CAPABILITIES, 0) & 1),
@@ -86,17 +86,3 @@ def _has_nstr_pair(profile: bytes) -> bool:
     # In a client's profile, the bitmap is the last field of STA Info.
     sta_info = profile[2 : 2 + profile[2]]
     return any(sta_info[-2:] if control & _NSTR_BITMAP_SIZE else sta_info[-1:])
-
-
-def _elements(data: bytes, fragment_id: int) -> Iterator[tuple[int, bytes]]:
-    """Yield each element's id and body, with the fragments of a long element joined."""
-    offset = 0
-    while offset + 2 <= len(data):
-        element_id, body = data[offset], b""
-        while True:
-            length = data[offset + 1]
-            body += data[offset + 2 : offset + 2 + length]
-            offset += 2 + length
-            if length < 255 or offset + 2 > len(data) or data[offset] != fragment_id:
-                break
-        yield element_id, body

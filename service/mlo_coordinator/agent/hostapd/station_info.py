@@ -16,6 +16,7 @@ _NO_SIGNAL_DBM = {0, *range(-128, -103)}
 _PLAUSIBLE = {
     "signal": range(-128, 1),
     "connected_time": range(10 * 365 * 86400),
+    "inactive_msec": range(1000 * 86400),
     "tx_rate_info": range(10 * ABSURD_MBPS),
     "rx_rate_info": range(10 * ABSURD_MBPS),
     "max_simul_links": range(15),
@@ -42,6 +43,7 @@ class StationInfo:
     """The links that it has set up. It is empty for a legacy station, or if they are unknown."""
     signal_dbm: int | None
     connected_s: int | None
+    inactive_ms: int | None
     tx_rate_mbps: float | None
     rx_rate_mbps: float | None
     max_links: int | None
@@ -71,6 +73,7 @@ def station_info(mac: str, fields: Fields, notices: Notices) -> StationInfo | No
         hostapd_link_ids=frozenset(fields.indices("peer_addr")),
         signal_dbm=None if signal_dbm in _NO_SIGNAL_DBM else signal_dbm,
         connected_s=checked("connected_time"),
+        inactive_ms=checked("inactive_msec"),
         # The rates are in units of 100 kbit/s, and are 0 before the first frame.
         tx_rate_mbps=(checked("tx_rate_info") or 0) / 10 or None,
         rx_rate_mbps=(checked("rx_rate_info") or 0) / 10 or None,

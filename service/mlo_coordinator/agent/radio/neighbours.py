@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..channels import PRIMARIES_BY_MHZ, Channel, nearest_channel
-from ..fields import MAC
-from ..hostapd.links import is_bssid
+from ..fields import MAC, is_individual
 from ..notices import Notices
+from ..ssids import ssid_octets, ssid_text
 from ..system.host import Host
 from ..topology.radios import Radio
 from ..topology.stations import omit_unknown
 from .survey import FRESH_FOR_S
 
-# The service accepts no more than these.
-MAX_NEIGHBOURS, MAX_SSID_LENGTH = 512, 64
+# The service accepts no more than this.
+MAX_NEIGHBOURS = 512
 _PLAUSIBLE_DBM = range(-110, 0)
 _HEADING = re.compile(rf"^BSS ({MAC.pattern})", re.IGNORECASE | re.MULTILINE)
 _NUMBER = r"(-?[0-9]{1,9})"
@@ -83,7 +83,7 @@ def cached_neighbours(host: Host, radio: Radio, notices: Notices) -> list[Neighb
         if bssid in own or band not in ("", radio.channel.band):
             continue
         rssi_dbm = _number(r"signal: #\.\S* dBm", text) or 0
-        if not (band and is_bssid(bssid) and rssi_dbm in _PLAUSIBLE_DBM):
+        if not (band and is_individual(bssid) and rssi_dbm in _PLAUSIBLE_DBM):
             message = "%s: neighbours without a usable address, channel or signal are left out: %s"
             notices.warn(message, str(radio), bssid)
             continue
@@ -119,11 +119,5 @@ def _bonding(text: str, band: str, primary: int) -> tuple[int, int | None]:
 
 
 def _ssid(text: str) -> str | None:
-    """iw escapes every byte outside ASCII. Those that make printable UTF-8 are restored."""
-    if not (line := re.search(r"^\tSSID: (.*)", text, re.MULTILINE)):
-        return None
-    escaped = line[1].encode(errors="replace")
-    octets = re.sub(rb"\\x([0-9a-f]{2})", lambda digits: bytes([int(digits[1], 16)]), escaped)
-    name = octets.rstrip(b"\0").decode(errors="backslashreplace")
-    printable = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in name)
-    return printable[:MAX_SSID_LENGTH] or None
+    line = re.search(r"^\tSSID: (.*)", text, re.MULTILINE)
+    return ssid_text(ssid_octets(line[1])) if line else None

@@ -55,7 +55,7 @@ class Scanner:
             if now_s < max(self._schedule(radio).due_s, self._not_before_s):
                 break
             permissions, stations = self._surveyor.permissions(radio), snapshot.stations_on(radio)
-            if not permissions or not permissions.entries or permissions.must_listen_for_radar:
+            if not permissions or not permissions.entries or permissions.reason_to_stay:
                 continue
             if any(station.mac in self._busy for station in stations):
                 continue

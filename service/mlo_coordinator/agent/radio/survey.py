@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass
 
 from ..channels import PRIMARIES_BY_MHZ
+from ..errors import ProgramError
 from ..fields import Fields
 from ..notices import Notices
 from ..system.host import Host
@@ -17,6 +18,13 @@ _SHORTEST_WINDOW_S = 10.0
 _SHORTEST_VISIT_MS, _LONGEST_VISIT_MS = 20, 1000
 # Busy time may exceed active time by this much, because they come from different clocks.
 _MOST_BUSY = 1.1
+# Active time must keep up with the clock, less what a scan takes. Counters that wrap, clear at each
+# reading or have another unit do not.
+_LEAST_ACTIVE, _MOST_ACTIVE = 0.7, 1.2
+# Our own airtime exceeds the busy time by more than this only if the driver counts them apart.
+_OWN_SLACK = 0.05
+# The receive time of these drivers counts only frames of their own BSS.
+_RECEIVE_IS_OWN = ("ath10k", "ath11k", "ath12k")
 _LINE = re.compile(r"^\t(?:channel )?([^:\n]*):[ \t]*(.*)", re.MULTILINE)
 
 
@@ -28,7 +36,7 @@ class SurveyCounters:
     busy: int
     transmit: int
     bss_receive: int
-    """The time receiving from this BSS's stations. Plain receive time includes other networks."""
+    """The time receiving from this BSS's stations. Most drivers' plain receive time is not."""
 
     @property
     def exceeds_a_scan(self) -> bool:
@@ -41,15 +49,27 @@ class SurveyCounters:
         return SurveyCounters(*growth) if min(growth) >= 0 else None
 
 
+def survey_obstacle(host: Host, radio: Radio) -> str | None:
+    """Return why `iw survey dump` must not be run, if it must not."""
+    if (driver := host.driver(radio.interface)) is None:
+        return "/sys does not name the driver, and some drivers leave their channel to survey"
+    if driver.startswith("brcmfmac"):
+        return f"{driver} would tune the radio to every channel in turn"
+    return None
+
+
 def read_counters(host: Host, radio: Radio) -> dict[int, SurveyCounters]:
     """Return the counters of each channel in the radio's band that has been listened to."""
-    found = {}
+    if obstacle := survey_obstacle(host, radio):
+        raise ProgramError(obstacle)
+    is_own = (host.driver(radio.interface) or "").startswith(_RECEIVE_IS_OWN)
+    found, own_times = {}, ("transmit", "receive" if is_own else "BSS receive")
     for section in host.run("iw", "dev", radio.interface, "survey", "dump").split("Survey data"):
         fields = Fields(_LINE.findall(section))
         band, number = PRIMARIES_BY_MHZ.get(fields.number("frequency") or 0, ("", 0))
         active, busy = fields.number("active time"), fields.number("busy time")
         if band == radio.channel.band and active and busy is not None:
-            own = (fields.number(f"{name} time") or 0 for name in ("transmit", "BSS receive"))
+            own = (fields.number(f"{name} time") or 0 for name in own_times)
             found[number] = SurveyCounters(active, busy, *own)
     return found
 
@@ -137,7 +157,10 @@ class Survey:
         if self._airtime_count:
             own = self._airtime_sum / self._airtime_count
         busy = next((x.utilisation for x in radio.links if x.utilisation is not None), None)
-        if window := self._window(radio, counters):
+        if counters and self._at_beginning:
+            # chan_util_avg comes from the same counters, so it is no better if they are wrong.
+            busy = None
+        if window := self._window(radio, counters, now_s - self._began_s):
             busy = window.busy / window.active
             counted = (window.transmit + window.bss_receive) / window.active
             if window.bss_receive:
@@ -149,19 +172,28 @@ class Survey:
         if own is not None and busy is not None:
             self._busy[self._primary] = _share(busy - own), now_s
 
-    def _window(self, radio: Radio, counters: SurveyCounters | None) -> SurveyCounters | None:
+    def _window(
+        self, radio: Radio, counters: SurveyCounters | None, elapsed_s: float
+    ) -> SurveyCounters | None:
         if not (counters and self._at_beginning):
             return None
         if not (window := counters.since(self._at_beginning)):
             message = "%s: the survey's counters started anew, so that interval is left out"
             self._notices.warn(message, str(radio))
             return None
-        is_usable = window.exceeds_a_scan and self._is_plausible(radio, window)
-        return window if is_usable else None
+        if not window.exceeds_a_scan:
+            return None
+        if not _LEAST_ACTIVE <= window.active / 1000 / elapsed_s <= _MOST_ACTIVE:
+            message = "%s: the survey's counters do not keep time, so they are left out"
+            self._notices.warn(message, str(radio))
+            return None
+        return window if self._is_plausible(radio, window) else None
 
     def _is_plausible(self, radio: Radio, counters: SurveyCounters) -> bool:
         times = astuple(counters)
-        if min(times) >= 0 and max(times) <= _MOST_BUSY * counters.active:
+        own_excess = counters.transmit + counters.bss_receive - counters.busy
+        is_possible = min(times) >= 0 and max(times) <= _MOST_BUSY * counters.active
+        if is_possible and own_excess <= _OWN_SLACK * counters.active:
             return True
         message = "%s: the survey has a channel busy for an impossible time, which is left out"
         self._notices.warn(message, str(radio))

@@ -1,6 +1,6 @@
 """What the links of a topology say for channel planning, gathered about once a minute."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -13,7 +13,7 @@ from ..topology.radios import Radio
 from ..topology.snapshot import Snapshot
 from ..topology.stations import omit_unknown
 from .neighbours import NeighbourTable, cached_neighbours
-from .regulatory import Permissions, Regulatory
+from .regulatory import UNCHECKED, Permissions, Regulatory
 from .survey import Survey, read_counters
 
 _REFRESH_EVERY_S = 60.0
@@ -51,7 +51,7 @@ class Surveyor:
             return False
         self._channels, self._due_s = snapshot.channels, self._clock.now() + _REFRESH_EVERY_S
         for radio in snapshot.radios:
-            self._read(radio, is_empty=not snapshot.stations_on(radio))
+            self._read(radio, snapshot.radios, is_empty=not snapshot.stations_on(radio))
         return bool(snapshot.channels)
 
     def fields(self, snapshot: Snapshot, *, in_full: bool) -> dict[int, dict[str, object]]:
@@ -60,14 +60,14 @@ class Surveyor:
         for radio in snapshot.radios:
             record = self._record(radio)
             permissions = record.permissions
+            is_switchable = self._may_switch and permissions and not permissions.obstacle
             fields[radio.id] = omit_unknown(
                 bssid=next(iter(radio.bssids), None),
-                allowed_channels=(permissions.allowed or None) if permissions else None,
-                max_width_mhz=permissions.max_width_mhz if permissions else None,
+                **(_rules(permissions) if permissions else {}),
                 utilisation=record.survey.utilisation(now_s),
                 survey=record.survey.body(now_s) if in_full else None,
                 neighbours=record.neighbour_table.body(now_s) if in_full else None,
-                switchable=None if self._may_switch and radio.modes is not None else False,
+                switchable=None if is_switchable else False,
             )
         return fields
 
@@ -89,10 +89,10 @@ class Surveyor:
         neighbour_table.add(neighbours, self._clock.now())
         self._due_s = self._clock.now()
 
-    def _read(self, radio: Radio, *, is_empty: bool) -> None:
+    def _read(self, radio: Radio, radios: Sequence[Radio], *, is_empty: bool) -> None:
         record, counters, neighbours = self._record(radio), None, []
         try:
-            record.permissions = self._regulatory.permissions(radio)
+            record.permissions = self._regulatory.permissions(radio, radios)
         except ProgramError as error:
             record.permissions = None
             self._notices.warn("%s, so a radio's channel cannot be planned", str(error))
@@ -111,3 +111,14 @@ class Surveyor:
                 radio.channel.band, Survey(self._notices)
             )
         return record
+
+
+def _rules(permissions: Permissions) -> dict[str, object]:
+    power = [{"channel": n, "max_dbm": dbm} for n, dbm in permissions.power_dbm.items()]
+    return {
+        "allowed_channels": permissions.allowed or None,
+        "radar_channels": permissions.barred_as(UNCHECKED),
+        "channel_power": power or None,
+        "max_width_mhz": permissions.max_width_mhz,
+        "uplink_bssid": permissions.uplink_bssid,
+    }

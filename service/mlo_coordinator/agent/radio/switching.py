@@ -13,6 +13,7 @@ from ..hostapd.links import Link, read_channel
 from ..notices import Notices
 from ..topology.radios import Radio
 from ..topology.snapshot import Snapshot
+from .recovery import Recovery
 from .regulatory import Regulatory
 
 log = logging.getLogger(__name__)
@@ -38,6 +39,7 @@ class Switcher:
     ) -> None:
         self._regulatory, self._clock, self._notices = regulatory, clock, notices
         self._is_allowed, self._dry_run = allowed, dry_run
+        self.recovery = Recovery(clock)
         self._followed: tuple[int, tuple[Switch, ...]] | None = None
         self._failed_at_s: dict[Switch, float] = {}
 
@@ -77,6 +79,7 @@ class Switcher:
             except (SwitchError, HostapdError) as error:
                 self._failed_at_s[switch] = self._clock.now()
                 self._notices.warn("failed to switch %s", f"{switch}: {error}")
+                self.recovery.check()
                 # That radio may be off the air, and its clients need the others.
                 break
             log.info("%s has switched to %s", radio, target)
@@ -90,25 +93,25 @@ class Switcher:
         target = _channel(switch, radio.channel.band)
         if target == radio.channel:
             return target
-        if radio.modes is None:
-            raise SwitchError("hostapd does not say which WiFi generations it runs")
         for other in radios.values():
             # Their sockets would pass for SSIDs of one radio from then on.
             if other.id != radio.id and other.channel.frequency_mhz == target.frequency_mhz:
                 raise SwitchError(f"{other} is on that channel")
-        if objection := self._regulatory.permissions(radio).objection(target):
+        permissions = self._regulatory.permissions(radio, list(radios.values()))
+        if objection := permissions.objection(target):
             raise SwitchError(objection)
         return target
 
     def _switch(self, radio: Radio, target: Channel) -> None:
         """One socket is enough, since hostapd moves every SSID on the radio."""
         link, command = radio.links[0], _command(radio, target)
+        countdown_s = min(_COUNTDOWN * link.beacon_interval_s, _LONGEST_COUNTDOWN_S)
+        self.recovery.watch(link, countdown_s + _AFTER_COUNTDOWN_S)
         reply = link.control.ask(command)
         log.debug("%s: %r", command, reply)
         if reply != "OK":
             raise SwitchError(f"hostapd answered {reply[:40]!r}, and its own log may say why")
         # STATUS has the new channel as soon as the countdown starts, so it must be waited out.
-        countdown_s = min(_COUNTDOWN * link.beacon_interval_s, _LONGEST_COUNTDOWN_S)
         self._clock.sleep(countdown_s + _AFTER_COUNTDOWN_S)
         deadline_s = self._clock.now() + _CONFIRM_WITHIN_S
         while (channel := self._channel_now(link)) != target:

@@ -1,15 +1,18 @@
-"""The AP's operating system: its programs, and its files under /run and /sys."""
+"""The AP's operating system: its programs, and its files under /run, /proc and /sys."""
 
 import subprocess
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import ProgramError, ProgramTimeoutError
+from ..fields import Fields
 from ..notices import printable
 
 # A program that hangs would otherwise cost a time-out for each station and each sample.
 _RETRY_HUNG_AFTER_S = 10.0
+_MAX_FILE_BYTES = 1 << 20
 
 
 @dataclass
@@ -47,6 +50,28 @@ class Host:
             cause = printable(done.stderr.decode(errors="replace").strip(), 100)
             raise ProgramError(f"{program} failed: {cause or f'status {done.returncode}'}")
         return done.stdout.decode(errors="replace")
+
+    def read(self, file: Path) -> str | None:
+        """Return the beginning of a regular file, or None if it is missing or may not be read."""
+        with suppress(OSError, ValueError):
+            if file.is_file():
+                with file.open("rb") as opened:
+                    return opened.read(_MAX_FILE_BYTES).decode(errors="replace")
+        return None
+
+    def processes(self, *names: str) -> list[Path]:
+        """Return the folder in /proc of each process that runs one of these programs."""
+        folders = (path for path in entries(self.root / "proc") if path.name.isdecimal())
+        return [path for path in folders if (self.read(path / "comm") or "").strip() in names]
+
+    def driver(self, interface: str) -> str | None:
+        described = self.read(self.root / "sys/class/net" / interface / "device/uevent")
+        return Fields.parse(described or "").get("DRIVER")
+
+    def is_down(self, interface: str) -> bool:
+        """The lowest bit of the flags is IFF_UP."""
+        flags = self.read(self.root / "sys/class/net" / interface / "flags") or ""
+        return flags.strip().endswith(tuple("02468ace"))
 
 
 def entries(folder: Path) -> list[Path]:

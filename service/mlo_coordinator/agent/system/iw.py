@@ -17,6 +17,7 @@ _HOSTAPD_KEYS = {
     "tx bytes": "tx_bytes",
     "signal": "signal",
     "connected time": "connected_time",
+    "inactive time": "inactive_msec",
 }
 
 

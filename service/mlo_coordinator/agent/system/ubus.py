@@ -2,6 +2,7 @@
 
 import binascii
 import json
+from contextlib import suppress
 from typing import Any
 
 from ..errors import ProgramError
@@ -52,6 +53,10 @@ def _station(client: dict[str, Any], rate_divisor: int | None) -> Fields:
     if airtime_us := sum(value for value in airtime.values() if type(value) is int):
         fields["airtime_us"] = str(airtime_us)
     fields.update((key, str(client[key])) for key in ("signal", "connected_time") if key in client)
+    for name, key in (("extended_capabilities", "ext_capab"), ("rrm", "rrm_enabled_capa")):
+        with suppress(TypeError, ValueError):
+            if isinstance(octets := client.get(name), list):
+                fields[key] = bytes(octets).hex()
     for link in links if isinstance(links := client.get("links"), list) else ():
         fields[f"peer_addr[{_table(link).get('link_id')}]"] = ""
     return fields

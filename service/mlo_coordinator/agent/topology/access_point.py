@@ -1,15 +1,18 @@
 """Reading the sockets of all the AP's SSIDs into one snapshot."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ..channels import Channel
 from ..clock import Clock
 from ..errors import HostapdError, HostapdTimeoutError
 from ..hostapd.control import ControlSocket
 from ..hostapd.discovery import find_sockets
+from ..hostapd.events import Event
 from ..hostapd.links import MAX_LINK_ID, Link, read_links
 from ..notices import Notices
 from ..system.host import Host
+from ..system.leases import host_names
+from .listener import Listener
 from .radios import RadioNumbering
 from .snapshot import Snapshot
 from .ssid import Ssid, SsidReader
@@ -86,6 +89,12 @@ class AccessPoint:
             self._hung = {}
             raise HostapdError("; ".join(errors))
         return True
+
+    def listener(self, deliver: Callable[[Event], None]) -> Listener:
+        return Listener(deliver, self.notices, self._timeout_s)
+
+    def host_names(self) -> dict[str, str]:
+        return host_names(self.host)
 
     def _find_sockets(self) -> list[str]:
         if not (paths := find_sockets(self._given, self.host)):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..channels import Channel
-from ..hostapd.links import MAX_LINK_ID, Link
+from ..hostapd.links import MAX_LINK_ID, Bss, Link
 from ..notices import Notices
 
 _MOST_REMEMBERED = 1024
@@ -31,6 +31,10 @@ class Radio:
     @property
     def bssids(self) -> list[str]:
         return [bssid for link in self.links for bssid in link.bssids]
+
+    @property
+    def bsss(self) -> list[Bss]:
+        return list({bss.bssid: bss for link in self.links for bss in link.bsss}.values())
 
     @property
     def modes(self) -> frozenset[str] | None:

@@ -4,12 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..channels import Channel
+from ..hostapd.neighbour_db import Target
+from ..ssids import ssid_text
 from .radios import Radio
 from .ssid import Ssid
 from .stations import Station, omit_unknown
 
 # hostapd gives an association's age in whole seconds.
 _AGE_ROUNDING_S = 1.5
+# The service's limit for one radio.
+_MOST_BSSS = 64
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,15 @@ class Snapshot:
             for link_id, channel in sorted(self.channels.items())
         ]
 
+    @property
+    def targets(self) -> dict[str, Target]:
+        """This AP's own BSSs, by BSSID."""
+        return {
+            bss.bssid: Target(bss.bssid, ssid_text(bss.ssid) or "", radio.channel)
+            for radio in self.radios
+            for bss in radio.bsss
+        }
+
     def stations_on(self, radio: Radio) -> list[Station]:
         return [station for station in self.stations if radio.id in station.link_ids]
 
@@ -47,9 +60,15 @@ class Snapshot:
         )
 
     def topology(
-        self, planning: Mapping[int, Mapping[str, object]] | None = None
+        self,
+        planning: Mapping[int, Mapping[str, object]] | None = None,
+        names: Mapping[str, str] | None = None,
     ) -> dict[str, object]:
-        """Return the topology's body. `planning` holds further fields for each link, by id."""
+        """Return the topology's body.
+
+        `planning` holds further fields for each link, by id, and `names` the stations' host names.
+        """
+        bsss = {radio.id: radio.bsss[:_MOST_BSSS] for radio in self.radios}
         links = [
             omit_unknown(
                 link_id=link_id,
@@ -57,8 +76,10 @@ class Snapshot:
                 channel=channel.primary,
                 width_mhz=channel.width_mhz,
                 center_channel=channel.center,
+                bsss=[omit_unknown(bssid=x.bssid, ssid=ssid_text(x.ssid)) for x in bsss[link_id]],
                 **(planning or {}).get(link_id, {}),
             )
             for link_id, channel in sorted(self.channels.items())
         ]
-        return {"links": links, "stations": [station.body() for station in self.stations]}
+        stations = [station.body((names or {}).get(station.mac)) for station in self.stations]
+        return {"links": links, "stations": stations}

@@ -10,6 +10,7 @@ from ..hostapd import dialects, mlo_modes
 from ..hostapd.dialects import Build
 from ..hostapd.links import Link
 from ..hostapd.mlo_modes import MloCapabilities
+from ..hostapd.roaming import claims_radio_measurement, read_capabilities
 from ..hostapd.station_info import StationInfo, is_authorized, is_relay, station_info
 from ..hostapd.station_list import ListEntry, list_stations, lists_stations, read_station
 from ..notices import Notices
@@ -37,8 +38,8 @@ class SsidReader:
     def __init__(self, socket: str, host: Host, notices: Notices) -> None:
         self._socket, self._host, self._notices = socket, host, notices
         self._listed: frozenset[str] = frozenset()
-        # This holds each station's last `connected_s`, and what its association request said.
-        self._associations: dict[str, tuple[int, MloCapabilities]] = {}
+        # This holds each station's last `connected_s`, and the elements of its association request.
+        self._associations: dict[str, tuple[int, bytes]] = {}
 
     def read(self, links: Sequence[Link]) -> Ssid:
         if not links:
@@ -80,8 +81,12 @@ class SsidReader:
         capabilities = MloCapabilities()
         if len(own) > 1:
             capabilities = mlo_modes.from_fields(entry.fields, info.max_links)
-            if capabilities.emlsr is None:
-                capabilities |= self._from_association(mac, info, links[0].interface)
+        lacks_mode = len(own) > 1 and capabilities.emlsr is None
+        elements = b""
+        if lacks_mode or claims_radio_measurement(entry.fields) is not False:
+            elements = self._association(mac, info, links[0].interface)
+        if lacks_mode:
+            capabilities |= mlo_modes.from_elements(elements)
         return Station(
             mac=mac,
             socket=self._socket,
@@ -93,6 +98,7 @@ class SsidReader:
             control=entry.link.control if entry.link else None,
             signal_dbm=info.signal_dbm,
             connected_s=info.connected_s,
+            roaming=read_capabilities(entry.fields, elements),
         )
 
     def _links_of(
@@ -108,17 +114,16 @@ class SsidReader:
             self._notices.warn(message, self._socket, mac)
         return tuple(links)
 
-    def _from_association(self, mac: str, info: StationInfo, interface: str) -> MloCapabilities:
+    def _association(self, mac: str, info: StationInfo, interface: str) -> bytes:
         """Read the association request from ubus, only once because each call starts a process."""
         connected_s = info.connected_s or 0
-        earlier_s, capabilities = self._associations.get(mac, (0, None))
-        if capabilities is None or connected_s < earlier_s:
-            capabilities = MloCapabilities()
+        earlier_s, elements = self._associations.get(mac, (0, None))
+        if elements is None or connected_s < earlier_s:
+            elements = b""
             with suppress(ProgramError):
                 elements = ubus.association_elements(self._host, interface, mac)
-                capabilities = mlo_modes.from_elements(elements)
-        self._associations[mac] = connected_s, capabilities
-        return capabilities
+        self._associations[mac] = connected_s, elements
+        return elements
 
 
 def _stations_from_programs(host: Host, interface: str) -> dict[str, Fields]:

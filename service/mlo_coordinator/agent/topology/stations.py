@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..hostapd.control import ControlSocket
 from ..hostapd.dialects import Dialect
 from ..hostapd.links import Link, LinkIds
+from ..hostapd.roaming import RoamingCapabilities
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,17 @@ class Station:
     """The socket on which `STA` answers for the station, or None on a build without `STA`."""
     signal_dbm: int | None = field(compare=False)
     connected_s: int | None = field(compare=False)
+    roaming: RoamingCapabilities = field(default=RoamingCapabilities(), compare=False)
+
+    @property
+    def ssid(self) -> str | None:
+        return self.links[0].ssid
 
     @property
     def link_ids(self) -> LinkIds:
         return frozenset(link.id for link in self.links)
 
-    def body(self) -> dict[str, object]:
+    def body(self, name: str | None = None) -> dict[str, object]:
         # hostapd has one signal for a station. With several links it is that of whichever was
         # used last, so steering would change it, and the station would seem to have moved.
         rssi_dbm = self.signal_dbm if len(self.links) == 1 else None
@@ -41,6 +47,11 @@ class Station:
             mlo_mode=self.mlo_mode,
             connected_s=self.connected_s,
             relay=self.is_relay or None,
+            ssid=self.ssid,
+            bss_transition=self.roaming.bss_transition,
+            beacon_reports=self.roaming.beacon_reports,
+            operating_classes=list(self.roaming.operating_classes or ()) or None,
+            name=name,
         )
 
 

@@ -29,6 +29,10 @@ class Measurement:
     """The share of the time that it was on the air, where the driver counts that."""
     backlogs_bytes: tuple[int, ...] = ()
     """The size of its downlink queue at each sample. It is empty where the AP shows no queue."""
+    signal_dbm: int | None = None
+    """The median of the samples' signals."""
+    inactive_s: float | None = None
+    """How long it had been silent at the last sample."""
 
 
 def measure(
@@ -89,6 +93,8 @@ def _traffic(series: Sequence[Sample]) -> Measurement | None:
         return None
     uplink_mbps, downlink_mbps = _mbps(series[0], series[-1])
     infos = [sample.info for sample in series]
+    signals_dbm = sorted(info.signal_dbm for info in infos if info.signal_dbm)
+    inactive_ms = infos[-1].inactive_ms
     return Measurement(
         mbps=uplink_mbps + downlink_mbps,
         uplink_mbps=uplink_mbps,
@@ -97,6 +103,8 @@ def _traffic(series: Sequence[Sample]) -> Measurement | None:
         rx_rates_mbps=tuple(info.rx_rate_mbps for info in infos if info.rx_rate_mbps),
         airtime=_airtime(series[0], series[-1]),
         backlogs_bytes=_backlogs_bytes(infos),
+        signal_dbm=signals_dbm[len(signals_dbm) // 2] if signals_dbm else None,
+        inactive_s=None if inactive_ms is None else inactive_ms / 1000,
     )
 
 

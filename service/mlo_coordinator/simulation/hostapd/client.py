@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from mlo_coordinator.wifi.channels import Channel
+
+_BEACON_MODE_BITS = {"passive": 0x10, "active": 0x20, "table": 0x40}
+
 
 @dataclass
 class Client:
@@ -36,12 +40,34 @@ class Client:
     airtime_us: float = 0
     counter_bits: int = 64
     connected_s: float = 100
+    inactive_ms: int = 20
+    bss_transition: bool = True
+    transition_status: int | None = 0
+    """How it answers a request to move to a BSS that it finds. None gives no answer."""
+    moved_to: str | None = None
+    beacon_modes: tuple[str, ...] = ("passive", "active", "table")
+    operating_classes: tuple[int, ...] = (81, 115, 124, 128, 131)
+    in_range: dict[str, tuple[Channel, int]] = field(default_factory=dict)
+    """The primary channel and the signal of each BSS of its SSID that it hears, by BSSID."""
     overrides: dict[str, object] = field(default_factory=dict)
     """Values that replace the true ones, by the key in hostapd's reply."""
 
     @property
     def is_multi_link(self) -> bool:
         return len(self.links) > 1
+
+    @property
+    def extended_capabilities(self) -> bytes:
+        return bytes([4, 0, 8 * self.bss_transition, 0])
+
+    @property
+    def rm_enabled_capabilities(self) -> bytes:
+        return bytes([sum(_BEACON_MODE_BITS[mode] for mode in self.beacon_modes), 0, 0, 0, 0])
+
+    @property
+    def supported_operating_classes(self) -> bytes:
+        """Its present class comes first."""
+        return bytes(self.operating_classes[:1] + self.operating_classes)
 
     def reassociate(self) -> None:
         self.mapping, self.rx_bytes, self.tx_bytes, self.connected_s = None, 0, 0, 0
@@ -71,13 +97,17 @@ class Client:
             "rx_rate_info": round(10 * self.rate_mbps),
             "tx_rate_info": round(10 * self.rate_mbps),
             "connected_time": int(self.connected_s),
+            "inactive_msec": self.inactive_ms,
         } | self.overrides
 
     def association_elements(self) -> bytes:
-        """An SSID element and, if it has several links, a Basic Multi-Link element."""
-        ssid = b"\x00\x03lab"
+        """The SSID, its capabilities and, if it has several links, a Basic Multi-Link element."""
+        bodies = {0: b"lab", 59: self.supported_operating_classes, 127: self.extended_capabilities}
+        if self.beacon_modes:
+            bodies[70] = self.rm_enabled_capabilities
+        plain = b"".join(bytes([kind, len(body)]) + body for kind, body in bodies.items())
         if not self.is_multi_link:
-            return ssid
+            return plain
         # The control field announces EML and MLD capabilities, which follow the MLD's address.
         body = bytes([107, 0x80, 0x01, 11, *bytes(6), self.mode == "emlsr", 0, self.radios - 1, 0])
         for link_id in self.links[:-1]:
@@ -85,4 +115,4 @@ class Client:
             control = link_id | 0x30 | (0x200 if nstr_bitmap else 0)
             sta_info = bytes([7 + len(nstr_bitmap), *bytes(6)]) + nstr_bitmap
             body += bytes([0, 2 + len(sta_info)]) + control.to_bytes(2, "little") + sta_info
-        return ssid + bytes([255, len(body)]) + body
+        return plain + bytes([255, len(body)]) + body

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mlo_coordinator.simulation.hostapd.wiphy import CHANNELS, Bss, Wiphy, frequency_mhz
+from mlo_coordinator.simulation.hostapd.wiphy import CHANNELS, Bss, Interface, Wiphy, frequency_mhz
 from mlo_coordinator.wifi.channels import Band, widest_within
 
 _BAND_NUMBERS = {Band.GHZ_2_4: 1, Band.GHZ_5: 2, Band.GHZ_6: 4}
@@ -22,7 +22,7 @@ def _channel(wiphy: Wiphy, mhz: int) -> Iterator[str]:
     yield f"\t* {mhz} MHz [{channel.primary}] {'(disabled)' * (state == 'disabled')}"
     if state == "disabled":
         return
-    yield "\t  Maximum TX power: 23.0 dBm"
+    yield f"\t  Maximum TX power: {wiphy.power_dbm.get(mhz, 23):.1f} dBm"
     if state:
         yield "\t  No IR" if state == "no IR" else "\t  Radar detection"
     # iw takes the widths from the HT and VHT capabilities, which 6 GHz lacks.
@@ -43,6 +43,26 @@ def capabilities(wiphy: Wiphy) -> Iterator[str]:
         yield from ["\t\t\t\tHE160/5GHz"] * (widest_mhz >= 160)
         yield f"\t\tEHT Iftypes: {iftype}\n\t\t\tEHT PHY Capabilities: (0x02):"
         yield from ["\t\t\t\t320MHz in 6GHz Supported"] * (widest_mhz >= 320)
+    yield "\tvalid interface combinations:"
+    yield "\t\t   total <= 16, #channels <= 1, radar detect widths: { 20 MHz, 40 MHz, 80 MHz }"
+
+
+def regulatory_domain(wiphy: Wiphy, index: int) -> Iterator[str]:
+    yield f"phy#{index}\ncountry {wiphy.country}: {wiphy.dfs_region}"
+    yield "\t(2400 - 2483 @ 40), (N/A, 20), (N/A)"
+    for low_mhz, high_mhz in wiphy.indoor_only:
+        yield f"\t({low_mhz} - {high_mhz} @ 80), (N/A, 23), (N/A), NO-OUTDOOR, AUTO-BW"
+    yield ""
+
+
+def interface(described: Interface) -> Iterator[str]:
+    """Return its part of `iw dev`."""
+    yield f"\tInterface {described.name}"
+    if described.kind == "AP":
+        yield "\t\tssid lab"
+    yield f"\t\ttype {described.kind}"
+    if mhz := described.frequency_mhz:
+        yield f"\t\tchannel {CHANNELS[mhz].primary} ({mhz} MHz), width: 20 MHz"
 
 
 def survey(wiphy: Wiphy, interface: str) -> Iterator[str]:
@@ -50,7 +70,9 @@ def survey(wiphy: Wiphy, interface: str) -> Iterator[str]:
         yield f"Survey data from {interface}\n\tfrequency:\t\t\t{mhz} MHz\n\tnoise:\t\t\t\t-92 dBm"
         seconds = {"active": times.active, "busy": times.busy, "transmit": times.transmit}
         seconds["receive"] = times.busy - times.transmit
-        if wiphy.counts_bss_receive:
+        if wiphy.driver.startswith("ath1"):
+            seconds["receive"] = times.bss_receive
+        elif wiphy.counts_bss_receive:
             seconds["BSS receive"] = times.bss_receive
         yield from (
             f"\tchannel {name} time:\t\t{round(1000 * s)} ms" for name, s in seconds.items()

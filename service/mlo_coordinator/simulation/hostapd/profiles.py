@@ -10,10 +10,12 @@ class Profile:
     vendor: Literal["mediatek", "qualcomm"] | None = None
     has_sta_commands: bool = True
     can_request_mapping: bool = False
+    has_wnm: bool = True
+    """Whether it can send BSS transition requests."""
 
 
 STOCK = Profile("stock hostapd")
-WPAD_BASIC = Profile("wpad-basic", has_sta_commands=False)
+WPAD_BASIC = Profile("wpad-basic", has_sta_commands=False, has_wnm=False)
 MEDIATEK_24_10 = Profile("MediaTek 24.10", "mediatek")
 MEDIATEK_25_12 = Profile("MediaTek 25.12", "mediatek", can_request_mapping=True)
 QUALCOMM = Profile("Qualcomm", "qualcomm", can_request_mapping=True)

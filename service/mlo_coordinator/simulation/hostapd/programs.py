@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from mlo_coordinator.agent.errors import ProgramError
@@ -10,6 +10,7 @@ from mlo_coordinator.agent.system.host import Host
 from mlo_coordinator.simulation.hostapd import iw_radio
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.server import Hostapd
+from mlo_coordinator.simulation.hostapd.wiphy import CHANNELS, Interface
 
 _TXQ_HEADER = "TID\tqsz-byt\tqsz-pkt\tflows\tdrops\tmarks\toverlmt\thashcol\ttx-bytes\ttx-packets"
 
@@ -21,9 +22,27 @@ class SimulatedHost(Host):
     names_links: bool = True
     """Whether the two are new enough to say which links a station has."""
 
+    def __post_init__(self) -> None:
+        for hostapd in self.hostapds:
+            self.write_files(hostapd)
+
+    def write_files(self, hostapd: Hostapd) -> None:
+        """Write its settings where OpenWrt does, and its driver's name. Repeat after a change."""
+        name = hostapd.interface
+        settings = "".join(f"{key}={value}\n" for key, value in hostapd.settings.items())
+        for path, text in (
+            (self.root / f"var/run/hostapd-{name}.conf", f"interface={name}\n{settings}"),
+            (self.root / f"sys/class/net/{name}/device/uevent", f"DRIVER={hostapd.wiphy.driver}\n"),
+        ):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text)
+
     def run(self, program: str, *arguments: str, slow_timeout_s: float | None = None) -> str:
         if program not in self.installed:
             raise ProgramError(f"{program} is not installed")
+        if program == "iw" and arguments in (("dev",), ("reg", "get")):
+            sections = (_section(hostapd, n, arguments) for n, hostapd in enumerate(self.hostapds))
+            return "".join(f"{line}\n" for section in sections for line in section)
         for index, hostapd in enumerate(self.hostapds):
             name = hostapd.interface
             if program == "iw" and (lines := _about_radio(hostapd, index, arguments)) is not None:
@@ -58,6 +77,7 @@ class SimulatedHost(Host):
         lines = [
             f"Station {mac} (on {device}{named})",
             f"authorized:\t{'yes' if client.is_authorized else 'no'}",
+            f"inactive time:\t{values['inactive_msec']} ms",
             f"rx bytes:\t{values['rx_bytes']}",
             f"tx bytes:\t{values['tx_bytes']}",
             f"signal:  \t{values['signal']} [-52, -55] dBm",
@@ -79,6 +99,8 @@ class SimulatedHost(Host):
 
     def _client(self, client: Client) -> dict[str, object]:
         entry: dict[str, object] = {"authorized": client.is_authorized, "wds": client.is_wds}
+        entry["rrm"] = list(client.rm_enabled_capabilities)
+        entry["extended_capabilities"] = list(client.extended_capabilities)
         if client.has_counters:
             values, directions = client.statistics(), ("rx", "tx")
             rates = {d: rate for d in directions if type(rate := values[f"{d}_rate_info"]) is int}
@@ -93,10 +115,30 @@ class SimulatedHost(Host):
         return entry
 
 
+def _section(hostapd: Hostapd, index: int, arguments: Sequence[str]) -> Iterator[str]:
+    """Yield one wiphy's part of `iw dev` or `iw reg get`. This iw shows no channel for an MLD."""
+    if arguments != ("dev",):
+        yield from iw_radio.regulatory_domain(hostapd.wiphy, index)
+        return
+    yield f"phy#{index}"
+    mhz, *others = hostapd.frequencies_mhz
+    is_shown = isinstance(mhz, int) and mhz in CHANNELS and not others
+    own = Interface(hostapd.interface, "AP", int(str(mhz)) if is_shown else None)
+    for interface in (own, *hostapd.wiphy.interfaces):
+        yield from iw_radio.interface(interface)
+
+
 def _about_radio(hostapd: Hostapd, index: int, arguments: Sequence[str]) -> Iterable[str] | None:
     """None if iw is asked about something else."""
     name, wiphy, clock = hostapd.interface, hostapd.wiphy, hostapd.clock
+    peers = {interface.name: interface.peer for interface in wiphy.interfaces}
     match arguments:
+        case ["dev", device, "link"] if device in peers:
+            return [
+                f"Connected to {peers[device]} (on {device})" if peers[device] else "Not connected."
+            ]
+        case ["dev", device, "station", "dump"] if device in peers:
+            return [f"Station {peers[device]} (on {device})", "\tmesh plink:\tESTAB"]
         case [phy, "channels" | "info" as topic] if phy == f"phy#{index}":
             return iw_radio.channels(wiphy) if topic == "channels" else iw_radio.capabilities(wiphy)
         case ["dev", device, "info"] if device == name:

@@ -4,16 +4,18 @@ import re
 import socket
 import threading
 import zlib
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from mlo_coordinator.simulation.hostapd import mappings
-from mlo_coordinator.simulation.hostapd.channel_switch import chan_switch
+from mlo_coordinator.simulation.hostapd.channel_switch import chan_switch, restart
 from mlo_coordinator.simulation.hostapd.client import Client
 from mlo_coordinator.simulation.hostapd.clock import VirtualClock
 from mlo_coordinator.simulation.hostapd.mappings import FAIL, OK, UNKNOWN
 from mlo_coordinator.simulation.hostapd.profiles import Profile
+from mlo_coordinator.simulation.hostapd.roaming import Roaming
 from mlo_coordinator.simulation.hostapd.status import Status
 from mlo_coordinator.simulation.hostapd.wiphy import Wiphy
 from mlo_coordinator.wifi.channels import Band, Channel
@@ -38,6 +40,13 @@ class Hostapd:
         self.radios, self.clients = radios, clients
         self.wiphy = Wiphy()
         self.wiphy.operate(self.frequencies_mhz, _UPTIME_S)
+        self.ssid = "a=b"
+        """As hostapd prints it."""
+        self.settings: dict[str, object] = {"ieee80211h": 1, "bss_transition": int(profile.has_wnm)}
+        self.settings |= {"rrm_beacon_report": 1, "rrm_neighbor_report": 1}
+        """The lines of its configuration file."""
+        self.roaming = defaultdict[int, Roaming](lambda: Roaming(clock, self.settings))
+        """By link id."""
         self.ttlm_enable = self.takes_link_ids = True
         self.before_answering: Callable[[str], object] = lambda command: None
         self.distort: Callable[[str, str], str | None] = lambda command, reply: reply
@@ -75,6 +84,7 @@ class Hostapd:
             thread.join()
             Path(path).unlink()
         self._threads = {}
+        self.roaming.clear()
         for client in self.clients.values():
             client.reassociate()
 
@@ -82,9 +92,24 @@ class Hostapd:
         with listener:
             while (request := listener.recvfrom(4096))[0]:
                 self.before_answering(line := request[0].decode())
-                if (reply := self.distort(line, self._route(line, link_id))) is not None:
-                    with suppress(ConnectionRefusedError):
+                if line.startswith(("ATTACH", "DETACH")):
+                    answer = self._attach(line, link_id, listener, request[1])
+                else:
+                    answer = self._route(line, link_id)
+                if (reply := self.distort(line, answer)) is not None:
+                    with suppress(ConnectionRefusedError, BrokenPipeError):
                         listener.sendto(reply.encode(), request[1])
+
+    def _attach(self, line: str, link_id: int | None, own: socket.socket, address: bytes) -> str:
+        """An MLD-wide socket accepts a listener, and never sends it an event."""
+        if link_id is None and len(self.radios) > 1:
+            return OK
+        listeners = self.roaming[min(self.radios) if link_id is None else link_id].listeners
+        if line == "DETACH":
+            listeners.pop(address, None)
+        else:
+            listeners[address] = own, line.endswith(" probe_rx_events=1")
+        return OK
 
     def _carry_traffic(self, seconds: float) -> None:
         self.wiphy.operate(self.frequencies_mhz, seconds)
@@ -109,6 +134,10 @@ class Hostapd:
             clients = [client for client in self.clients.values() if link_id in client.links]
             status, is_mld = self.radios[link_id], len(self.radios) > 1
             return chan_switch(rest, status, clients, self.wiphy, self.clock, is_mld=is_mld)
+        if verb in ("DISABLE", "SET", "ENABLE"):
+            return restart(verb, rest, self.radios[link_id], self.wiphy)
+        if verb in ("SHOW_NEIGHBOR", "SET_NEIGHBOR", "REMOVE_NEIGHBOR"):
+            return self.roaming[link_id].edit_neighbours(verb, rest)
         if verb in ("STA-FIRST", "STA-NEXT") and self.profile.has_sta_commands:
             return self._next_station(rest, link_id)
         # Every other command is about one station, and looks for it on this link alone.
@@ -116,17 +145,27 @@ class Hostapd:
         on_link = {mac: self.clients[mac] for mac in named if link_id in self.clients[mac].links}
         if verb == "STA" and self.profile.has_sta_commands:
             return self._describe(rest, link_id) if on_link else FAIL
+        if verb == "REQ_BEACON" or (verb == "BSS_TM_REQ" and self.profile.has_wnm):
+            return self._ask_client(verb, rest, link_id) if on_link else FAIL
         if vendor == "mediatek" and verb in ("GET_NEG_TTLM", "NEGOTIATED_TTLM"):
             return mappings.mediatek(line, on_link, self.clock, link_id, self.profile)
         if vendor == "qualcomm" and verb == "NEGOTIATED_TTLM":
             return mappings.qualcomm(line, on_link if self.ttlm_enable else {}, self.clock, link_id)
         return UNKNOWN
 
+    def _ask_client(self, verb: str, parameters: str, link_id: int) -> str:
+        mac, _, request = parameters.partition(" ")
+        if verb == "REQ_BEACON":
+            return self.roaming[link_id].request_beacons(
+                mac, self.clients[mac], bytes.fromhex(request)
+            )
+        return self.roaming[link_id].request_transition(mac, self.clients[mac], parameters)
+
     def _status(self, link_id: int) -> str:
         fields: Status = {"num_links": len(self.radios), "link_id": link_id}
         fields |= {f"partner_link[{n}]": _address(2, n) for n in self.radios if n != link_id}
         fields |= {"bss[0]": self.interface, "bssid[0]": self.bssid(link_id)}
-        fields |= {"ssid[0]": "a=b", "mld_link_id[0]": link_id}
+        fields |= {"ssid[0]": self.ssid, "mld_link_id[0]": link_id}
         return _lines(fields | self.radios[link_id])
 
     def _next_station(self, after: str, link_id: int) -> str:
@@ -146,6 +185,10 @@ class Hostapd:
         client = self.clients[mac]
         flags = "[AUTH][ASSOC]" + "[AUTHORIZED]" * client.is_authorized + "[WDS]" * client.is_wds
         fields: Status = {"flags": flags, "aid": 1, "timeout_next": "NULLFUNC POLL"}
+        fields["capability"] = hex(0x11 | 0x1000 * bool(client.beacon_modes))
+        fields["ext_capab"] = client.extended_capabilities.hex()
+        if client.operating_classes:
+            fields["supp_op_classes"] = client.supported_operating_classes.hex()
         if client.has_counters:
             fields |= client.statistics()
             fields["tx_rate_info"] = f"{fields['tx_rate_info']} vhtmcs 9 vhtnss 2 shortGI"

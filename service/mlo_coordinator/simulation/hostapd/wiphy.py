@@ -41,6 +41,16 @@ class Bss:
 
 
 @dataclass
+class Interface:
+    """One on the same wiphy that this hostapd does not run."""
+
+    name: str
+    kind: str
+    frequency_mhz: int | None
+    peer: str | None = None
+
+
+@dataclass
 class Times:
     """A channel's survey, in seconds."""
 
@@ -56,6 +66,14 @@ class Wiphy:
 
     states: dict[int, str] = field(default_factory=_as_in_the_us)
     """`disabled`, `no IR`, or a radar channel's `usable`, `available` or `unavailable`."""
+    country: str = "US"
+    dfs_region: str = "DFS-FCC"
+    power_dbm: dict[int, float] = field(default_factory=dict)
+    """The limits that are not 23 dBm."""
+    indoor_only: list[tuple[int, int]] = field(default_factory=list)
+    """Each from its lowest frequency to its highest."""
+    driver: str = "mt7996e"
+    interfaces: list[Interface] = field(default_factory=list)
     max_width_mhz: int = 320
     outsiders: dict[int, float] = field(default_factory=dict)
     """The share of the time that others hold a channel."""
@@ -68,6 +86,19 @@ class Wiphy:
     times: dict[int, Times] = field(default_factory=dict)
     cache: dict[str, tuple[Bss, float]] = field(default_factory=dict)
     """By address, with the time at which it was heard."""
+
+    def move_to_germany(self) -> None:
+        self.country, self.dfs_region = "DE", "DFS-ETSI"
+        self.indoor_only = [(5150, 5250), (5250, 5350), (5945, 6425)]
+        self.states = {mhz: state for mhz, state in self.states.items() if state == "usable"}
+        self.states |= dict.fromkeys((2484, 5720, 5885, *range(6435, 7116, 20)), "disabled")
+        self.power_dbm = dict.fromkeys((*range(2412, 2473, 5), *range(5260, 5321, 20)), 20)
+        self.power_dbm |= dict.fromkeys(range(5500, 5701, 20), 26)
+        self.power_dbm |= dict.fromkeys(range(5745, 5866, 20), 13)
+
+    def is_held_on(self, mhz: object) -> bool:
+        """Whether another interface keeps a radio on this channel."""
+        return any(x.frequency_mhz == mhz and x.kind != "monitor" for x in self.interfaces)
 
     def operate(self, frequencies_mhz: Iterable[object], seconds: float) -> None:
         for mhz in frequencies_mhz:

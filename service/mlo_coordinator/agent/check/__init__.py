@@ -1,35 +1,21 @@
 """`--check`: what the agent finds on this AP and at the coordinator. It only reads."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 
-from .clock import SystemClock
-from .coordinator.calls import Coordinator
-from .errors import CoordinatorError, HostapdError, ProgramError, SettingError
-from .notices import Notices, printable
-from .radio.neighbours import cached_neighbours
-from .radio.regulatory import Permissions, Regulatory
-from .radio.survey import read_counters
-from .rounds import Options
-from .system.host import Host
-from .topology.access_point import AccessPoint
-from .topology.radios import Radio
-from .topology.snapshot import Snapshot
-from .topology.ssid import Ssid
-from .topology.stations import Station
-from .traffic.sampler import Sampler
-
-OK, NOTE, FAIL = "ok", "note", "FAIL"
-_NO_SURVEY = (
-    "no survey of its channel: set bss_load_update_period and chan_util_avg_period in hostapd"
-)
-
-
-@dataclass(frozen=True)
-class Finding:
-    verdict: str
-    text: str
-    details: Sequence[str] = ()
+from ..clock import SystemClock
+from ..coordinator.calls import Coordinator
+from ..errors import CoordinatorError, HostapdError, SettingError
+from ..notices import Notices, printable
+from ..rounds import Options
+from ..system.host import Host
+from ..topology.access_point import AccessPoint
+from ..topology.snapshot import Snapshot
+from ..topology.ssid import Ssid
+from ..topology.stations import Station
+from ..traffic.sampler import Sampler
+from .channels import planning
+from .clients import moving
+from .findings import FAIL, NOTE, OK, Finding
 
 
 def check(
@@ -63,7 +49,8 @@ def _access_point(sockets: Sequence[str], host: Host, options: Options) -> Itera
         yield Finding(FAIL, f"no link is on the air: {remedy}")
     elif snapshot.stations:
         yield _queues(ap, snapshot)
-    yield from _planning(snapshot, host, options, ap.notices)
+    yield from moving(ap, snapshot, options)
+    yield from planning(snapshot, host, options, ap.notices)
     yield from (Finding(NOTE, warning) for warning in warnings)
 
 
@@ -134,56 +121,3 @@ def _remedy(error: CoordinatorError) -> str:
     if error.status is None:
         return " (check --coordinator, and that the service listens where this AP can reach it)"
     return " (see the service's log, and try again)" if error.status >= 429 else ""
-
-
-def _planning(
-    snapshot: Snapshot, host: Host, options: Options, notices: Notices
-) -> Iterator[Finding]:
-    """Check each radio for channel planning. A lack is a failure only if a flag needs it."""
-    regulatory, movable = Regulatory(host), []
-    verdict = FAIL if options.switch_channels else NOTE
-    for radio in snapshot.radios:
-        try:
-            permissions = regulatory.permissions(radio)
-        except ProgramError as error:
-            text = f"{radio} gets no channel plan: {error} (it takes a working iw)"
-            yield Finding(FAIL if options.scan else verdict, text)
-            continue
-        allowed = " ".join(map(str, permissions.allowed)) or "none (set country_code in hostapd)"
-        text = f"{radio} may use up to {permissions.max_width_mhz} MHz, on channels: {allowed}"
-        details = _evidence(radio, permissions, host, notices)
-        yield Finding(OK if permissions.allowed else verdict, text, list(details))
-        if radio.modes is None:
-            text = f"{radio} cannot be switched: its STATUS lacks ieee80211n (upgrade hostapd)"
-            yield Finding(verdict, text)
-        elif permissions.allowed:
-            movable.append(radio.id)
-    if movable and options.switch_channels:
-        yield Finding(OK, f"links {movable} will follow a channel plan, if the driver can switch")
-    elif movable:
-        yield Finding(NOTE, f"links {movable} could follow a channel plan: add --switch-channels")
-    if movable and not options.scan:
-        yield Finding(NOTE, "little is known of other channels without scans: add --scan")
-
-
-def _evidence(
-    radio: Radio, permissions: Permissions, host: Host, notices: Notices
-) -> Iterator[str]:
-    if pending := sorted(permissions.awaiting_radar_check):
-        yield f"not without a radar check: {' '.join(map(str, pending))}"
-    if permissions.must_listen_for_radar:
-        yield "it must listen for radar on its channel, so it will not scan"
-    try:
-        counters = read_counters(host, radio).get(radio.channel.primary)
-    except ProgramError:
-        counters = None
-    if counters and counters.exceeds_a_scan:
-        yield "the driver surveys its channel"
-    elif any(link.utilisation is not None for link in radio.links):
-        yield "hostapd's chan_util_avg surveys its channel"
-    else:
-        yield _NO_SURVEY
-    try:
-        yield f"neighbours in the kernel's cache: {len(cached_neighbours(host, radio, notices))}"
-    except ProgramError as error:
-        yield f"the kernel's cache of neighbours cannot be read: {error}"

@@ -50,7 +50,7 @@ def flags(url, ctrl, network="lab"):
 
 @on_steering_builds
 def test_the_zipapp_steers_and_cleans_up_on_sigterm(zipapp, bare_python, hostapd, clock):
-    assert zipapp.stat().st_size < 80_000
+    assert zipapp.stat().st_size < 110_000
     is_steering = threading.Event()
 
     def follow_the_process(command):

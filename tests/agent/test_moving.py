@@ -39,6 +39,13 @@ def sent(hostapd, verb):
 
 
 @pytest.fixture
+def site(site):
+    """The tests make the requests, and the service adds none of its own."""
+    site.configure(client_steering="off")
+    return site
+
+
+@pytest.fixture
 def hostapd(start_hostapd):
     """One radio on 2.4 GHz, whose clients also hear two other APs."""
     in_range = {HALL: (Channel(Band.GHZ_5, 149), -55), ATTIC: (Channel(Band.GHZ_6, 37), -80)}
@@ -127,6 +134,20 @@ def test_a_client_is_asked_once_and_politely_and_its_answer_is_reported(agent, h
     agent.wire.requests = {"transitions": [transition(B, 3)]}
     assert agent.play()[B]["transition_status"] == 6
     assert not agent.wire.ignored
+
+
+@on(STOCK)
+def test_the_services_own_move_to_a_better_band_is_carried_out(start_hostapd, start_agent, site):
+    five = start_hostapd(radios={0: radio(Channel(Band.GHZ_5, 36, 80))}, clients={})
+    client = Client((0,), in_range={five.bssid(0): (Channel(Band.GHZ_5, 36), -55)})
+    two = start_hostapd(radios={0: radio(Channel(Band.GHZ_2_4, 6))}, clients={A: client})
+    site.configure(client_steering="auto")
+    agent = start_agent(two, sockets=[two.path, five.path], move_clients=True, interval_s=1)
+    agent.step_until(lambda: client.moved_to)
+    assert [bssid for bssid, _ in two.roaming[0].neighbours] == [client.moved_to] == [five.bssid(0)]
+    five.clients[A] = Client((0,), connected_s=0)
+    agent.play(2)
+    assert [move["outcome"] for move in site.get("/client-moves")["moves"]] == ["moved"]
 
 
 @on(STOCK)

@@ -3,6 +3,7 @@
 import pytest
 
 from mlo_coordinator.agent.channels import Channel as AgentChannel
+from mlo_coordinator.agent.errors import ProgramTimeoutError
 from mlo_coordinator.agent.radio.regulatory import Regulatory
 from mlo_coordinator.simulation.hostapd.profiles import STOCK
 from mlo_coordinator.simulation.hostapd.status import radio
@@ -206,3 +207,16 @@ def test_a_radio_is_not_switchable_where_safety_or_the_law_is_in_doubt(start_rad
     assert "its driver cannot change channel" in permissions(hostapd).obstacle
     host.run = lambda *command: "" if "reg" in command else run(*command)
     assert told(hostapd) == {"bssid": hostapd.bssid(0), "switchable": False}
+
+
+def test_an_iw_that_is_slow_for_once_takes_no_radio_out_of_the_plan(start_radio, host):
+    hostapd, run = start_radio(), host.run
+    rules = (after := watch(hostapd))(0)[0]["allowed_channels"]
+
+    def hang(*_):
+        raise ProgramTimeoutError("iw did not finish in 3 s")
+
+    host.run = hang
+    assert after(60)[0]["allowed_channels"] == rules
+    host.run, hostapd.wiphy.states[5180] = run, "disabled"
+    assert after(15)[0]["allowed_channels"] == rules[1:]

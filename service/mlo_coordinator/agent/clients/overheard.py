@@ -1,11 +1,14 @@
 """What the AP has heard from clients since its last report."""
 
+import logging
 import threading
 from collections.abc import Hashable
 from typing import Generic, TypeVar
 
 from ..clock import Clock
 from ..hostapd.events import BeaconReport, Event, Probe, TransitionAnswer
+
+log = logging.getLogger(__name__)
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -79,6 +82,8 @@ class Overheard:
         """Return the fields for a station's entry in a report, with None for the unknown."""
         with self._lock:
             heard, status = self._beacons.take(mac), self._answers.take(mac)
+        if heard is not None:
+            log.debug("%s hears %s", mac, heard)
         beacons = [{"bssid": bssid, "rssi_dbm": dbm} for bssid, dbm in (heard or {}).items()]
         return {"beacons": None if heard is None else beacons, "transition_status": status}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..channels import Channel
 from ..clock import Clock
-from ..errors import ProgramError
+from ..errors import ProgramError, ProgramTimeoutError
 from ..notices import Notices
 from ..system.host import Host
 from ..topology.radios import Radio
@@ -16,7 +16,7 @@ from .neighbours import NeighbourTable, cached_neighbours
 from .regulatory import UNCHECKED, Permissions, Regulatory
 from .survey import Survey, read_counters
 
-_REFRESH_EVERY_S = 60.0
+_REFRESH_EVERY_S, _RETRY_AFTER_S = 60.0, 15.0
 
 
 @dataclass
@@ -93,6 +93,10 @@ class Surveyor:
         record, counters, neighbours = self._record(radio), None, []
         try:
             record.permissions = self._regulatory.permissions(radio, radios)
+        except ProgramTimeoutError as error:
+            # A busy moment changes no rule, and they are read again before any switch.
+            self._due_s = self._clock.now() + _RETRY_AFTER_S
+            self._notices.warn("%s, so a radio's rules are read again later", str(error))
         except ProgramError as error:
             record.permissions = None
             self._notices.warn("%s, so a radio's channel cannot be planned", str(error))

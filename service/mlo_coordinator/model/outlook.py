@@ -62,7 +62,7 @@ class Outlook:
     ) -> None:
         self._model, self._part = model, part
         self._places = part.by_id(range(len(part.stations)))
-        self._client, self._chance = self._places[client], activity[client].soon
+        self._client, self._chance = self._places[client], activity[client].usual
         flows = [model.demand.get(station) for station in self._places]
         present = [0 if x is None else UNLIMITED_MBPS if x.backlogged else x.mbps for x in flows]
         # Each station's draws are spread evenly, which takes much of the chance out of few samples.
@@ -110,6 +110,6 @@ class Outlook:
         return float(mbps[0, :, self._client].mean())
 
     def expected_mbps(self, mbps: Floats) -> Floats:
-        """Return each station's mean throughput."""
+        """Return each station's mean throughput, with the client as busy as it usually is."""
         busy, idle = mbps.mean(axis=1)
         return np.asarray(self._chance * busy + (1 - self._chance) * idle + LEAST_MBPS)

@@ -20,7 +20,7 @@ from mlo_coordinator.wifi.configuration import Configuration
 from mlo_coordinator.wifi.network import Network
 
 _SAMPLES = 16
-_PERSISTENCE = 0.5  # The share of the samples in which a station keeps its present traffic.
+_PERSISTENCE = 0.75  # The share of the samples in which a station keeps its present traffic.
 _PRIOR_ROUNDS = 200  # A station's own mean load outweighs the network's after so many rounds.
 _USUAL_LOAD = 0.2
 

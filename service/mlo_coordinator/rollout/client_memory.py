@@ -7,6 +7,7 @@ from enum import StrEnum
 from mlo_coordinator.domain.back_off import BackOff
 from mlo_coordinator.domain.changes import Transition
 from mlo_coordinator.model.signals import SignalMemory
+from mlo_coordinator.rollout.client_homes import Home
 from mlo_coordinator.wifi.configuration import Association
 
 _REMEMBERED_CLIENTS = 256  # So many that have left are remembered, those backed off first.
@@ -24,9 +25,8 @@ class ClientRecord:
     """By radio: when we moved it from there, or took it back."""
     rejected: dict[str, int] = field(default_factory=dict)
     """By radio: until when the model's verdict against a move there stands."""
-    home: Association | None = None
+    home: Home | None = None
     """Where it would be without us, if that is somewhere else."""
-    home_since: int = 0
 
 
 @dataclass
@@ -48,7 +48,12 @@ class ClientMemory:
         return self.records[client]
 
     def homes(self) -> dict[str, Association]:
-        return {client: x.home for client, x in self.records.items() if x.home}
+        """Return the homes that are up to date."""
+        homes = ((client, x.home) for client, x in self.records.items() if x.home)
+        return {s: x.association for s, x in homes if x.round >= self.signals.clients[s].since}
+
+    def guessed_homes(self) -> int:
+        return sum(x.home.is_guess for x in self.records.values() if x.home)
 
     def advice(self) -> dict[str, Association]:
         advised = (x for x in self.transitions.values() if x.is_advice)

@@ -11,6 +11,7 @@ from mlo_coordinator.domain.rounds import Readings
 from mlo_coordinator.domain.scope import Scope
 from mlo_coordinator.model.network_model import NetworkModel
 from mlo_coordinator.rollout import client_harm
+from mlo_coordinator.rollout.client_homes import Home, after_walk
 from mlo_coordinator.rollout.client_memory import ClientMemory, MoveLog, MoveOutcome
 from mlo_coordinator.rollout.life_cycle import LifeCycle
 from mlo_coordinator.wifi.configuration import radio_id
@@ -81,7 +82,7 @@ class ClientRollout(LifeCycle[Transition]):
         return ap in self.directory.announcements and self.directory.sends_transitions(ap)
 
     def _forget_what_has_lapsed(self) -> None:
-        """A walk voids advice, and what we knew of where a client would be without us."""
+        """A walk voids advice, and changes where a client would be without us."""
         memory, stations, signals = self.memory, self.scope.stations, self.memory.signals.clients
         aps = {ap.name: ap for ap in self.scope.announced.aps}
         for client, move in list(memory.transitions.items()):
@@ -96,13 +97,14 @@ class ClientRollout(LifeCycle[Transition]):
             if is_void:
                 del memory.transitions[client]
         for client, record in memory.records.items():
-            if record.home and (
-                client not in stations
-                or signals[client].since > record.home_since
-                or record.home.holds(stations[client])
-                or not record.home.fits(aps.get(record.home.ap))
-            ):
-                record.home = None
+            home, station = record.home, stations.get(client)
+            if home and station and signals[client].since > home.round:
+                home = after_walk(home, station, memory.signals, self.directory)
+            if home and not home.association.fits(aps.get(home.association.ap)):
+                home = None
+            record.home = (
+                None if not station or (home and home.association.holds(station)) else home
+            )
             if signals[client].reported == memory.now:
                 record.beacons.count = 1
                 record.beacons.until_round = memory.now + _BEACON_BACK_OFF_ROUNDS
@@ -151,7 +153,8 @@ class ClientRollout(LifeCycle[Transition]):
             self._note(change, MoveOutcome.ASKED, f"It is asked to move. {change.reason}")
         elif progress is Progress.DONE:
             record = memory.record(change.station)
-            record.home, record.home_since = record.home or change.origin.association, memory.now
+            if change.station not in memory.homes():
+                record.home = Home(change.origin.association, memory.now, record.home is not None)
             self._bar(change.station, change.origin)
             self._note(change, MoveOutcome.MOVED, f"It has moved to {there}, as it was asked to.")
         elif progress is Progress.UNDO_PENDING:

@@ -40,6 +40,10 @@ _NET_ERROR = {Account.CHANNELS: 0.02, Account.CLIENTS: 0.02}
 _LINK_ERROR, _UNSURE_LINK_ERROR = 0.01, 0.06
 _CHANNEL_PERIOD = 8  # Predicting other channels is costly, and is done once in so many rounds.
 _CLIENT_PERIOD = 4
+# A wrong guess of where a client would be is worth this many times a client's mean throughput.
+_GUESS_ERROR = 0.6
+# Moves are picked where the model predicts most, so they gain only this power of its ratio.
+_SELECTION = 0.85
 
 
 @dataclass
@@ -142,7 +146,10 @@ class GainEstimator:
             delivered_mbps += sum(mbps.values())
             parts.append(self._link_effects(number, mbps, chain))
         effects = dict(zip(_LINK_ACCOUNTS, map(_summed, zip(*parts, strict=True)), strict=True))
-        effects[Account.CLIENTS] = _predicted(Account.CLIENTS, memory.client_share, delivered_mbps)
+        moved = _predicted(Account.CLIENTS, memory.client_share, delivered_mbps)
+        guessed = math.sqrt(self.clients.guessed_homes()) / max(len(self.scope.stations), 1)
+        error_mbps = math.hypot(moved.error, _GUESS_ERROR * guessed * delivered_mbps)
+        effects[Account.CLIENTS] = moved._replace(error=error_mbps)
         if memory.origins:
             channels = _predicted(Account.CHANNELS, memory.channel_share, delivered_mbps)
             effects[Account.CHANNELS] = channels
@@ -263,9 +270,9 @@ class GainEstimator:
         scale = active.by_ap(measured) / (active.by_ap(predicted[0]) + 1e-9)
         counted = scale[active.ap] * [not station.relay for station in active.stations]
         here, at_home, as_advised = (predicted @ counted + 1e-9).tolist()
-        memory.client_share = 1 - at_home / here
+        memory.client_share = 1 - (at_home / here) ** _SELECTION
         if advice:
-            memory.advise(Account.CLIENTS, as_advised / here - 1)
+            memory.advise(Account.CLIENTS, (as_advised / here) ** _SELECTION - 1)
 
 
 def _predicted(account: Account, share: float, mbps: float) -> Effect:

@@ -27,8 +27,8 @@ from mlo_coordinator.wifi.network import Link, LinkSet, Network, Station
 
 # A move must gain this much, as `Outlook.gain` counts it. The second is for a client that has no
 # transfer now, and may have walked on before its next.
-_BUSY_MARGIN, _IDLE_MARGIN = 0.25, 0.5
-_SHORTLIST_SHARE = 0.6  # The quick score must reach this share of the margin.
+_BUSY_MARGIN, _IDLE_MARGIN = 0.25, 0.8
+_QUICK_SLACK = 0.2  # The quick score may fall short of the margin by this.
 _APS_PER_VERDICT = 3  # The model judges one move in a round for so many APs.
 _NEWS_ROUNDS, _IDLE_PERIOD = 3, 8
 _VERDICT_ROUNDS = 10  # A verdict against a move stands for so long.
@@ -126,7 +126,7 @@ class ClientController(Controller):
                 continue
             if any(radio_id(target.ap, link.id) in record.left for link in target.signals):
                 continue
-            if (score := self._quick_score.gain(station, target)) >= _SHORTLIST_SHARE * margin:
+            if (score := self._quick_score.gain(station, target)) >= margin - _QUICK_SLACK:
                 yield Candidate(score - margin, station, target)
 
     def _judged(self, candidates: list[Candidate]) -> Iterator[Transition]:

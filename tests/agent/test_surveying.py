@@ -142,8 +142,10 @@ def test_counters_that_cannot_be_right_give_no_survey(hostapd, times):
 @pytest.mark.parametrize("driver", ["brcmfmac", None])
 @on(STOCK)
 def test_a_driver_that_may_leave_its_channel_to_survey_is_never_asked(hostapd, host, driver):
-    uevent, commands, run = host.root / "sys/class/net/ap0/device/uevent", [], host.run
-    uevent.write_text(f"DRIVER={driver}\n" if driver else "")
+    link, commands, run = host.root / "sys/class/net/ap0/device/driver", [], host.run
+    link.unlink()
+    if driver:
+        link.symlink_to(f"../drivers/{driver}")
     host.run = lambda *command: commands.append(command) or run(*command)
     (after := watch(hostapd))(0)
     assert after(60)[1]["allowed_channels"] == WITHOUT_RADAR

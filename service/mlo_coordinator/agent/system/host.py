@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import ProgramError, ProgramTimeoutError
-from ..fields import Fields
 from ..notices import printable
 
 # A program that hangs would otherwise cost a time-out for each station and each sample.
@@ -65,8 +64,9 @@ class Host:
         return [path for path in folders if (self.read(path / "comm") or "").strip() in names]
 
     def driver(self, interface: str) -> str | None:
-        described = self.read(self.root / "sys/class/net" / interface / "device/uevent")
-        return Fields.parse(described or "").get("DRIVER")
+        with suppress(OSError, ValueError):
+            return (self.root / "sys/class/net" / interface / "device/driver").readlink().name
+        return None
 
     def is_down(self, interface: str) -> bool:
         """The lowest bit of the flags is IFF_UP."""

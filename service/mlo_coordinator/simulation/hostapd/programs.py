@@ -30,12 +30,12 @@ class SimulatedHost(Host):
         """Write its settings where OpenWrt does, and its driver's name. Repeat after a change."""
         name = hostapd.interface
         settings = "".join(f"{key}={value}\n" for key, value in hostapd.settings.items())
-        for path, text in (
-            (self.root / f"var/run/hostapd-{name}.conf", f"interface={name}\n{settings}"),
-            (self.root / f"sys/class/net/{name}/device/uevent", f"DRIVER={hostapd.wiphy.driver}\n"),
-        ):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text)
+        run, device = self.root / "var/run", self.root / f"sys/class/net/{name}/device"
+        for folder in (run, device):
+            folder.mkdir(parents=True, exist_ok=True)
+        (run / f"hostapd-{name}.conf").write_text(f"interface={name}\n{settings}")
+        (device / "driver").unlink(missing_ok=True)
+        (device / "driver").symlink_to(f"drivers/{hostapd.wiphy.driver}")
 
     def run(self, program: str, *arguments: str, slow_timeout_s: float | None = None) -> str:
         if program not in self.installed:

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from mlo_coordinator.api.app import create_app
     from mlo_coordinator.bench.method import Method
     from mlo_coordinator.client import ApiError, Client
-    from mlo_coordinator.schemas.commands import SettingsChange
+    from mlo_coordinator.schemas.channel_plans import ChannelRule
+    from mlo_coordinator.schemas.commands import SettingsChange, StationRule
     from mlo_coordinator.schemas.reports import Report
     from mlo_coordinator.schemas.topology import Topology
     from mlo_coordinator.settings import Settings
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Allocation",
     "ApiError",
+    "ChannelRule",
     "Client",
     "Measurement",
     "Method",
@@ -27,6 +29,7 @@ __all__ = [
     "Report",
     "Settings",
     "SettingsChange",
+    "StationRule",
     "Topology",
     "create_app",
 ]
@@ -34,6 +37,7 @@ __all__ = [
 _MODULES = {
     "Allocation": "wifi.network",
     "ApiError": "client",
+    "ChannelRule": "schemas.channel_plans",
     "Client": "client",
     "Measurement": "wifi.network",
     "Method": "bench.method",
@@ -41,6 +45,7 @@ _MODULES = {
     "Report": "schemas.reports",
     "Settings": "settings",
     "SettingsChange": "schemas.commands",
+    "StationRule": "schemas.commands",
     "Topology": "schemas.topology",
     "create_app": "api.app",
 }

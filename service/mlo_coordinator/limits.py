@@ -15,6 +15,9 @@ MAX_LISTED_STATIONS = 4 * MAX_STATIONS
 MAX_CONFLICTS = 500_000
 # Rules outlive their stations.
 MAX_RULES = 4 * MAX_STATIONS
+# So do the names that an operator gives.
+MAX_NAMES = 10_000
+MAX_TOKENS, MAX_NETWORKS_PER_TOKEN = 1000, 1000
 # In one radio's scan. A dense block of flats has two or three hundred.
 MAX_NEIGHBOURS = 512
 # On one radio, in one client's beacon report, and in one AP's report.

@@ -14,7 +14,7 @@ from mlo_coordinator.storage.database import DEFAULT_CONNECTIONS, DEFAULT_TIMEOU
 from mlo_coordinator.storage.retention import Retention
 
 _PREFIX = "MLO_"
-_AGENTS_SETTINGS = ("AP_TOKEN",)
+_CALLERS_SETTINGS = ("AP_TOKEN", "TOKEN")
 # Kubernetes sets these for every Service whose name starts with "mlo".
 _SERVICE_LINK = re.compile(
     r".*_(SERVICE_HOST|SERVICE_PORT(_\w+)?|PORT_\d+_\w+)=.*|.*_PORT=\w+://.*"
@@ -58,6 +58,8 @@ class Settings(BaseSettings):
     ap_requests_per_s: float = Field(50, ge=0.1, allow_inf_nan=False)
     keep_rounds: int = Field(Retention.rounds, ge=1, le=10**12)
     keep_events: int = Field(Retention.events, ge=1, le=10**12)
+    keep_history_days: float = Field(Retention.history_days, ge=0.01, le=3660)
+    metrics_by_network: bool = False
     log_level: _Level = "info"
 
     llm_model: str | None = None
@@ -66,6 +68,17 @@ class Settings(BaseSettings):
     llm_json_schema: bool = LlmSettings.json_schema
     openai_api_key: _Token | None = Field(None, validation_alias="OPENAI_API_KEY")
     openai_base_url: _SecretUrl = Field(SecretStr(OPENAI_URL), validation_alias="OPENAI_BASE_URL")
+
+    @property
+    def retention(self) -> Retention:
+        """A number of rounds that the operator has set holds however large they are."""
+        is_set = "keep_rounds" in self.model_fields_set
+        return Retention(
+            rounds=self.keep_rounds,
+            readings=None if is_set else Retention.readings,
+            events=self.keep_events,
+            history_days=self.keep_history_days,
+        )
 
     @property
     def llm(self) -> LlmSettings:
@@ -81,7 +94,7 @@ class Settings(BaseSettings):
 
 def load_settings() -> Settings:
     """Read the environment, refusing an `MLO_*` variable that would otherwise be ignored."""
-    known = [*(name.upper() for name in Settings.model_fields), *_AGENTS_SETTINGS]
+    known = [*(name.upper() for name in Settings.model_fields), *_CALLERS_SETTINGS]
     for name, value in os.environ.items():
         setting = name.upper().removeprefix(_PREFIX)
         ours = name.upper().startswith(_PREFIX) and not _SERVICE_LINK.fullmatch(f"{name}={value}")

@@ -19,7 +19,7 @@ CHECKS = [
     checks.content_type_conformance,
     checks.response_schema_conformance,
 ]
-EXISTING = {"network": "lab", "ap": "ap1", "station": "a", "link_id": 1, "band": "5"}
+EXISTING = {"network": "lab", "ap": "ap1", "station": "a", "link_id": 1, "band": "5", "token": "x"}
 
 
 @pytest.fixture(scope="module")

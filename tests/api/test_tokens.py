@@ -39,7 +39,9 @@ def test_every_route_refuses_no_token_a_wrong_one_and_another_aps(site):
     wrong = ["Bearer", "Bearer wrong", f"Basic {OPERATOR}", f"Bearer mlo_ap_{'0' * 48}", "Bearer ÿ"]
     walked = []
     for template in paths.keys() - PUBLIC:
-        path = template.format(network="here", ap="ap1", station="a", link_id=1, band="5")
+        path = template.format(
+            network="here", ap="ap1", station="a", link_id=1, band="5", token="x"
+        )
         is_the_aps = re.sub(r".*/aps/\{ap}/", "", template) in AP_ROUTES
         for method in paths[template]:
             walked.append(is_the_aps)

@@ -57,17 +57,16 @@ def change_session(monkeypatch, **changes):
 
 def test_the_list_leads_with_the_realised_gain(api, office, status, monkeypatch):
     Site(api, "annex").configure()
-    assert cells(status(), "annex") == ["annex", "no estimate yet", "0", "waiting", "0", "0", "0"]
+    assert cells(status(), "annex") == ["annex", "no estimate yet", "0", "waiting", "0", "0"]
     change_session(monkeypatch, realised_gain=GAINS["unclear"][0])
     session = office.session()
     assert cells(status(), "office")[1:] == [
         "+2.0% (-1.0% to +5.0%), no clear difference",
         str(len(session["restrictions"])),
         session["phase"],
-        str(session["round"]),
         "2",
         "3",
-        "1 AP silent; 1 station left out of the search",
+        "1 AP offline; 1 station left out of the search",
     ]
 
 
@@ -83,10 +82,10 @@ def test_hurting_is_said_first_with_what_to_do(office, status, monkeypatch):
         r"realised gain +-12.0% \(-16.0% to -8.0%\), trials included.*\n"
         r" +Users lately got 12.0% less throughput than with no link steering.\n"
         r"ATTENTION +Users get less",
-        output.split("\n\n")[1],
+        output.split("\n\n")[2],
     )
     assert cells(output, "what to do")[1].startswith("Review your pins")
-    assert cells(status(), "office")[-1].startswith("Users get less than with no link steering")
+    assert cells(status(), "office")[-1].startswith("1 AP offline; Users get less than with no")
 
 
 def test_each_lever_has_its_gain(office, status, monkeypatch):
@@ -119,7 +118,7 @@ def test_light_traffic_is_followed_and_nothing_speaks_of_a_search(api, status):
     site = Site(api, "annex").populate()
     site.play(4, light)
     output = status("annex")
-    assert output.startswith("annex: following demand, round ")
+    assert output.startswith("annex: following demand\n")
     assert "Nobody is restricted. No restriction promises a clear gain at present." in output
     assert cells(output, "station") == ["station", "AP", "links now", "last round", "notes"]
     assert cells(status(), "annex")[1:4] == ["no difference", "0", "following demand"]
@@ -140,7 +139,7 @@ def test_200_restrictions_leave_the_top_short_and_lose_no_reason(office, status,
 
     monkeypatch.setattr(Client, "stations", crowd)
     output = status("office")
-    lines = output.split("\n\n")[2].splitlines()
+    lines = output.split("\n\n")[3].splitlines()
     assert cells(lines[1], "rare") == ["rare", "ap1", "2.4+6", r"\x1b[2J"]
     assert lines[13:] == ["and 188 more, with their reasons in the notes below"]
     assert output.count("A trial.") == 199
@@ -156,7 +155,8 @@ def test_one_network_has_its_stations_aps_and_events(office, status):
     mbps = [f"{b[f'{kind}throughput_mbps']:.1f}" for kind in ("", "baseline_", "best_")]
     assert cells(output, "b") == ["b", "ap1", "2.4+6", "2.4+6", *mbps, "pinned"]
     assert cells(output, "c")[-1] == "left out: ap-silent"
-    assert cells(output, "ap2") == ["ap2", "silent", "1", "3"]
+    assert cells(output, "ap2")[:3] == ["ap2", "offline", "1"]
+    assert "ap2 is offline.\n  Why: It stopped calling" in status("office")
     assert "b: The operator pinned it to 2.4 and 6 GHz." in output
 
 
@@ -172,6 +172,8 @@ def test_json_has_the_apis_own_objects(office, status):
         "aps": office.get("/aps")["items"],
         "stations": office.get("/stations")["items"],
         "events": office.get("/events", order="newest", limit=10)["items"],
+        "findings": office.get("/findings")["items"],
+        "client_moves": office.get("/client-moves"),
     }
     overview = {key: detail[key] for key in ("network", "session", "attention")}
     assert json.loads(status("--json")) == {"networks": [overview]}
@@ -196,7 +198,7 @@ def test_nothing_to_show_is_said(api, status):
     assert "no networks yet" in status()
     assert json.loads(status("--json")) == {"networks": []}
     Site(api, "annex").configure()
-    assert status("annex") == "annex: waiting, round 0\nNo AP has announced a station.\n"
+    assert status("annex") == "annex: waiting\nNo AP has announced a station.\n"
 
 
 def test_names_cannot_steer_the_terminal(api, status):

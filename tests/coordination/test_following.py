@@ -62,7 +62,7 @@ def test_a_slow_station_is_moved_while_it_holds_another_up_and_no_longer(site):
     assert session["realised_gain"]["low"] > 0
     reasons = {one["id"]: one["reason"] for one in session["restrictions"]}
     assert reasons["far"] == station(site, "far")["reason"]
-    assert reasons["far"].startswith("It is kept on 5 GHz. Predicted: ap's stations")
+    assert reasons["far"].startswith("It is kept on 5 GHz so that near runs about ")
     site.play(2, served_in_turn("far"))
     assert not restricted(site.allocation())
     assert ("station-unrestricted", "far") in events(site, "station-unrestricted")

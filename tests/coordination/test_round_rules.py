@@ -63,6 +63,7 @@ class Rounds(RuleBasedStateMachine):
     @rule()
     def time_out(self):
         self.clock.now += 121
+        self.site.allocation()
         self.missed = Counter({ap: self.missed[ap] + 1 for ap in self.awaited()})
         self.close("timed-out")
 

@@ -54,7 +54,8 @@ def test_a_round_that_times_out_is_dropped_and_asked_again(site, clock):
     assert (receipt["outcome"], receipt["allocation"]["round"]) == ("stale", asked["round"] + 1)
     assert site.allocation() == {**asked, "round": asked["round"] + 1}
     late = [{"name": "ap2", "took_s": 51 * TIMEOUT_S}]
-    assert site.session() == {**before, "round": asked["round"] + 1, "late_aps": late}
+    changes = {"round": asked["round"] + 1, "late_aps": late, "silent_aps": ["ap1"]}
+    assert site.session() == before | changes
     dropped = site.rounds()[-1]
     assert (dropped["ending"], dropped["throughput_mbps"]) == ("timed-out", None)
     assert dropped["stations"][2]["throughput_mbps"] is None

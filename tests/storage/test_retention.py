@@ -3,10 +3,11 @@
 from collections import Counter
 from dataclasses import replace
 
+from mlo_coordinator import Settings
 from mlo_coordinator.storage.retention import Retention
 from tests.support import Site, all_rows, measured, serving, topology
 
-KEEP = Retention(rounds=8, events=6, reported_rounds=3, leaves=5, batch=2)
+KEEP = Retention(rounds=8, events=6, reported_rounds=3, leaves=5, batch=2, history_days=1)
 
 
 def keep_little(http):
@@ -41,7 +42,7 @@ def test_endless_churn_and_silence_fill_no_table(http, clock):
     for visitor in range(24):
         site.announce("ap2", topology("c", f"visitor{visitor:02}"))
         site.play(1)
-        clock.now += 1000
+        clock.now += 6 * 3600
         sizes.append(sum(len(row) for _, row in all_rows(http)))
     assert max(sizes[16:]) < 1.15 * max(sizes[8:16])
     events = site.get("/events")["items"]
@@ -64,3 +65,14 @@ def test_a_replaced_tree_leaves_no_node_behind(http):
     assert row_counts(http)["tree_nodes"] > 3
     site.announce("ap2", topology("d"))
     assert row_counts(http)["tree_nodes"] == 0
+
+
+def test_a_large_network_keeps_fewer_rounds_unless_the_operator_says_how_many(http):
+    http.app.state.coordinator = replace(
+        http.app.state.coordinator, retention=Retention(readings=12, batch=2)
+    )
+    site = Site(http).populate(strategy="bai-mcts")
+    site.play(10)
+    assert len(site.rounds()) == 4
+    assert Settings().retention.readings
+    assert Settings(keep_rounds=20_000).retention.readings is None

@@ -75,12 +75,13 @@ def database_of(http):
     return http.app.state.coordinator.database
 
 
-def all_rows(http):
-    """Every row of every table, as text, in a form that subtracts."""
+def all_rows(http, even_observations=False):
+    """Every row as text, in a form that subtracts. Even a repeated call leaves an observation."""
     with database_of(http).reading() as connection:
         return Counter(
             (table.name, repr(row))
             for table in metadata.sorted_tables
+            if even_observations or table.name != "observations"
             for row in map(tuple, connection.execute(select(table)))
         )
 

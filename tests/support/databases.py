@@ -6,6 +6,7 @@ from sqlalchemy import delete
 
 from mlo_coordinator.storage.database import Database
 from mlo_coordinator.storage.migrate import is_current, migrate
+from mlo_coordinator.storage.tables.access import tokens
 from mlo_coordinator.storage.tables.network import networks
 from tests.support import empty_database
 
@@ -26,4 +27,5 @@ class Databases(ExitStack):
         with closing(Database(url)) as database, database.writing() as connection:
             if is_current(connection):
                 connection.execute(delete(networks))
+                connection.execute(delete(tokens))
                 self._spare[backend] = url

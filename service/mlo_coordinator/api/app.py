@@ -21,8 +21,10 @@ from mlo_coordinator.api.routes import (
     channels,
     clients,
     export,
+    grants,
     health,
     inventory,
+    monitoring,
     networks,
     seeds,
     series,
@@ -35,18 +37,19 @@ from mlo_coordinator.settings import Settings, load_settings
 from mlo_coordinator.storage.database import Database
 from mlo_coordinator.storage.migrate import migrate
 from mlo_coordinator.storage.polls import PollReader
-from mlo_coordinator.storage.retention import Retention
 
 # Matched in this order, so the busiest come first.
 _ROUTES = (
     access_points,
     networks,
+    monitoring,
     inventory,
     channels,
     clients,
     seeds,
     series,
     tokens,
+    grants,
     export,
     health,
 )
@@ -82,9 +85,10 @@ def create_app(
     app.state.settings = settings
     app.state.write_queue = WriteQueue(database)
     app.state.access = Access(settings, reader)
-    app.state.metrics = Metrics()
-    retention = Retention(rounds=settings.keep_rounds, events=settings.keep_events)
-    app.state.coordinator = Coordinator(database, clock, retention, app.state.metrics.count)
+    app.state.metrics = Metrics(by_network=settings.metrics_by_network)
+    app.state.coordinator = Coordinator(
+        database, clock, settings.retention, app.state.metrics.count
+    )
     app.state.advisor = Advisor(settings.llm)
     for routes in _ROUTES:
         # Including the router would build each route again, for every application.

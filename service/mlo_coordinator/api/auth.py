@@ -8,17 +8,19 @@ from collections.abc import Callable
 from cachetools import LRUCache
 from fastapi import Request
 
-from mlo_coordinator.coordination.use_cases import tokens
+from mlo_coordinator.coordination.use_cases import grants, tokens
+from mlo_coordinator.domain.access import Grant, Role
 from mlo_coordinator.errors import ForbiddenError, TooManyRequestsError, UnauthorizedError
 from mlo_coordinator.schemas.fields import device_id, is_name
 from mlo_coordinator.settings import Settings
-from mlo_coordinator.storage.polls import PollReader, PollState, is_issued, poll_state
+from mlo_coordinator.storage.polls import PollReader, PollState, grant, is_issued, poll_state
 
 BURST_S = 10
 # A caller that is forgotten gets a full bucket, as an idle one has.
 _REMEMBERED_CALLERS = 50_000
 SECURITY_SCHEMES = {
     "operator": {"type": "http", "scheme": "bearer", "description": "MLO_OPERATOR_TOKEN, if set."},
+    "user": {"type": "http", "scheme": "bearer", "description": "A token from POST /v1/tokens."},
     "ap": {"type": "http", "scheme": "bearer", "description": "A token issued to that AP."},
 }
 
@@ -49,7 +51,7 @@ class Access:
         self._ap_rate = RateLimit(settings.ap_requests_per_s)
         self._reader = reader
 
-    async def admit(self, request: Request, *, open_to_its_ap: bool) -> None:
+    async def admit(self, request: Request, *, open_to_its_ap: bool, open_to_users: bool) -> None:
         """Nothing about a token is cached, so revoking one takes effect on every worker at once."""
         if self._operator_token is None:
             return
@@ -58,6 +60,11 @@ class Access:
         if secrets.compare_digest(offered.encode("latin-1"), self._operator_token):
             request.state.caller = "operator"
             self._operator_rate.spend("operator")
+            return
+        if (digest := grants.digest(offered)) and (found := await grant(self._reader, digest)):
+            request.state.caller, request.scope["grant"] = found.role.value, found
+            self._operator_rate.spend(digest)
+            _require_granted(found, request, open_to_users=open_to_users)
             return
         if digest := tokens.digest(offered):
             seen = await self.poll_state(request) if open_to_its_ap else None
@@ -81,3 +88,20 @@ class Access:
             request.scope["poll_state"] = seen
         found: PollState | None = request.scope["poll_state"]
         return found
+
+
+def grant_of(request: Request) -> Grant | None:
+    """None for MLO_OPERATOR_TOKEN, an AP's token, and a service without tokens."""
+    found: Grant | None = request.scope.get("grant")
+    return found
+
+
+def _require_granted(held: Grant, request: Request, *, open_to_users: bool) -> None:
+    """A network that it does not cover is refused alike, whether or not it exists."""
+    network = request.path_params.get("network")
+    if not open_to_users:
+        raise ForbiddenError("only MLO_OPERATOR_TOKEN opens this route", "Authorization")
+    if network is not None and not held.covers(network):
+        raise ForbiddenError("this token does not cover that network", "Authorization")
+    if held.role is Role.VIEWER and request.method != "GET":
+        raise ForbiddenError("a viewer's token changes nothing", "Authorization")

@@ -1,11 +1,14 @@
 """The parameters, dependencies and router set-up that routes share."""
 
+from dataclasses import replace
 from operator import attrgetter
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request
 
+from mlo_coordinator.api.auth import grant_of
 from mlo_coordinator.api.errors import Problem
+from mlo_coordinator.api.filters import Times
 from mlo_coordinator.api.routing import OperatorRoute
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.limits import MAX_PAGE_SIZE
@@ -17,7 +20,8 @@ DEFAULT_PAGE_SIZE = 100
 
 def coordinator_of(request: Request) -> Coordinator:
     coordinator: Coordinator = request.app.state.coordinator
-    return coordinator
+    grant = grant_of(request)
+    return replace(coordinator, actor=grant.name) if grant else coordinator
 
 
 async def _coordinator(request: Request) -> Coordinator:
@@ -34,19 +38,22 @@ AfterNumber = Annotated[int | None, Query(ge=0, le=MAX_INT64)]
 
 
 async def _window(
+    times: Times,
     after: AfterNumber = None,
     limit: PageSize = DEFAULT_PAGE_SIZE,
     order: Literal["oldest", "newest"] = "oldest",
 ) -> Window:
-    return Window(limit, after, newest_first=order == "newest")
+    return Window(limit, after, newest_first=order == "newest", span=times)
 
 
 HistoryWindow = Annotated[Window, Depends(_window)]
 
 
-def api_router(tag: str, route_class: type[OperatorRoute] = OperatorRoute) -> APIRouter:
+def api_router(
+    tag: str, route_class: type[OperatorRoute] = OperatorRoute, prefix: str = "/v1/networks"
+) -> APIRouter:
     return APIRouter(
-        prefix="/v1/networks",
+        prefix=prefix,
         tags=[tag],
         route_class=route_class,
         generate_unique_id_function=attrgetter("name"),

@@ -1,7 +1,7 @@
-"""Prometheus metrics. No label holds a name, so their number does not grow with the networks."""
+"""Prometheus metrics. No label holds a name, unless the operator asks for those of networks."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from statistics import fmean
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, generate_latest
@@ -11,14 +11,15 @@ from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 
 from mlo_coordinator.coordination.transaction import Coordinator
-from mlo_coordinator.coordination.use_cases import networks
+from mlo_coordinator.coordination.use_cases import census
+from mlo_coordinator.coordination.use_cases.census import NetworkCount
 from mlo_coordinator.domain.changes import Cause
 from mlo_coordinator.domain.events import EventKind
+from mlo_coordinator.domain.findings import FindingKind
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.domain.rounds import Ending
 from mlo_coordinator.errors import RetryLaterError
 from mlo_coordinator.schemas.replies import Outcome
-from mlo_coordinator.storage.steering import Outcomes
 
 SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 _BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
@@ -27,7 +28,8 @@ _BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 1
 class Metrics:
     """Workers that were started with `SHARED_FOLDER` set count in files there."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, by_network: bool = False) -> None:
+        self._by_network = by_network
         self._registry = CollectorRegistry()
         self.requests = Counter(
             "mlo_http_requests", "Requests answered.", ["route", "status"], registry=self._registry
@@ -50,7 +52,7 @@ class Metrics:
     def exposition(self, coordinator: Coordinator) -> bytes:
         is_shared = SHARED_FOLDER in os.environ
         counted = MultiProcessCollector(None) if is_shared else self._registry  # type: ignore[no-untyped-call]
-        return generate_latest(counted) + generate_latest(_Stored(coordinator))
+        return generate_latest(counted) + generate_latest(_Stored(coordinator, self._by_network))
 
     def _counter(self, name: str, meaning: str, label: str, values: Iterable[str]) -> Counter:
         """Each value starts at zero, or `rate` would miss its first increase."""
@@ -63,44 +65,75 @@ class Metrics:
 class _Stored(Collector):
     """Read from the database at each scrape, and so the same on every worker and replica."""
 
-    def __init__(self, coordinator: Coordinator) -> None:
-        self._coordinator = coordinator
+    def __init__(self, coordinator: Coordinator, by_network: bool) -> None:
+        self._coordinator, self._by_network = coordinator, by_network
 
     def collect(self) -> Iterator[Metric]:
         try:
-            census = networks.census(self._coordinator)
+            found = census.take(self._coordinator)
         except (SQLAlchemyError, RetryLaterError):
-            census = None
-        yield GaugeMetricFamily("mlo_database_up", "Whether it answered.", int(census is not None))
-        if census:
-            yield from _outcome_metrics(census.outcomes)
-            yield from _round_metrics(census)
+            found = None
+        yield GaugeMetricFamily("mlo_database_up", "Whether it answered.", int(found is not None))
+        if found is None:
+            return
+        by_phase = GaugeMetricFamily("mlo_networks", "Networks stored.", labels=["phase"])
+        for phase in Phase:
+            by_phase.add_metric([phase], sum(x.phase is phase for x in found.networks))
+        yield by_phase
+        meaning = "Stations that are restricted now."
+        restricted = GaugeMetricFamily("mlo_restricted_stations", meaning, labels=["cause"])
+        for cause in Cause:
+            restricted.add_metric([cause], found.restricted[cause])
+        yield restricted
+        yield from self._health(found.networks)
+
+    def _health(self, networks: Sequence[NetworkCount]) -> Iterator[Metric]:
+        """Each gauge is taken over all networks together, or over each by itself."""
+        owner = ["network"] if self._by_network else []
+        groups = [(list[str](), networks)]
+        if self._by_network:
+            groups = [([network.name], [network]) for network in networks]
+        for name, (meaning, labels, measure) in _HEALTH.items():
+            gauge = GaugeMetricFamily(name, meaning, labels=[*owner, *labels])
+            for names, group in groups:
+                for label, value in measure(group).items():
+                    gauge.add_metric([*names, label] if labels else names, value)
+            yield gauge
 
 
-def _round_metrics(census: networks.Census) -> Iterator[Metric]:
-    by_phase = GaugeMetricFamily("mlo_networks", "Networks stored.", labels=["phase"])
-    for phase in Phase:
-        by_phase.add_metric([phase], census.phases[phase])
-    yield by_phase
-    missing = GaugeMetricFamily("mlo_aps_missing", "APs that miss rounds.", labels=["state"])
-    missing.add_metric(["silent"], census.silent_aps)
-    missing.add_metric(["late"], census.late_aps)
-    yield missing
-    meaning = "Networks whose round is overdue, or in which no AP reports in time."
-    yield GaugeMetricFamily("mlo_networks_stalled", meaning, census.stalled)
+def _gains(networks: Sequence[NetworkCount]) -> dict[str, float]:
+    gains = [network.gain for network in networks if network.gain is not None]
+    return {"mean": fmean(gains), "min": min(gains), "max": max(gains)} if gains else {}
 
 
-def _outcome_metrics(outcomes: Outcomes) -> Iterator[Metric]:
-    meaning = "What users have lately got over no coordinator, less one, across the networks."
-    gain = GaugeMetricFamily("mlo_realised_gain", meaning, labels=["statistic"])
-    if gains := outcomes.gains:
-        for statistic, value in (("mean", fmean(gains)), ("min", min(gains)), ("max", max(gains))):
-            gain.add_metric([statistic], value)
-    yield gain
-    meaning = "Networks whose realised gain is below zero beyond doubt."
-    yield GaugeMetricFamily("mlo_networks_hurting", meaning, outcomes.hurting)
-    meaning = "Stations that are restricted now."
-    restricted = GaugeMetricFamily("mlo_restricted_stations", meaning, labels=["cause"])
-    for cause in Cause:
-        restricted.add_metric([cause], outcomes.restricted[cause])
-    yield restricted
+def _missing_aps(networks: Sequence[NetworkCount]) -> dict[str, float]:
+    return {
+        "silent": sum(network.silent_aps for network in networks),
+        "late": sum(network.late_aps for network in networks),
+    }
+
+
+def _findings(networks: Sequence[NetworkCount]) -> dict[str, float]:
+    return {kind: sum(x.findings.get(kind, 0) for x in networks) for kind in FindingKind}
+
+
+_Measure = Callable[[Sequence[NetworkCount]], dict[str, float]]
+_HEALTH: dict[str, tuple[str, list[str], _Measure]] = {
+    "mlo_realised_gain": (
+        "What users have lately got over no coordinator, less one, across the networks.",
+        ["statistic"],
+        _gains,
+    ),
+    "mlo_networks_hurting": (
+        "Networks whose realised gain is below zero beyond doubt.",
+        [],
+        lambda networks: {"": sum(network.is_hurting for network in networks)},
+    ),
+    "mlo_aps_missing": ("APs that are offline or miss rounds.", ["state"], _missing_aps),
+    "mlo_networks_stalled": (
+        "Networks whose round is overdue, or in which no AP reports in time.",
+        [],
+        lambda networks: {"": sum(network.is_stalled for network in networks)},
+    ),
+    "mlo_findings": ("Findings that are open.", ["kind"], _findings),
+}

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from fastapi import Header, Request, Response
 from fastapi.routing import APIRoute
+from pydantic_core import to_json
 
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.api.auth import Access
@@ -29,6 +30,11 @@ def conditional(current: VersionedAllocation, if_none_match: str | None) -> Resp
     )
 
 
+def unvalidated(reply: object) -> Response:
+    """For a large reply that was built in the form of its route's `response_model`."""
+    return Response(to_json(reply), media_type="application/json")
+
+
 def unchanged(version: str, if_none_match: str | None) -> Response | None:
     held = {tag.strip().removeprefix("W/") for tag in (if_none_match or "").split(",")}
     is_held = not held.isdisjoint((f'"{version}"', "*"))
@@ -43,10 +49,12 @@ class OperatorRoute(APIRoute):
     """A caller is admitted before its body is read, and a change then waits for its turn."""
 
     open_to_its_ap: ClassVar[bool] = False
+    open_to_users: ClassVar[bool] = True
     takes_turns: ClassVar[bool] = True
 
     def __init__(self, *args: Any, openapi_extra: Any = None, **options: Any) -> None:
-        schemes = ("operator", "ap") if self.open_to_its_ap else ("operator",)
+        opens = {"operator": True, "user": self.open_to_users, "ap": self.open_to_its_ap}
+        schemes = [name for name, is_opened in opens.items() if is_opened]
         security: dict[str, Any] = {"security": [{name: []} for name in schemes]}
         super().__init__(*args, openapi_extra=security | (openapi_extra or {}), **options)
 
@@ -56,7 +64,9 @@ class OperatorRoute(APIRoute):
         async def guarded(request: Request) -> Response:
             access: Access = request.app.state.access
             write_queue: WriteQueue = request.app.state.write_queue
-            await access.admit(request, open_to_its_ap=self.open_to_its_ap)
+            await access.admit(
+                request, open_to_its_ap=self.open_to_its_ap, open_to_users=self.open_to_users
+            )
             if reply := await self.answer_early(request):
                 return reply
             if self.body_field:
@@ -75,6 +85,13 @@ class OperatorRoute(APIRoute):
 
 class ApRoute(OperatorRoute):
     open_to_its_ap = True
+
+
+class OwnerRoute(OperatorRoute):
+    """It belongs to no network, and only MLO_OPERATOR_TOKEN opens it."""
+
+    open_to_users = False
+    takes_turns = False
 
 
 class SlowRoute(OperatorRoute):

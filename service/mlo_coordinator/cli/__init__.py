@@ -6,7 +6,17 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from mlo_coordinator.cli import agent, bench, channels, compare, serve, simulate, status
+from mlo_coordinator.cli import (
+    agent,
+    bench,
+    channels,
+    compare,
+    manage,
+    serve,
+    simulate,
+    status,
+    watch,
+)
 from mlo_coordinator.cli.terminal.tables import visible
 from mlo_coordinator.client import ApiError
 from mlo_coordinator.errors import SetupError
@@ -18,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=version("mlo-coordinator"))
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (serve, status, channels, agent, simulate, compare, bench):
+    for module in (serve, status, watch, channels, manage, agent, simulate, compare, bench):
         module.add_commands(commands)
     arguments = parser.parse_args(argv)
     try:

@@ -5,12 +5,12 @@ import json
 from collections.abc import Iterator
 
 from mlo_coordinator.adapters import adapter
+from mlo_coordinator.cli.connection import add_json_option, add_url_option, connect
 from mlo_coordinator.cli.options import Commands, add_command
 from mlo_coordinator.cli.terminal import status as text
 from mlo_coordinator.cli.terminal.assessment import concerns
 from mlo_coordinator.cli.terminal.status import Detail, Overview
 from mlo_coordinator.client import ApiError, Client
-from mlo_coordinator.settings import load_settings
 
 _LATEST_EVENTS = 10
 
@@ -18,17 +18,18 @@ _LATEST_EVENTS = 10
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "status", status)
     parser.add_argument("network", nargs="?", metavar="NETWORK", help="default: list them all")
-    parser.add_argument("--url", default="http://127.0.0.1:8000", help="default: %(default)s")
-    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    parser.add_argument("--search", metavar="TEXT", help="list only the networks that match")
+    add_url_option(parser)
+    add_json_option(parser)
 
 
 def status(arguments: argparse.Namespace) -> None:
     """Print how every network stands, or one network in full."""
-    secret = load_settings().operator_token
-    with Client(arguments.url, token=secret.get_secret_value() if secret else None) as client:
+    with connect(arguments.url) as client:
         if arguments.network is None:
-            overviews = list(_overviews(client))
-            page = text.networks_page(overviews) if overviews else _no_networks(client)
+            overviews = list(_overviews(client, arguments.search))
+            nothing = "No network matches." if arguments.search else _no_networks(client)
+            page = text.networks_page(overviews) if overviews else nothing
             facts = {"networks": adapter(list[Overview]).dump_python(overviews, mode="json")}
         else:
             detail = _detail(client.for_network(arguments.network))
@@ -37,8 +38,8 @@ def status(arguments: argparse.Namespace) -> None:
     print(json.dumps(facts, indent=2) if arguments.json else page)
 
 
-def _overviews(client: Client) -> Iterator[Overview]:
-    for network in client.networks():
+def _overviews(client: Client, search: str | None) -> Iterator[Overview]:
+    for network in client.networks(search=search):
         try:
             session = client.for_network(network.name).session()
         except ApiError as error:
@@ -57,6 +58,8 @@ def _detail(client: Client) -> Detail:
         aps=client.aps(),
         stations=client.stations(),
         events=client.latest_events(_LATEST_EVENTS),
+        findings=client.findings(open=True),
+        client_moves=client.client_moves(),
     )
 
 

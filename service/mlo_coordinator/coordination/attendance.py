@@ -65,14 +65,18 @@ class Attendance:
         for ap in aps:
             self.record.health.missed_rounds.pop(ap, None)
 
-    def count_missed(self, waiting: Collection[str]) -> None:
-        """An AP that was ready, and waiting for a neighbour that was not, is not to blame."""
+    def count_missed(self, waiting: Collection[str], *, by_the_clock: bool = False) -> None:
+        """An AP that was ready, and waiting for a neighbour that was not, is not to blame.
+
+        `by_the_clock` counts a round for each time-out that fits since this one opened.
+        """
         record, health, limit = self.record, self.record.health, _SILENT_AFTER_ROUNDS
+        timeouts = int((self.log.now - record.opened_at) / self._timeout_s) if by_the_clock else 1
         unready = set(waiting).difference(record.ready)
         blocked, at_once = set(map(record.neighbourhood, unready)), self.holds_up_others(waiting)
         for ap in (x for x in waiting if x in unready or record.neighbourhood(x) not in blocked):
             before = health.missed_rounds.get(ap, 0)
-            health.missed_rounds[ap] = max(before + 1, limit * at_once)
+            health.missed_rounds[ap] = max(before + max(timeouts, 1), limit * at_once)
             if before < limit <= health.missed_rounds[ap]:
                 tardiness = health.tardiness.setdefault(ap, Tardiness())
                 tardiness.silences, tardiness.silent_at = tardiness.silences + 1, self.log.now

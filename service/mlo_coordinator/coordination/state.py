@@ -21,6 +21,7 @@ from mlo_coordinator.domain.rounds import Ending, Report, StationReading
 from mlo_coordinator.domain.scope import Scope
 from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.model.network_model import NetworkModel
+from mlo_coordinator.monitoring.liveness import Contact
 from mlo_coordinator.rollout.channel_memory import Planning
 from mlo_coordinator.rollout.channels import ChannelRollout
 from mlo_coordinator.rollout.client_memory import ClientMemory
@@ -34,16 +35,25 @@ from mlo_coordinator.storage.steering import Steering
 from mlo_coordinator.storage.transaction import Transaction
 from mlo_coordinator.wifi.network import Network
 
+_DAY_S = 24 * 3600
+
 
 class NetworkState:
     """Everything beyond the network's own row is loaded after its lock has been taken."""
 
     def __init__(
-        self, transaction: Transaction, record: NetworkRecord, now: float, keep: Retention
+        self,
+        transaction: Transaction,
+        record: NetworkRecord,
+        now: float,
+        keep: Retention,
+        actor: str | None = None,
     ) -> None:
         self.record, self.now = record, now
         self.rows = NetworkRows(transaction, record.id, keep)
-        self.log = EventLog(record, now)
+        self.oldest_kept = now - _DAY_S * keep.history_days
+        """History from before this time is gone."""
+        self.log = EventLog(record, now, actor)
         self.endings: list[Ending] = []
         """How the rounds that this transaction has closed ended."""
         self.attendance = Attendance(record, self.log)
@@ -64,6 +74,21 @@ class NetworkState:
     @cached_property
     def announcements(self) -> dict[str, Announcement]:
         return self.rows.announcements()
+
+    @cached_property
+    def contacts(self) -> dict[str, Contact]:
+        """By AP, as they were before this transaction."""
+        return self.rows.monitor.contacts()
+
+    @cached_property
+    def offline_aps(self) -> set[str]:
+        return {ap for ap, contact in self.contacts.items() if contact.is_offline(self.now)}
+
+    @property
+    def all_are_offline(self) -> bool:
+        """Of the APs that rounds wait for."""
+        awaited = self.attendance.awaited()
+        return bool(awaited) and awaited <= self.offline_aps
 
     @cached_property
     def scope(self) -> Scope:
@@ -182,6 +207,11 @@ class NetworkState:
     @property
     def overdue(self) -> bool:
         return self.record.due_at is not None and self.now > self.record.due_at
+
+    @property
+    def is_deserted(self) -> bool:
+        """Whether no AP has taken part in a round since one timed out."""
+        return self.record.health.is_stalled and not (self.record.ready or self.reporters)
 
     @property
     def waiting_for(self) -> list[str]:

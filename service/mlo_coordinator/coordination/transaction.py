@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from mlo_coordinator.coordination import watch
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.events import EventKind
@@ -30,6 +31,8 @@ class Coordinator:
     retention: Retention = field(default_factory=Retention)
     on_commit: Callable[[Sequence[Ending | EventKind]], None] = lambda _: None
     """Told of the rounds that a transaction closed and the events that it logged."""
+    actor: str | None = None
+    """The name of the token that makes these changes."""
 
     @contextmanager
     def changing(self, name: str) -> Iterator[NetworkState]:
@@ -43,6 +46,7 @@ class Coordinator:
                     # A time-out is committed by itself, whatever becomes of the request.
                     has_timed_out = state.overdue and not has_timed_out
                     if has_timed_out:
+                        state.log.actor = None
                         protocol.time_out(state)
                     else:
                         yield state
@@ -51,13 +55,16 @@ class Coordinator:
                 return
 
     @contextmanager
-    def reading(self, name: str) -> Iterator[NetworkState]:
+    def reading(self, name: str, *, to_apply: bool = False) -> Iterator[NetworkState]:
+        """A look drops an overdue round once. Only a reader that is to apply the allocation goes
+        on dropping rounds that no AP takes part in, so looking again changes nothing.
+        """
         with self.snapshot() as transaction:
             state = self.state_of(transaction, name)
-            if not state.overdue:
+            if not state.overdue or (state.is_deserted and not to_apply):
                 yield state
                 return
-        self._drop_overdue_round(name)
+        self.unless_locked(name, _drop_overdue_round)
         with self.snapshot() as transaction:
             yield self.state_of(transaction, name)
 
@@ -77,16 +84,16 @@ class Coordinator:
         return self.state_with(transaction, record)
 
     def state_with(self, transaction: Transaction, record: NetworkRecord) -> NetworkState:
-        return NetworkState(transaction, record, self.clock(), self.retention)
+        return NetworkState(transaction, record, self.clock(), self.retention, self.actor)
 
-    def _drop_overdue_round(self, name: str) -> None:
-        """Whoever has the lock is about to close the round, and a reader need not wait for it."""
+    def unless_locked(self, name: str, change: Callable[[NetworkState], None]) -> None:
+        """A reader's change, which is the network's own doing and not worth waiting for."""
         with self.database.changing(name, wait=False) as locked:
             if locked is None:
                 return
             with self._saving(locked) as state:
-                if state.overdue:
-                    protocol.time_out(state)
+                state.log.actor = None
+                change(state)
         self._committed(state)
 
     @contextmanager
@@ -95,9 +102,15 @@ class Coordinator:
         state = self.state_with(locked.transaction, networks.record_of(*locked))
         with state.rows.saving(state.log):
             yield state
+            watch.note_events(state)
 
     def _committed(self, state: NetworkState) -> None:
         self.on_commit([*state.endings, *(event.kind for event in state.log.events)])
+
+
+def _drop_overdue_round(state: NetworkState) -> None:
+    if state.overdue:
+        protocol.time_out(state)
 
 
 def _no_network(name: str) -> NotFoundError:

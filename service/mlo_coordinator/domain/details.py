@@ -27,3 +27,5 @@ class ApDetails:
     clients: dict[str, ClientDetails] = field(default_factory=dict)
     """By station, for those of which anything is known."""
     sends_transitions: bool = True
+    name: str | None = None
+    """What the AP calls itself."""

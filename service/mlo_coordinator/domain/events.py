@@ -67,6 +67,8 @@ class Event:
     message: str
     code: str | None = None
     """What happened, where that is finer than the kind, whose values are fixed."""
+    actor: str | None = None
+    """The name of the token whose request caused it."""
 
 
 @dataclass
@@ -75,6 +77,7 @@ class EventLog:
 
     record: NetworkRecord
     now: float
+    actor: str | None = None
     events: list[Event] = field(default_factory=list)
 
     def add(
@@ -82,6 +85,17 @@ class EventLog:
     ) -> None:
         record = self.record
         record.event_count += 1
+        number, now = record.event_count, self.now
         self.events.append(
-            Event(record.event_count, self.now, record.round, kind, subject, message, code)
+            Event(number, now, record.round, kind, subject, message, code, self.actor)
         )
+
+
+def with_detail(sentence: str, figures: str) -> str:
+    """A reason or a message, with the figures that a reader gets only on request."""
+    return f"{sentence}\n{figures}"
+
+
+def split_detail(text: str) -> tuple[str, str | None]:
+    sentence, _, figures = text.partition("\n")
+    return sentence, figures or None

@@ -20,6 +20,8 @@ class Health:
     missed_rounds: dict[str, int] = field(default_factory=dict)
     """By AP: the rounds in a row that timed out without its report."""
     tardiness: dict[str, Tardiness] = field(default_factory=dict)
+    is_stalled: bool = False
+    """A round has timed out, and none has been measured since."""
     idle_rounds: int = 0
     is_idle: bool = False
     """The network is idle, and has the baseline until it is not."""

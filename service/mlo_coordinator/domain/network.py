@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 from mlo_coordinator.domain.daily_window import ALL_DAY
 from mlo_coordinator.domain.details import ApDetails
@@ -15,6 +15,8 @@ from mlo_coordinator.domain.rounds import Assignment, Mode, Readings
 from mlo_coordinator.domain.tracks import Place, Track
 from mlo_coordinator.search.settings import SearchSettings
 from mlo_coordinator.wifi.network import AccessPoint, LinkSet, Station
+
+T = TypeVar("T")
 
 # More stations than a network can have.
 NO_CHANGE_CAP = 10_000
@@ -134,6 +136,21 @@ class Announcement:
     def latest(self, station: Station) -> Station:
         track = self.tracks.get(station.id)
         return track.latest.applied_to(station) if track else station
+
+    def without(self, station: str) -> Self:
+        def rest(by_station: dict[str, T]) -> dict[str, T]:
+            return {id_: value for id_, value in by_station.items() if id_ != station}
+
+        return replace(
+            self,
+            topology=self.topology.with_stations(
+                x for x in self.topology.stations if x.id != station
+            ),
+            arrivals=rest(self.arrivals),
+            ages=rest(self.ages),
+            tracks=rest(self.tracks),
+            details=replace(self.details, clients=rest(self.details.clients)),
+        )
 
     def settled(self, station: Station) -> Station:
         """Return the station with the first readings that it lacked when it joined or moved."""

@@ -16,6 +16,7 @@ from mlo_coordinator.schemas.fields import (
     DeviceId,
     Items,
     LinkId,
+    Name,
     PerLink,
     PerStation,
     Whole,
@@ -77,6 +78,12 @@ class SettingsChange(Body):
     client_steering: ClientSteering | None = Field(
         None, description="`advise` says which clients should move, and `auto` asks them to."
     )
+
+
+class Naming(Body):
+    model_config = ConfigDict(extra="forbid", json_schema_extra={"examples": [examples.NAMING]})
+
+    name: Annotated[Name, AfterValidator(str.strip)]
 
 
 class StationRule(Body):

@@ -92,10 +92,16 @@ SESSION: dict[str, Any] = {
             "ap": "lobby",
             "link_ids": [2],
             "reason": "The search is trying these links.",
+            "name": "Anna's laptop",
+            "detail": None,
         }
     ],
     "tree": None,
 }
+
+TOKEN: dict[str, Any] = {"name": "helpdesk", "role": "viewer", "networks": ["head-office"]}
+
+NAMING: dict[str, Any] = {"name": "Room 4"}
 
 RULES: list[Any] = [
     {"pinned_link_ids": [2]},

@@ -16,6 +16,7 @@ from mlo_coordinator.domain.roster import Absence
 from mlo_coordinator.domain.rounds import Assignment, Ending, Mode
 from mlo_coordinator.domain.rules import Rule
 from mlo_coordinator.domain.seeds import SeedSource, SeedState, SeedStation
+from mlo_coordinator.schemas.monitoring import Condition
 from mlo_coordinator.search.settings import Objective, Strategy
 from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import LinkSet, MloMode
@@ -32,6 +33,29 @@ class Page(Generic[Item]):
 
 
 @dataclass(frozen=True)
+class RealisedGain:
+    """What users have lately got over no coordinator, less one, with an interval of about 95%."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class NetworkHealth:
+    """`findings` counts the open ones by kind. The gains are those of all levers together.
+
+    The offline APs are those of this moment. The rest can be a minute old.
+    """
+
+    condition: Condition
+    offline_aps: list[str]
+    findings: dict[str, int]
+    realised_gain: RealisedGain | None
+    potential_gain: float | None
+
+
+@dataclass(frozen=True)
 class NetworkView:
     name: str
     settings: NetworkSettings
@@ -39,6 +63,7 @@ class NetworkView:
     round: int
     aps: list[str]
     station_count: int
+    health: NetworkHealth | None = None
 
 
 @dataclass(frozen=True)
@@ -122,15 +147,6 @@ class SeedView:
 
 
 @dataclass(frozen=True)
-class RealisedGain:
-    """What users have lately got over no coordinator, less one, with an interval of about 95%."""
-
-    estimate: float
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
 class Gains:
     """A gain for each lever, and for all together. It is null where a lever has had no part."""
 
@@ -142,10 +158,14 @@ class Gains:
 
 @dataclass(frozen=True)
 class RestrictionView:
+    """`reason` says who gains, and `detail` has the predicted numbers."""
+
     id: str
     ap: str
     link_ids: LinkSet
     reason: str
+    name: str | None = None
+    detail: str | None = None
 
 
 @dataclass(frozen=True)
@@ -250,7 +270,8 @@ class RoundView:
 class EventView:
     """`subject` is the AP or station concerned, and `round` the one that was open.
 
-    `code` says more finely than `kind` what happened, where there is more to say.
+    `code` says more finely than `kind` what happened, where there is more to say. `actor` is the
+    name of the token that caused it, and `detail` has the numbers behind the message.
     """
 
     id: int
@@ -260,6 +281,9 @@ class EventView:
     subject: str | None
     message: str
     code: str | None = None
+    subject_name: str | None = None
+    actor: str | None = None
+    detail: str | None = None
 
 
 class ApState(StrEnum):
@@ -287,7 +311,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class ApLinkView:
+class LinkView:
     link_id: int
     band: Band
     channel: int
@@ -295,13 +319,23 @@ class ApLinkView:
 
 
 @dataclass(frozen=True)
-class StationLinkView(ApLinkView):
+class ApLinkView(LinkView):
+    """`airtime` is the share of the time that it takes, and `others_airtime` what others do."""
+
+    airtime: float | None = None
+    others_airtime: float | None = None
+
+
+@dataclass(frozen=True)
+class StationLinkView(LinkView):
     rssi_dbm: float | None
     conflicts: tuple[str, ...] | None
 
 
 @dataclass(frozen=True)
 class ApView:
+    """`name` is its id in every route. `display_name` is the operator's name for it, or its own."""
+
     name: str
     state: ApState
     missed_rounds: int
@@ -309,6 +343,9 @@ class ApView:
     position: Point | None
     links: list[ApLinkView]
     neighbourhood: int = 0
+    display_name: str | None = None
+    online: bool = True
+    last_seen: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -318,6 +355,8 @@ class StationView:
     `throughput_mbps`, `uplink_mbps` and the PHY rates are from the last closed round. The best and
     the baseline throughput are measured means. `baseline_link_ids` are all its links, or those that
     its rule leaves it. Its position and signals are the latest that its AP has announced.
+
+    One that is not `connected` has no links, and `ap` is the last that it was on.
     """
 
     id: str
@@ -343,6 +382,12 @@ class StationView:
     rx_rate_mbps: float | None = None
     reason: str | None = None
     baseline_link_ids: LinkSet | None = None
+    name: str | None = None
+    last_seen: datetime | None = None
+    connected: bool = True
+    rssi_dbm: float | None = None
+    ssid: str | None = None
+    reason_detail: str | None = None
 
 
 @dataclass(frozen=True)

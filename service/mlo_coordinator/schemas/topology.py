@@ -21,6 +21,7 @@ from mlo_coordinator.schemas.fields import (
     Dbm,
     DeviceId,
     Integer,
+    Name,
     PerLink,
     PerStation,
     StationIds,
@@ -105,6 +106,7 @@ class Topology(TolerantBody):
     hint_lists = radios.HINT_LISTS | {"bsss"}
     entry_hints = radios.ENTRY_HINTS
 
+    name: Name | None = Field(None, description="For people. The operator's name for it wins.")
     position: Position | None = None
     links: PerLink[ApLink]
     stations: PerStation[Station]
@@ -138,6 +140,7 @@ class Topology(TolerantBody):
             bsss={link.link_id: bsss for link in self.links if (bsss := link.listed_bsss())},
             clients={station: details for station, details in told if details != nothing},
             sends_transitions=self.sends_transitions is not False,
+            name=self.name,
         )
 
     def radio_reports(self) -> dict[int, RadioReport]:
@@ -155,6 +158,7 @@ class Topology(TolerantBody):
         """What that AP would announce."""
         reports, details = reports or {}, details or ApDetails()
         return cls(
+            name=details.name,
             position=_announced_position(ap.position),
             links=[_announced_link(x, reports.get(x.id), details.bsss.get(x.id)) for x in ap.links],
             stations=[_announced_station(s, details.clients.get(s.id)) for s in ap.stations],

@@ -1,12 +1,13 @@
 """A network's reports, closed rounds and events."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import Column, bindparam, func, insert, select
+from sqlalchemy import Column, ColumnElement, bindparam, func, insert, or_, select
 
 from mlo_coordinator.domain.events import Event
 from mlo_coordinator.domain.rounds import ClosedRound, Report
+from mlo_coordinator.domain.times import Span
 from mlo_coordinator.schemas.replies import SeriesPoint
 from mlo_coordinator.storage.rows import R, from_row, to_row
 from mlo_coordinator.storage.tables.history import events, reports, rounds
@@ -27,6 +28,15 @@ class Window:
     limit: int
     after: int | None = None
     newest_first: bool = False
+    span: Span | None = None
+
+
+@dataclass(frozen=True)
+class EventFilter:
+    kinds: Collection[str] = ()
+    """Kinds or codes."""
+    subjects: Collection[str] = ()
+    actor: str | None = None
 
 
 class HistoryRows:
@@ -56,7 +66,8 @@ class HistoryRows:
         self._transaction.write(_ADD_ROUND, to_row(closed, network_id=self._id))
 
     def rounds(self, window: Window) -> list[ClosedRound]:
-        return self._history(ClosedRound, rounds.c.round, window)
+        within = [rounds.c.closed_at.between(*window.span)] if window.span else []
+        return self._history(ClosedRound, rounds.c.round, window, within)
 
     def opened_at(self, round_number: int) -> float | None:
         """Of a closed round, if it is still stored."""
@@ -67,8 +78,16 @@ class HistoryRows:
         if rows := [to_row(event, network_id=self._id) for event in happened]:
             self._transaction.write(_ADD_EVENT, *rows)
 
-    def events(self, window: Window) -> list[Event]:
-        return self._history(Event, events.c.id, window)
+    def events(self, window: Window, wanted: EventFilter) -> list[Event]:
+        conditions: list[ColumnElement[bool]] = []
+        if window.span:
+            conditions.append(events.c.at.between(*window.span))
+        if kinds := list(wanted.kinds):
+            conditions.append(or_(events.c.kind.in_(kinds), events.c.code.in_(kinds)))
+        if wanted.actor:
+            conditions.append(events.c.actor == wanted.actor)
+        conditions += [events.c.subject == subject for subject in wanted.subjects]
+        return self._history(Event, events.c.id, window, conditions)
 
     def stored_rounds(self) -> range:
         """From the oldest closed round that is still stored to the newest."""
@@ -91,9 +110,15 @@ class HistoryRows:
         )
         return [SeriesPoint(*row) for row in self._transaction.read(query)]
 
-    def _history(self, record_type: type[R], number: Column[int], window: Window) -> list[R]:
+    def _history(
+        self,
+        record_type: type[R],
+        number: Column[int],
+        window: Window,
+        conditions: Sequence[ColumnElement[bool]],
+    ) -> list[R]:
         """One more than the window's limit, which shows whether a page follows."""
-        query = select(number.table).where(number.table.c.network_id == self._id)
+        query = select(number.table).where(number.table.c.network_id == self._id, *conditions)
         if (after := window.after) is not None:
             query = query.where(number < after if window.newest_first else number > after)
         query = query.order_by(number.desc() if window.newest_first else number)

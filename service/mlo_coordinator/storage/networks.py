@@ -16,9 +16,12 @@ from mlo_coordinator.model.interference import InterferenceGraph
 from mlo_coordinator.model.kalman import ApPosterior
 from mlo_coordinator.search.memory import clear
 from mlo_coordinator.storage import parse_cache
+from mlo_coordinator.storage.archive import ArchiveRows
 from mlo_coordinator.storage.channels import StoredChannels
 from mlo_coordinator.storage.clients import StoredClients
+from mlo_coordinator.storage.devices import DeviceRows
 from mlo_coordinator.storage.history import HistoryRows
+from mlo_coordinator.storage.monitoring import MonitorRows
 from mlo_coordinator.storage.retention import Pruner, Retention
 from mlo_coordinator.storage.rows import (
     Document,
@@ -62,14 +65,6 @@ def find(transaction: Transaction, name: str) -> NetworkRecord | None:
     return None if row is None else record_of(transaction, row)
 
 
-def page(transaction: Transaction, after: str | None, limit: int) -> list[NetworkRecord]:
-    query = select(networks).order_by(networks.c.name).limit(limit)
-    if after is not None:
-        query = query.where(networks.c.name > after)
-    rows = transaction.read(query).mappings().all()
-    return [record_of(transaction, row) for row in rows]
-
-
 def all_without_assignments(transaction: Transaction) -> Iterator[NetworkRecord]:
     readable = select(networks).where(networks.c.json_version == JSON_VERSION)
     return map(_record, transaction.read(readable).mappings())
@@ -91,6 +86,7 @@ def record_of(transaction: Transaction, row: RowMapping) -> NetworkRecord:
 
 def _columns(record: NetworkRecord) -> dict[str, Any]:
     row = to_row(replace(record, assignments=()), due_at=record.due_at)
+    row["station_count"] = len(record.assignments)
     return {name: value for name, value in row.items() if name not in ("id", "name", "assignments")}
 
 
@@ -107,6 +103,9 @@ class NetworkRows:
         self.pruner = Pruner(transaction, network_id, keep)
         self.history = HistoryRows(transaction, network_id)
         self.tokens = TokenRows(transaction, network_id)
+        self.monitor = MonitorRows(transaction, network_id)
+        self.archive = ArchiveRows(transaction, network_id)
+        self.devices = DeviceRows(transaction, network_id)
         self.channels = StoredChannels(transaction, network_id)
         self.clients = StoredClients(transaction, network_id)
         self.searches = StoredSearches(transaction, network_id, self.pruner)

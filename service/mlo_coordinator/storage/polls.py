@@ -9,12 +9,16 @@ from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from sqlalchemy import ClauseElement, Select, Text, bindparam, cast, exists, select
+from pydantic_core import from_json
+from sqlalchemy import ClauseElement, Select, Text, and_, bindparam, cast, exists, select
 from sqlalchemy.exc import DBAPIError
 
+from mlo_coordinator.domain.access import Grant, Role
 from mlo_coordinator.errors import RetryLaterError
 from mlo_coordinator.storage import postgres
 from mlo_coordinator.storage.database import Database
+from mlo_coordinator.storage.tables.access import tokens
+from mlo_coordinator.storage.tables.monitoring import contacts
 from mlo_coordinator.storage.tables.network import access_points, ap_tokens, networks
 
 if TYPE_CHECKING:
@@ -26,20 +30,33 @@ Row: TypeAlias = Sequence[Any] | None
 _CONNECTIONS = 2
 
 
-_POLL_STATE = select(
-    networks.c.round,
-    networks.c.phase,
-    networks.c.due_at,
-    networks.c.assignments_digest,
-    networks.c.is_switching,
-    cast(networks.c.requests, Text),
-    exists().where(
-        access_points.c.network_id == networks.c.id, access_points.c.name == bindparam("ap")
-    ),
-    select(ap_tokens.c.digest)
-    .where(ap_tokens.c.network_id == networks.c.id, ap_tokens.c.ap == bindparam("ap"))
-    .scalar_subquery(),
-).where(networks.c.name == bindparam("network"))
+_POLL_STATE = (
+    select(
+        networks.c.round,
+        networks.c.phase,
+        networks.c.due_at,
+        networks.c.assignments_digest,
+        networks.c.is_switching,
+        cast(networks.c.requests, Text),
+        exists().where(
+            access_points.c.network_id == networks.c.id, access_points.c.name == bindparam("ap")
+        ),
+        select(ap_tokens.c.digest)
+        .where(ap_tokens.c.network_id == networks.c.id, ap_tokens.c.ap == bindparam("ap"))
+        .scalar_subquery(),
+        contacts.c.heard_at,
+        contacts.c.offline_at,
+    )
+    .select_from(
+        networks.outerjoin(
+            contacts, and_(contacts.c.network_id == networks.c.id, contacts.c.ap == bindparam("ap"))
+        )
+    )
+    .where(networks.c.name == bindparam("network"))
+)
+_GRANT = select(
+    tokens.c.id, tokens.c.name, tokens.c.role, cast(tokens.c.networks, Text), tokens.c.issued_at
+).where(tokens.c.digest == bindparam("digest"))
 _HOLDER = select(ap_tokens.c.ap).where(ap_tokens.c.digest == bindparam("digest"))
 
 
@@ -55,6 +72,8 @@ class PollState(NamedTuple):
     """As JSON."""
     has_announced: bool
     token_digest: str | None
+    heard_at: float | None
+    offline_at: float | None
 
 
 class PollReader:
@@ -129,3 +148,10 @@ async def poll_state(reader: PollReader, network: str, ap: str) -> PollState | N
 
 async def is_issued(reader: PollReader, digest: str) -> bool:
     return await reader.first_row(_HOLDER, {"digest": digest}) is not None
+
+
+async def grant(reader: PollReader, digest: str) -> Grant | None:
+    if (row := await reader.first_row(_GRANT, {"digest": digest})) is None:
+        return None
+    id_, name, role, covered, issued_at = row
+    return Grant(id_, name, Role(role), covered and tuple(from_json(covered)), issued_at)

@@ -16,11 +16,15 @@ class Retention:
     """How many of each a network keeps. Up to `batch` more wait to be deleted together."""
 
     rounds: int = 20_000
+    readings: int | None = 1_000_000
+    """A round has one for each station, so a network of over 50 keeps fewer rounds."""
     events: int = 10_000
     reported_rounds: int = 100
     """A report is kept only to recognise a repeat of it. Its numbers live on in its round."""
     leaves: int = 2000
     batch: int = 50
+    history_days: float = 30.0
+    """For roll-ups, findings, the marks of changes, and clients that have left."""
 
 
 class Pruner:
@@ -31,9 +35,12 @@ class Pruner:
         self._id = network_id
         self._keep = keep
 
-    def rounds(self, open_round: int) -> None:
+    def rounds(self, open_round: int, stations: int) -> None:
         if open_round % self._keep.batch == 0:
-            self._delete_below(rounds.c.round, open_round - self._keep.rounds)
+            kept = self._keep.rounds
+            if self._keep.readings and stations:
+                kept = min(kept, self._keep.readings // stations)
+            self._delete_below(rounds.c.round, open_round - kept)
             self._delete_below(reports.c.round, open_round - self._keep.reported_rounds)
 
     def events(self, count: int, added: int) -> None:

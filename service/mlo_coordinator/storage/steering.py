@@ -32,17 +32,15 @@ class Steering:
 class Outcomes:
     """Over all networks."""
 
-    gains: list[float]
-    hurting: int
-    """The networks whose whole interval is below zero."""
+    gains: dict[int, tuple[float | None, float | None]]
+    """By network: its gain, and the upper end of that gain's interval."""
     restricted: Counter[str]
 
 
 def outcomes(transaction: Transaction) -> Outcomes:
-    query = select(steering.c.gain, steering.c.gain_high, steering.c.restricted)
-    rows = transaction.read(query).all()
+    figures = steering.c.gain, steering.c.gain_high, steering.c.restricted
+    rows = transaction.read(select(steering.c.network_id, *figures)).all()
     return Outcomes(
-        gains=[row.gain for row in rows if row.gain is not None],
-        hurting=sum(row.gain_high is not None and row.gain_high < 0 for row in rows),
+        gains={row.network_id: (row.gain, row.gain_high) for row in rows},
         restricted=sum((Counter(row.restricted) for row in rows), Counter()),
     )

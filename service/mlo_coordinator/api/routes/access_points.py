@@ -7,6 +7,7 @@ from fastapi import BackgroundTasks, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy.exc import SQLAlchemyError
 
+from mlo_coordinator.api.auth import grant_of
 from mlo_coordinator.api.deps import ApName, NetworkName, TheCoordinator, api_router, coordinator_of
 from mlo_coordinator.api.routing import (
     ALLOCATION_REPLIES,
@@ -18,6 +19,7 @@ from mlo_coordinator.api.routing import (
 from mlo_coordinator.coordination.channels.auto import Review
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import access_points, allocations, channel_plans
+from mlo_coordinator.domain.access import Role
 from mlo_coordinator.errors import CoordinatorError
 from mlo_coordinator.schemas import examples
 from mlo_coordinator.schemas.replies import AllocationView, Readiness, Receipt
@@ -46,10 +48,12 @@ def announce_topology(
 
 
 def get_ap_allocation(
-    coordinator: TheCoordinator, network: NetworkName, ap: ApName, if_none_match: IfNoneMatch = None
+    request: Request, network: NetworkName, ap: ApName, if_none_match: IfNoneMatch = None
 ) -> Response:
-    """What this AP should apply now."""
-    return conditional(allocations.of_ap(coordinator, network, ap), if_none_match)
+    """What this AP should apply now. Unless a viewer asks, this shows that the AP is alive."""
+    is_poll = not ((grant := grant_of(request)) and grant.role is Role.VIEWER)
+    current = allocations.of_ap(coordinator_of(request), network, ap, is_poll=is_poll)
+    return conditional(current, if_none_match)
 
 
 router.add_api_route(

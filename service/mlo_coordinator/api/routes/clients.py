@@ -3,6 +3,7 @@
 from mlo_coordinator.api.deps import ApName, NetworkName, TheCoordinator, api_router
 from mlo_coordinator.api.routing import ApRoute
 from mlo_coordinator.coordination.use_cases import client_moves
+from mlo_coordinator.coordination.use_cases.wording import with_names
 from mlo_coordinator.domain.requests import BssView
 from mlo_coordinator.schemas.client_moves import ClientMovesView
 from mlo_coordinator.schemas.replies import Page
@@ -13,7 +14,7 @@ router = api_router("clients")
 @router.get("/{network}/client-moves")
 def get_client_moves(coordinator: TheCoordinator, network: NetworkName) -> ClientMovesView:
     """Which clients should move and why, and what became of those that were asked."""
-    return client_moves.overview(coordinator, network)
+    return with_names(coordinator, network, client_moves.overview(coordinator, network))
 
 
 def list_neighbour_reports(

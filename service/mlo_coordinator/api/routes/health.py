@@ -32,6 +32,6 @@ def readiness(coordinator: TheCoordinator) -> dict[str, str]:
 @router.head("/metrics", include_in_schema=False)
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(request: Request, coordinator: TheCoordinator) -> PlainTextResponse:
-    """For Prometheus: the sum over this server's workers. It names no network, AP or station."""
+    """For Prometheus: the sum over this server's workers. It names no AP or station."""
     text = request.app.state.metrics.exposition(coordinator)
     return PlainTextResponse(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,7 +1,8 @@
 """A network's settings, allocation, session and history."""
 
-from fastapi import Response
+from fastapi import Request, Response
 
+from mlo_coordinator.api.auth import grant_of
 from mlo_coordinator.api.deps import (
     DEFAULT_PAGE_SIZE,
     HistoryWindow,
@@ -11,11 +12,14 @@ from mlo_coordinator.api.deps import (
     TheCoordinator,
     api_router,
 )
-from mlo_coordinator.api.routing import ALLOCATION_REPLIES, IfNoneMatch, conditional
-from mlo_coordinator.coordination.use_cases import allocations, history, networks, session
+from mlo_coordinator.api.filters import Kinds, Sought, Subject
+from mlo_coordinator.api.routing import ALLOCATION_REPLIES, IfNoneMatch, conditional, unvalidated
+from mlo_coordinator.coordination.use_cases import allocations, history, networks, overview, session
+from mlo_coordinator.coordination.use_cases.overview import NetworkFilter
 from mlo_coordinator.schemas import examples
 from mlo_coordinator.schemas.commands import SettingsChange
-from mlo_coordinator.schemas.fields import Name
+from mlo_coordinator.schemas.fields import DeviceId, Name
+from mlo_coordinator.schemas.monitoring import Condition
 from mlo_coordinator.schemas.replies import (
     AllocationView,
     EventView,
@@ -24,16 +28,23 @@ from mlo_coordinator.schemas.replies import (
     RoundView,
     SessionView,
 )
+from mlo_coordinator.storage.history import EventFilter
 
 router = api_router("operator")
 
 
-@router.get("")
+@router.get("", response_model=Page[NetworkView])
 def list_networks(
-    coordinator: TheCoordinator, after: Name | None = None, limit: PageSize = DEFAULT_PAGE_SIZE
-) -> Page[NetworkView]:
-    """Networks by name."""
-    return networks.listing(coordinator, after, limit)
+    request: Request,
+    coordinator: TheCoordinator,
+    search: Sought,
+    condition: Condition | None = None,
+    after: Name | None = None,
+    limit: PageSize = DEFAULT_PAGE_SIZE,
+) -> Response:
+    """The networks that the token covers, by name, each with its health."""
+    wanted = NetworkFilter(grant_of(request), search, condition)
+    return unvalidated(overview.listing(coordinator, wanted, after, limit))
 
 
 @router.put("/{network}")
@@ -52,7 +63,7 @@ def get_network(coordinator: TheCoordinator, network: NetworkName) -> NetworkVie
 
 @router.delete("/{network}", status_code=204)
 def delete_network(coordinator: TheCoordinator, network: NetworkName) -> None:
-    """Delete the network with its search, rounds and reports."""
+    """Delete the network with its search, its history and its APs' tokens."""
     networks.remove(coordinator, network)
 
 
@@ -93,10 +104,17 @@ def list_rounds(
 
 @router.get("/{network}/events")
 def list_events(
-    coordinator: TheCoordinator, network: NetworkName, window: HistoryWindow
+    coordinator: TheCoordinator,
+    network: NetworkName,
+    window: HistoryWindow,
+    kinds: Kinds,
+    subject: Subject,
+    ap: DeviceId | None = None,
+    actor: Name | None = None,
 ) -> Page[EventView]:
-    """What changed, and why."""
-    return history.events(coordinator, network, window)
+    """What changed, and why. `kind` also matches codes, and `ap` is a subject too."""
+    wanted = EventFilter(kinds, [x for x in (subject, ap) if x], actor)
+    return history.events(coordinator, network, window, wanted)
 
 
 @router.post("/{network}/session/pause")

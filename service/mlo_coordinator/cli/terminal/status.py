@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from mlo_coordinator.cli.terminal import outcome
+from mlo_coordinator.cli.terminal import monitoring, outcome
 from mlo_coordinator.cli.terminal.assessment import (
     Concern,
     activity,
@@ -15,8 +15,11 @@ from mlo_coordinator.cli.terminal.assessment import (
     phase,
 )
 from mlo_coordinator.cli.terminal.tables import table, visible
+from mlo_coordinator.cli.terminal.times import clock_time
 from mlo_coordinator.domain.roster import Absence
 from mlo_coordinator.domain.rounds import Mode
+from mlo_coordinator.schemas.client_moves import ClientMovesView
+from mlo_coordinator.schemas.monitoring import FindingView
 from mlo_coordinator.schemas.replies import (
     ApView,
     ContenderView,
@@ -49,23 +52,30 @@ class Detail(Overview):
     stations: list[StationView]
     events: list[EventView]
     """The latest, newest first."""
+    findings: list[FindingView]
+    """Those that are open."""
+    client_moves: ClientMovesView
 
 
 def networks_page(overviews: Sequence[Overview]) -> str:
-    titles = ("network", "realised gain", "restricted", "phase", "round", "APs", "stations")
+    titles = ("network", "realised gain", "restricted", "phase", "APs", "stations")
     rows = [(*titles, "attention"), *map(_network_row, overviews)]
     meaning = "Realised gain is what the coordinator lately gave users, with its 95% interval."
-    return f"{table(rows, '<<><>>><')}\n\n{meaning}"
+    return f"{table(rows, '<<><>><')}\n\n{meaning}"
 
 
 def network_page(detail: Detail) -> str:
     session = detail.session
-    heading = visible(f"{detail.network.name}: {phase(session)}, round {session.round:,}")
+    heading = visible(f"{detail.network.name}: {phase(session)}")
     parts = [f"{heading}\n{visible(activity(session))}."]
     if session.mode is Mode.SWITCHING:
         parts[0] += "\nThe `channels` command shows the plan under way, and can cancel it."
+    if detail.findings:
+        parts.append(monitoring.findings_page(detail.findings))
     if detail.stations:
         parts += [table(list(_outcome(detail)), "<<"), _restrictions(detail)]
+        if moves := monitoring.moves_page(detail.client_moves, detail.stations):
+            parts.append(moves)
         if facts := [*_search(detail), *_seed(session)]:
             parts.append(table(facts, "<<"))
         if session.tree:
@@ -74,7 +84,7 @@ def network_page(detail: Detail) -> str:
     if detail.aps:
         parts.append(_aps(detail.aps))
     if detail.events:
-        parts.append(_events(detail.events))
+        parts.append(monitoring.events_page(detail.events, "latest events"))
     return "\n\n".join(parts)
 
 
@@ -85,9 +95,16 @@ def _network_row(overview: Overview) -> tuple[str, ...]:
         "; ".join(_gain_in_brief(session)),
         f"{len(session.restrictions):,}",
         "switching channels" if session.mode is Mode.SWITCHING else phase(session),
-        *(f"{count:,}" for count in (session.round, len(network.aps), network.station_count)),
-        "; ".join(concern.text for concern in overview.attention),
+        *(f"{count:,}" for count in (len(network.aps), network.station_count)),
+        "; ".join([*monitoring.troubles(network.health), *_unfound(overview)]),
     )
+
+
+def _unfound(overview: Overview) -> Iterator[str]:
+    """The concerns about steering, without those about APs that are already named as offline."""
+    health = overview.network.health
+    offline = set(health.offline_aps if health else ())
+    return (x.text for x in overview.attention if not (x.names and offline.issuperset(x.names)))
 
 
 def _gain_in_brief(session: SessionView) -> Iterator[str]:
@@ -111,6 +128,8 @@ def _outcome(detail: Detail) -> Iterator[tuple[str, str]]:
         basis = "" if is_plain else ", trials included, with its 95% interval"
         yield "realised gain", outcome.figure(gain) + basis
         yield "", outcome.finding(gain, against)
+    if session.mode is Mode.SILENT:
+        yield "", "That is from before the APs stopped reporting."
     for lever, own in outcome.by_lever(session):
         yield "", f"{lever}: {outcome.figure(own)}"
     for index, (lever, own) in enumerate(outcome.potentials(session)):
@@ -133,7 +152,12 @@ def _restrictions(detail: Detail) -> str:
     if not (restricted := _restricted(detail)):
         return f"Nobody is restricted. {outcome.why_unrestricted(detail.session, detail.stations)}"
     rows = [
-        (station.id, station.ap, _bands(station, station.link_ids), station.reason or "")
+        (
+            station.name or station.id,
+            station.ap,
+            _bands(station, station.link_ids),
+            station.reason or "",
+        )
         for station in restricted[:_RESTRICTIONS_SHOWN]
     ]
     shown = table([("restricted", "AP", "links", "why"), *rows], "<<<<")
@@ -218,7 +242,7 @@ def _stations(detail: Detail) -> str:
     unlisted = {s.id: [s.reason or ""] for s in _restricted(detail)[_RESTRICTIONS_SHOWN:]}
     rows = [
         (
-            station.id,
+            f"{station.name} ({station.id})" if station.name else station.id,
             station.ap,
             *(_bands(station, link_ids(station)) for link_ids in links.values()),
             *(_mbps(mbps(station)) for mbps in speeds.values()),
@@ -251,20 +275,16 @@ def _notes(station: StationView, session: SessionView) -> Iterator[str]:
 
 
 def _aps(aps: Sequence[ApView]) -> str:
-    rows = [(ap.name, ap.state, f"{ap.station_count:,}", f"{ap.missed_rounds:,}") for ap in aps]
-    return table([("AP", "state", "stations", "missed rounds"), *rows], "<<>>")
-
-
-def _events(events: Sequence[EventView]) -> str:
     rows = [
         (
-            f"{event.at.astimezone():%Y-%m-%d %H:%M:%S}",
-            f"{event.round:,}",
-            f"{event.subject}: {event.message}" if event.subject else event.message,
+            f"{ap.display_name} ({ap.name})" if ap.display_name else ap.name,
+            ap.state if ap.online else "offline",
+            f"{ap.station_count:,}",
+            clock_time(ap.last_seen),
         )
-        for event in events
+        for ap in aps
     ]
-    return table([("time", "round", "latest events"), *rows], "<><")
+    return table([("AP", "state", "stations", "last seen"), *rows], "<<><")
 
 
 def _bands(station: StationView, link_ids: LinkSet) -> str:

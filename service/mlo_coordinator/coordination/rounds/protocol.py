@@ -45,6 +45,7 @@ def _measure(state: NetworkState, *, is_overdue: bool = False) -> None:
     state.steering.gains.forget_controls(drifted_aps, state.record)
     scoring.note_gaps(state, verdicts)
     state.attendance.count_reported(state.reporters)
+    state.record.health.is_stalled = False
     if is_overdue:
         state.attendance.count_missed(state.waiting_for)
     state.rescope()
@@ -72,7 +73,8 @@ def time_out(state: NetworkState) -> None:
         _measure(state, is_overdue=True)
         return
     state.attendance.count_reported(state.reporters)
-    state.attendance.count_missed(state.waiting_for)
+    state.attendance.count_missed(state.waiting_for, by_the_clock=state.is_deserted)
+    state.record.health.is_stalled = True
     state.rescope()
     if state.record.is_switching:
         state.channel_rollout().count_round(state.readings(state.reports))
@@ -168,7 +170,7 @@ def _replace(state: NetworkState, closed: ClosedRound) -> None:
     record.round += 1
     record.rounds_measured += closed.ending is Ending.MEASURED
     state.clear_reports()
-    state.rows.pruner.rounds(record.round)
+    state.rows.pruner.rounds(record.round, len(record.assignments))
 
     controllers, rollout = state.controllers, state.link_rollout
     proposal = controllers.propose()

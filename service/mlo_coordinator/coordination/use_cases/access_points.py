@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
-from mlo_coordinator.coordination import clients
+from mlo_coordinator.coordination import clients, watch
 from mlo_coordinator.coordination.channels import auto, switching
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
@@ -34,6 +34,7 @@ def announce(
     details: ApDetails,
 ) -> AllocationView:
     with coordinator.changing(name) as state:
+        watch.hear(state, topology.name)
         stored, tracks = state.rows.announcement(topology.name), dict[str, Track]()
         if stored is None:
             state.log.add(EventKind.AP_ADDED, "It posted its first topology.", topology.name)
@@ -55,6 +56,7 @@ def announce(
             _change_topology(state, after)
         if announcement != stored:
             state.rows.save_announcement(announcement)
+        watch.note_topology(state, announcement, stored, radios)
         switching.recheck(state)
         return state.allocation(topology.name)
 
@@ -62,6 +64,7 @@ def announce(
 def remove(coordinator: Coordinator, name: str, ap: str) -> None:
     with coordinator.changing(name) as state:
         state.require_ap(ap)
+        watch.note_removal(state, ap)
         state.log.add(EventKind.AP_REMOVED, "The operator removed it.", ap)
         state.steering.model.forget_ap(ap)
         state.steering.links.references.pop(ap, None)
@@ -74,14 +77,26 @@ def remove(coordinator: Coordinator, name: str, ap: str) -> None:
         state.rows.delete_announcement(ap)
 
 
+def unlist(state: NetworkState, station: str) -> None:
+    """Take a station off every AP's list, as if they had all announced that it left."""
+    listing = {ap: x for ap, x in state.announcements.items() if station in x.arrivals}
+    shortened = {ap: announcement.without(station) for ap, announcement in listing.items()}
+    if shortened:
+        _change_topology(state, state.announcements | shortened)
+    for ap, announcement in shortened.items():
+        state.rows.save_announcement(announcement)
+        watch.note_unlisting(state, announcement, listing[ap])
+
+
 def declare_ready(coordinator: Coordinator, name: str, ap: str, round_number: int) -> Readiness:
     """An AP has applied a round's allocation, and asks who has not. Repeats only read."""
-    with coordinator.reading(name) as state:
+    with coordinator.reading(name, to_apply=True) as state:
         if round_number == state.record.round and ap in state.record.ready:
             return _readiness(state, ap)
     with coordinator.changing(name) as state:
         state.require_ap(ap)
         protocol.require_begun(state, round_number)
+        watch.hear(state, ap)
         protocol.hear_from(state, ap)
         if round_number == state.record.round and ap not in state.record.ready:
             state.record.ready.append(ap)
@@ -98,9 +113,11 @@ def submit_report(
     """`review_channels` is called, after the commit, when a review of the advice is due."""
     with coordinator.changing(name) as state:
         state.require_ap(report.ap)
+        watch.hear(state, report.ap, report.duration_s)
         ignored = tuple(_unusable_readings(state, report))
         clients.take_sightings(state, report.ap, report.round, sightings)
         outcome = protocol.advance(state, report)
+        watch.note_report(state, report, outcome)
         review = auto.claim_review(state) if outcome is Outcome.ADVANCED else None
         receipt = Receipt(outcome, state.allocation(report.ap), ignored)
     if review:

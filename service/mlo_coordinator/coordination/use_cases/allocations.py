@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from zlib import crc32
 
+from mlo_coordinator.coordination import watch
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.domain.network import Phase
 from mlo_coordinator.errors import NotFoundError
+from mlo_coordinator.monitoring.liveness import Contact
 from mlo_coordinator.schemas.replies import AllocationView
 from mlo_coordinator.storage import parse_cache
 from mlo_coordinator.storage.polls import PollState
@@ -21,14 +23,20 @@ class VersionedAllocation:
 
 
 def of_network(coordinator: Coordinator, name: str) -> VersionedAllocation:
-    with coordinator.reading(name) as state:
+    with coordinator.reading(name, to_apply=True) as state:
         return _versioned(state)
 
 
-def of_ap(coordinator: Coordinator, name: str, ap: str) -> VersionedAllocation:
-    with coordinator.reading(name) as state:
+def of_ap(
+    coordinator: Coordinator, name: str, ap: str, *, is_poll: bool = True
+) -> VersionedAllocation:
+    """A poll shows that an AP is alive, which is recorded if it has made no other call lately."""
+    with coordinator.reading(name, to_apply=is_poll) as state:
         state.require_ap(ap)
-        return _versioned(state, ap)
+        current, contact = _versioned(state, ap), state.rows.monitor.standing(ap).contact
+    if is_poll and contact and contact.wants_poll(state.now):
+        coordinator.unless_locked(name, lambda locked: watch.hear_poll(locked, ap))
+    return current
 
 
 def of_station(coordinator: Coordinator, name: str, station: str) -> VersionedAllocation:
@@ -48,7 +56,10 @@ def of_station(coordinator: Coordinator, name: str, station: str) -> VersionedAl
 
 def version_when_polled(coordinator: Coordinator, poll_state: PollState) -> str | None:
     """The version that `of_ap` would give, unless it has more to do than to read one row."""
-    is_overdue = poll_state.due_at is not None and coordinator.clock() > poll_state.due_at
+    now, heard_at, offline_at = coordinator.clock(), poll_state.heard_at, poll_state.offline_at
+    if heard_at is not None and offline_at and Contact(heard_at, offline_at).wants_poll(now):
+        return None
+    is_overdue = poll_state.due_at is not None and now > poll_state.due_at
     if is_overdue or poll_state.is_switching or not poll_state.has_announced:
         return None
     return _version(poll_state.round, poll_state.phase, poll_state.assignments_digest)

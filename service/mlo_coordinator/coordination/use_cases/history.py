@@ -5,8 +5,10 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import takewhile
 
+from mlo_coordinator.coordination.naming import names_in
 from mlo_coordinator.coordination.transaction import Coordinator
-from mlo_coordinator.domain.events import Event
+from mlo_coordinator.domain.events import Event, split_detail
+from mlo_coordinator.domain.names import Names
 from mlo_coordinator.domain.rounds import ClosedRound
 from mlo_coordinator.limits import MAX_READINGS_PER_PAGE
 from mlo_coordinator.schemas.replies import (
@@ -17,7 +19,7 @@ from mlo_coordinator.schemas.replies import (
     SeriesView,
     paged,
 )
-from mlo_coordinator.storage.history import Window
+from mlo_coordinator.storage.history import EventFilter, Window
 
 _EXPORTED_ROUNDS = 200
 
@@ -46,10 +48,13 @@ def _following(coordinator: Coordinator, name: str, after: int | None) -> Iterat
         after = page.items[-1].round
 
 
-def events(coordinator: Coordinator, name: str, window: Window) -> Page[EventView]:
+def events(
+    coordinator: Coordinator, name: str, window: Window, wanted: EventFilter
+) -> Page[EventView]:
     with coordinator.reading(name) as state:
-        happened = state.rows.history.events(window)
-    return paged(list(map(_event_view, happened)), window.limit, lambda event: event.id)
+        happened = state.rows.history.events(window, wanted)
+        names = names_in(state, (text for x in happened for text in (x.subject, x.message)))
+    return paged([_event_view(x, names) for x in happened], window.limit, lambda event: event.id)
 
 
 def series(coordinator: Coordinator, name: str, max_points: int, last: int | None) -> SeriesView:
@@ -84,8 +89,19 @@ def _round_view(closed: ClosedRound) -> RoundView:
     )
 
 
-def _event_view(event: Event) -> EventView:
-    at = datetime.fromtimestamp(event.at, UTC)
+def _event_view(event: Event, names: Names) -> EventView:
+    message, detail = split_detail(names.within(event.message, event.subject))
+    if event.actor:
+        message = message.replace("The operator ", f"The operator ({event.actor}) ", 1)
     return EventView(
-        event.id, at, event.round, event.kind, event.subject, event.message, event.code
+        id=event.id,
+        at=datetime.fromtimestamp(event.at, UTC),
+        round=event.round,
+        kind=event.kind,
+        subject=event.subject,
+        message=message,
+        code=event.code,
+        subject_name=names.get(event.subject),
+        actor=event.actor,
+        detail=detail,
     )

@@ -1,30 +1,18 @@
 """Creating, reading and deleting networks."""
 
-from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
+from mlo_coordinator.coordination.use_cases import overview
 from mlo_coordinator.domain.changes import Cause
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import ClientSteering, NetworkRecord, NetworkSettings, Phase
-from mlo_coordinator.domain.rounds import Mode
-from mlo_coordinator.schemas.replies import NetworkView, Page, paged
-from mlo_coordinator.storage import networks, steering
-
-
-@dataclass
-class Census:
-    """Over all networks."""
-
-    outcomes: steering.Outcomes
-    phases: Counter[Phase] = field(default_factory=Counter)
-    silent_aps: int = 0
-    late_aps: int = 0
-    stalled: int = 0
+from mlo_coordinator.schemas.replies import NetworkView
+from mlo_coordinator.storage import networks
 
 
 def configure(coordinator: Coordinator, name: str, changes: Mapping[str, Any]) -> NetworkView:
@@ -65,26 +53,6 @@ def describe(coordinator: Coordinator, name: str) -> NetworkView:
         return _view(state)
 
 
-def listing(coordinator: Coordinator, after: str | None, limit: int) -> Page[NetworkView]:
-    with coordinator.snapshot() as transaction:
-        records = networks.page(transaction, after, limit + 1)
-        views = [_view(coordinator.state_with(transaction, record)) for record in records]
-    return paged(views, limit, lambda view: view.name)
-
-
-def census(coordinator: Coordinator) -> Census:
-    with coordinator.snapshot() as transaction:
-        found = Census(steering.outcomes(transaction))
-        for record in networks.all_without_assignments(transaction):
-            state = coordinator.state_with(transaction, record)
-            late = state.attendance.late()
-            found.phases[record.phase] += 1
-            found.silent_aps += len(state.attendance.silent() - late.keys())
-            found.late_aps += len(late)
-            found.stalled += state.overdue or record.mode is Mode.SILENT
-    return found
-
-
 def remove(coordinator: Coordinator, name: str) -> None:
     with coordinator.changing(name) as state:
         state.rows.delete()
@@ -99,4 +67,5 @@ def _view(state: NetworkState) -> NetworkView:
         round=record.round,
         aps=sorted(state.rows.ap_names()),
         station_count=len(record.assignments),
+        health=overview.health(state),
     )

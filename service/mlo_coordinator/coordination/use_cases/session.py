@@ -1,13 +1,14 @@
 """An operator reads, pauses or resets a network's search."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
+from mlo_coordinator.coordination.naming import names_in
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases.tree import tree_view
-from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.domain.rounds import assignments_for
+from mlo_coordinator.domain.events import EventKind, split_detail
+from mlo_coordinator.domain.rounds import Mode, assignments_for
 from mlo_coordinator.domain.seeds import Seed
 from mlo_coordinator.rollout.ledger import Gain
 from mlo_coordinator.schemas.replies import (
@@ -64,7 +65,7 @@ def view(state: NetworkState) -> SessionView:
     realised = _gains(gains.realised())
     return SessionView(
         phase=record.phase,
-        mode=record.mode,
+        mode=Mode.SILENT if state.all_are_offline else record.mode,
         strategy=record.settings.strategy,
         objective=record.settings.objective,
         round=record.round,
@@ -72,7 +73,7 @@ def view(state: NetworkState) -> SessionView:
         layers=len(Space(state.scope.searched).layers) - len(state.searches.held()),
         converged_layers=controllers.converged_layers,
         waiting_for=state.waiting_for,
-        silent_aps=sorted(state.attendance.silent()),
+        silent_aps=sorted(state.attendance.silent() | state.offline_aps),
         refusing_stations=sorted(state.roster.unsteerable & {s.id for s in record.assignments}),
         left_out_stations=sorted(state.scope.left_out),
         best=best,
@@ -81,16 +82,21 @@ def view(state: NetworkState) -> SessionView:
         seed=None if seed is None else _seed_view(seed),
         realised_gain=realised.links,
         following_demand=controllers.is_following,
-        restrictions=tuple(
-            RestrictionView(x.station, x.ap, x.link_ids, x.reason)
-            for x in state.link_rollout.in_force().values()
-        ),
+        restrictions=tuple(_restrictions(state)),
         late_aps=tuple(LateAp(*late) for late in sorted(state.attendance.late().items())),
         realised_gains=realised,
         potential_gains=_gains(gains.potentials()),
         seed_waiting=controllers.why_seed_waits(seed) if seed else None,
         tree=tree_view(state),
     )
+
+
+def _restrictions(state: NetworkState) -> Iterator[RestrictionView]:
+    in_force = state.link_rollout.in_force()
+    names = names_in(state, in_force)
+    for station, x in in_force.items():
+        reason, detail = split_detail(names.within(x.reason, station))
+        yield RestrictionView(station, x.ap, x.link_ids, reason, names.get(station), detail)
 
 
 def _gains(by_lever: Mapping[str, Gain | None]) -> Gains:

@@ -3,16 +3,27 @@
 Columns carry the names of the fields of the record that a row stores. Times are Unix seconds.
 """
 
-from mlo_coordinator.storage.tables import channels, clients, history, model, network, search
+from mlo_coordinator.storage.tables import (
+    access,
+    channels,
+    clients,
+    history,
+    model,
+    monitoring,
+    network,
+    search,
+)
 from mlo_coordinator.storage.tables.columns import metadata
 
 __all__ = [
     "JSON_VERSION",
+    "access",
     "channels",
     "clients",
     "history",
     "metadata",
     "model",
+    "monitoring",
     "network",
     "search",
 ]

@@ -35,6 +35,7 @@ events = Table(
     Column("subject", Text),
     Column("message", Text, nullable=False),
     Column("code", Text),
+    Column("actor", Text),
 )
 
 reports = Table(

@@ -38,6 +38,7 @@ networks = Table(
     Column("cut_off_s", Double),
     Column("neighbourhood_of", JSON, nullable=False, server_default="{}"),
     Column("rounds_measured", BigInteger, nullable=False, server_default="0"),
+    Column("station_count", Integer, nullable=False, server_default="0"),
     # Of the JSON in this row and in all the network's others.
     Column("json_version", Integer, nullable=False, server_default="1"),
 )

@@ -276,11 +276,12 @@ def test_what_comes_from_the_air_is_checked_bounded_and_reported_once(agent, hos
 
 
 @on(STOCK)
-def test_only_hostapd_is_listened_to_also_after_a_restart_and_not_after_the_exit(agent, hostapd):
+def test_a_restarted_hostapd_gets_its_neighbours_and_is_the_only_one_listened_to(agent, hostapd):
     agent.play()
     hostapd.stop()
     hostapd.start()
     agent.play()
+    assert len(hostapd.roaming[0].neighbours) == 2
     (listener,) = hostapd.roaming[0].listeners
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as another_program:
         another_program.sendto(f"<3>RX-PROBE-REQUEST sa={B} signal=-40".encode(), listener)

@@ -44,8 +44,8 @@ def _able(ap: AccessPoint, ssid: Ssid) -> Iterator[Finding]:
     capabilities = [station.roaming for station in ssid.stations]
     transitions = sum(bool(x.bss_transition) for x in capabilities)
     beacons = sum(bool(x.beacon_reports) for x in capabilities)
-    counts = f"of {len(capabilities)} stations, {transitions} advertise BSS transition"
-    yield Finding(OK, f"{ssid.socket} can ask a client to move", [f"{counts}, {beacons} 802.11k"])
+    counts = f"stations that advertise BSS transition: {transitions}, beacon reports: {beacons}"
+    yield Finding(OK, f"{ssid.socket} can ask a client to move", [counts])
     if lacks := list(dict.fromkeys(_lacking_settings(ap, ssid))):
         yield Finding(NOTE, f"{ssid.socket} would move clients better with these settings", lacks)
 

@@ -24,9 +24,14 @@ class NeighbourReports:
         self._listed: list[Target] = []
         self._fetched_at_s = -math.inf
         self._written: list[Link] = []
+        self._snapshot = Snapshot()
 
     def refresh(self, snapshot: Snapshot, max_age_s: float = _REFRESH_EVERY_S) -> None:
-        """Fetch the list if it is older than this, and write it if it or the links are new."""
+        """Fetch the list if it is older than this, and write it if anything is new.
+
+        A restart empties hostapd's list, and may show only in the stations that then arrive.
+        """
+        earlier, self._snapshot = self._snapshot, snapshot
         is_due = self._clock.now() - self._fetched_at_s >= max_age_s
         if is_due:
             self._fetched_at_s = self._clock.now()
@@ -36,7 +41,7 @@ class NeighbourReports:
                 # An older service lacks the route, and no round depends on it.
                 log.debug("the neighbour reports stay as they are: %s", error)
         links = [link for ssid in snapshot.ssids for link in ssid.links]
-        if is_due or links != self._written:
+        if is_due or links != self._written or _has_arrival(snapshot, earlier):
             self._written = links
             for link in links:
                 self._write(link, self.around(link, snapshot))
@@ -59,3 +64,9 @@ class NeighbourReports:
             if link.bss and not set_neighbours(link.control, link.bss.ssid, targets):
                 message = "%s gives clients no neighbour reports: set rrm_neighbor_report=1"
                 self._notices.warn(message, link.interface)
+
+
+def _has_arrival(snapshot: Snapshot, earlier: Snapshot) -> bool:
+    known = {station.mac for station in earlier.stations}
+    is_new = any(station.mac not in known for station in snapshot.stations)
+    return is_new or snapshot.has_reassociation_since(earlier)

@@ -50,6 +50,7 @@ class Link:
     """The one of them that the socket serves, if that is clear."""
     country3: str | None = field(default=None, compare=False)
     """Whether the AP is indoors or outdoors, in hexadecimal. hostapd 2.10 does not say."""
+    is_of_mld: bool = field(default=False, compare=False)
 
     @property
     def ssid(self) -> str | None:
@@ -58,7 +59,7 @@ class Link:
     @property
     def own_control(self) -> ControlSocket:
         """The link's own socket, which has its events and answers even while the link is down."""
-        path = per_link_sockets(self.control.path).get(self.hostapd_id)
+        path = per_link_sockets(self.control.path).get(self.hostapd_id) if self.is_of_mld else None
         return ControlSocket(path, self.control.timeout_s) if path else self.control
 
 
@@ -94,6 +95,7 @@ def _link(
         bsss=bsss,
         bss=_served(bsss, route.path, status),
         country3=status.get("country3"),
+        is_of_mld="link_id" in status,
     )
 
 

@@ -18,20 +18,17 @@ class Listener:
         """`deliver` is called from other threads."""
         self._deliver, self._notices, self._timeout_s = deliver, notices, timeout_s
         self._monitors: dict[_Source, Monitor] = {}
-        self._refused: set[_Source] = set()
 
     def follow(self, snapshot: Snapshot) -> None:
         sources = _sources(snapshot)
-        self._refused &= sources
         for source in self._monitors.keys() - sources:
             self._monitors.pop(source).close()
         for monitor in self._monitors.values():
             monitor.renew()
-        for source in sources - self._monitors.keys() - self._refused:
+        for source in sources - self._monitors.keys():
             try:
                 self._monitors[source] = Monitor(*source, self._deliver, self._timeout_s)
             except HostapdError as error:
-                self._refused.add(source)
                 message = "%s sends no events, so probes and clients' answers are missed: %s"
                 self._notices.warn(message, source[0], error)
 

@@ -42,9 +42,10 @@ class Channel:
 
 
 class AccessPoint(Node):
-    """With several channels it is an MLD, whose link ids count from 0 in that order.
+    """It has a radio for each channel, or is an MLD with them all on one.
 
-    Only the first may be bonded: hostapd scans before it bonds, which a running MLD refuses.
+    Link ids count from 0 in the channels' order, so separate radios go from the lowest band up. Of
+    an MLD's, only the first may be bonded: hostapd scans before it bonds, which an MLD refuses.
     """
 
     def __init__(
@@ -52,14 +53,15 @@ class AccessPoint(Node):
         guest: Guest,
         folder: Path,
         name: str,
-        radio: int,
+        radios: list[int],
         channels: tuple[Channel, ...],
         hostapd: str,
         agent_command: list[str],
         token: str,
     ) -> None:
-        super().__init__(guest, folder, name, radio)
+        super().__init__(guest, folder, name, radios)
         self.channels = channels
+        self._is_mld, radio = len(channels) > len(radios), radios[0]
         self.settings: dict[str, object] = {}
         """Further lines for each link's configuration."""
         self._agent_command = [*agent_command, "--token-file", self.write("token", token)]
@@ -99,21 +101,32 @@ class AccessPoint(Node):
 
         eventually(on_the_air)
 
-    def start_agent(self, *flags: str) -> None:
-        """Wait until it has announced itself. On a busy host, Python alone takes a minute."""
+    def start_agent(self, *flags: str, prefix: tuple[str, ...] = ()) -> None:
+        """Wait until it has announced itself. `prefix` is a command to run it under."""
         pace = ("--interval", str(INTERVAL_S), "--settle", "0.2")
-        self.agent = self.start(*self._agent_command, *pace, "--verbose", *flags, log="agent.log")
+        command = (*prefix, *self._agent_command, *pace, "--verbose", *flags)
+        self.agent = self.start(*command, log="agent.log")
         earlier = len(self.agent.output())
 
         def has_announced() -> None:
             self.agent.require_running()
             assert "INFO announced" in self.agent.output()[earlier:], f"{self.name} is silent"
 
-        eventually(has_announced, within_s=180)
+        eventually(has_announced)
 
     def check(self, *flags: str) -> tuple[int, str]:
         """The exit status and the output of the agent's `--check`."""
         return self.attempt(*self._agent_command, "--check", *flags)
+
+    def check_channels(self, *flags: str) -> str:
+        """The output of a `--check` in which no `iw` took too long, as one may on a busy host."""
+
+        def checked() -> str:
+            _, output = self.check(*flags)
+            assert "did not finish" not in output, output
+            return output
+
+        return eventually(checked)
 
     def ask(self, command: str, link_id: int = 0) -> str:
         """hostapd's own word, by way of hostapd_cli and not of the agent."""
@@ -123,25 +136,32 @@ class AccessPoint(Node):
         """What hostapd holds on a station; empty if nothing."""
         return fields(self.ask(f"STA {mac}", link_id))
 
+    def is_on(self, channel: Channel, link_id: int = 0) -> bool:
+        """By the kernel's word. hostapd's changes as soon as a countdown starts."""
+        described = self.run("iw", "dev", f"wlan{link_id}", "info")
+        return f"({channel.frequency_mhz} MHz), width: {channel.width_mhz} MHz" in described
+
     def has_authorized(self, mac: str) -> bool:
         entries = (self.entry(mac, link_id) for link_id in range(len(self.channels)))
         return any("[AUTHORIZED]" in entry.get("flags", "") for entry in entries)
 
     def _cli(self, command: str, link_id: int) -> list[str]:
-        socket = f"{INTERFACE}_link{link_id}" if len(self.channels) > 1 else INTERFACE
+        socket = f"{INTERFACE}_link{link_id}" if self._is_mld else f"wlan{link_id}"
         return ["hostapd_cli", "-i", socket, "raw", *command.split()]
 
     def _settings(self, link_id: int) -> dict[str, object]:
-        channel, is_mld = self.channels[link_id], len(self.channels) > 1
+        channel, is_mld = self.channels[link_id], self._is_mld
         standards = ["vht"] * (channel.band == "5") + ["he", "eht"] * is_mld
         settings = {
-            "interface": INTERFACE,
+            "interface": INTERFACE if is_mld else f"wlan{link_id}",
             "bridge": "br0",
             "ctrl_interface": "/var/run/hostapd",
             "bssid": self.bssids[link_id],
             "ssid": SSID,
             "country_code": "US",
             "wmm_enabled": 1,
+            # However slow the guest is, the entry of a client that has roamed away stays.
+            "ap_max_inactivity": 3600,
             "ieee80211n": 1,
             "ieee80211ac": int("vht" in standards),
             **channel.hostapd_settings(standards),

@@ -1,6 +1,7 @@
 """A client: wpa_supplicant on a virtual radio. It joins and roams only when told to."""
 
 import json
+import re
 from pathlib import Path
 
 from tests.radio.access_point import AccessPoint
@@ -10,7 +11,7 @@ from tests.radio.waiting import eventually
 
 # It looks for a lost AP only where no radar check is needed. A scan of every band takes long.
 _FREQUENCIES_MHZ = [*range(2412, 2463, 5), *range(5180, 5241, 20), *range(5745, 5826, 20)]
-_CONFIGURATION = f"""\
+CONFIGURATION = f"""\
 freq_list={" ".join(map(str, _FREQUENCIES_MHZ))}
 ctrl_interface=/var/run/wpa_supplicant
 sae_pwe=2
@@ -28,11 +29,11 @@ class Client(Node):
     def __init__(
         self, guest: Guest, folder: Path, name: str, radio: int, address: str, wpa_supplicant: str
     ) -> None:
-        super().__init__(guest, folder, name, radio)
+        super().__init__(guest, folder, name, [radio])
         self.address = address
         self.mac = self.run(IP, "-brief", "link", "show", INTERFACE).split()[2]
         self.run(IP, "address", "add", f"{address}/24", "dev", INTERFACE)
-        configuration = self.write("wpa_supplicant.conf", _CONFIGURATION)
+        configuration = self.write("wpa_supplicant.conf", CONFIGURATION)
         self._supplicant = self.start(
             wpa_supplicant, "-t", "-i", INTERFACE, "-c", configuration, log="wpa_supplicant.log"
         )
@@ -66,15 +67,40 @@ class Client(Node):
 
         def has_heard() -> None:
             self._cli("scan", "TYPE=ONLY", f"freq={frequency_mhz}")
-            age_s = fields(self._cli("bss", bssid)).get("age")
-            assert age_s, f"{self.name} does not hear {ap.name}"
-            assert int(age_s) < 3, f"{self.name} no longer hears {ap.name}"
+            now = fields(self._cli("bss", bssid)).get("tsf")
+            assert now not in (None, earlier), f"{self.name} has not heard {ap.name} again"
 
+        earlier = fields(self._cli("bss", bssid)).get("tsf")
         eventually(has_heard)
         # Not `set_network`, at which wpa_supplicant would deauthenticate.
         self._tell("bssid", "0", bssid)
         self._tell("roam", bssid)
         self.wait_until_at(ap)
+
+    def be_heard_at(self, signal_dbm: int) -> None:
+        """By every radio alike. A virtual radio adds its transmit power to this setting."""
+        power_dbm = int(re.search(r"txpower ([0-9]+)", self.run("iw", "dev", INTERFACE, "info"))[1])
+        phy = self.run("cat", f"/sys/class/net/{INTERFACE}/phy80211/name").strip()
+        # debugfs takes no minus sign.
+        value, debugfs = (signal_dbm - power_dbm) % 2**32, "/sys/kernel/debug"
+        self.run("mount", "-t", "debugfs", "debugfs", debugfs)
+        self.run("sh", "-c", f"echo {value} > {debugfs}/ieee80211/{phy}/hwsim/rx_rssi")
+
+    def unpin(self) -> None:
+        """Let it go to any BSS of its SSID. Until then it refuses every request to move."""
+        self._tell("bssid", "0", "00:00:00:00:00:00")
+
+    def neighbours(self) -> set[str]:
+        """Ask its AP for a neighbour report, and return the BSSIDs in it."""
+        earlier = len(self._supplicant.output())
+        self._cli("neighbor_rep_request")
+
+        def answered() -> set[str]:
+            said = self._supplicant.output()[earlier:]
+            assert "RRM-NEIGHBOR-REP-" in said, f"{self.name} has had no answer"
+            return set(re.findall(r"RRM-NEIGHBOR-REP-RECEIVED bssid=(\S+)", said))
+
+        return eventually(answered, within_s=20)
 
     def leave(self) -> None:
         self._tell("disconnect")
@@ -87,13 +113,16 @@ class Client(Node):
             assert is_there, f"{self.name} is not at {ap.name}: {status}"
             assert ap.has_authorized(self.mac), f"{ap.name} has not authorized {self.name}"
 
-        try:
-            eventually(associated, within_s=20)
-        except AssertionError:
-            # A slow guest repeats its association request, which can leave the handshake stuck.
-            self._tell("disconnect")
-            self._tell("reconnect")
-            eventually(associated)
+        def associated_or_restarted() -> None:
+            try:
+                eventually(associated, within_s=30)
+            except AssertionError:
+                # A slow guest repeats its association request, which can leave the handshake stuck.
+                self._tell("disconnect")
+                self._tell("reconnect")
+                raise
+
+        eventually(associated_or_restarted)
 
     def _cli(self, *command: str) -> str:
         return self.attempt("wpa_cli", "-i", INTERFACE, *command)[1].strip()

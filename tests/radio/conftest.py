@@ -85,14 +85,15 @@ def guest(logs, service, note):
 
 @pytest.fixture(scope="session")
 def open_site(guest, service):
-    return partial(Site, guest, service, guest.copy_in(ZIPAPP))
+    return partial(Site, guest, service, guest.copy_in_compiled(ZIPAPP))
 
 
 @pytest.fixture(scope="module")
 def site(request, open_site):
-    """Empty, and named after the module. A module's `MLO = True` gives it multi-link radios."""
-    name, mlo = request.path.stem.removeprefix("test_"), getattr(request.module, "MLO", False)
-    with closing(open_site(name, mlo=mlo)) as site:
+    """Empty, and named after the module, which may set `MLO = True` or another `COUNTRY`."""
+    name, module = request.path.stem.removeprefix("test_"), vars(request.module)
+    options = {"mlo": module.get("MLO", False), "country": module.get("COUNTRY", "US")}
+    with closing(open_site(name, **options)) as site:
         yield site
 
 

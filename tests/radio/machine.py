@@ -13,15 +13,29 @@ from typing import Any
 
 from tests.radio import packages
 from tests.radio.guest.tunnel import Tunnel
-from tests.radio.waiting import eventually
+from tests.radio.waiting import PATIENCE_S, eventually
 
 COORDINATOR_PORT = 8000
 """Where the tunnel to the coordinator begins, on each of the guest's own addresses."""
 _PROGRAMS = Path(__file__).parent / "guest"
-_BOOT_S = 120
-_COMMAND_S = 60
+_BOOT_S = _COMMAND_S = PATIENCE_S
 # Beyond a command's own time-out, silence means that the guest itself hangs.
 _GRACE_S = 15
+_KERNEL_OPTIONS = (
+    *("console=ttyS0", "panic=-1", "no_timer_check"),
+    # Each of these saves emulated work. At fixed addresses, QEMU translates a program only once.
+    *("mitigations=off", "init_on_alloc=0", "norandmaps"),
+    # Without IPv6 a client sends nothing of its own accord.
+    "ipv6.disable=1",
+)
+_ADD_BYTECODE = """
+import importlib.util, marshal, sys, zipfile
+with zipfile.ZipFile(sys.argv[1], "a") as archive:
+    for name in [name for name in archive.namelist() if name.endswith(".py")]:
+        unchecked = importlib.util.MAGIC_NUMBER + (1).to_bytes(4, "little") + bytes(8)
+        code = compile(archive.read(name), name, "exec")
+        archive.writestr(name + "c", unchecked + marshal.dumps(code))
+"""
 
 
 class GuestError(Exception):
@@ -64,6 +78,12 @@ class Guest:
 
     def copy_in(self, file: Path) -> str:
         return self.path(Path(shutil.copy(file, self.scratch)))
+
+    def copy_in_compiled(self, zipapp: Path) -> str:
+        """With bytecode added, since compiling it would take most of each start in the guest."""
+        copy = shutil.copy(zipapp, self.scratch)
+        subprocess.run([*packages.on_host("python3"), "-I", "-c", _ADD_BYTECODE, copy], check=True)
+        return self.path(Path(copy))
 
     def version(self, *command: str) -> str:
         """The first line that a program prints. Some end with a failure after giving it."""
@@ -172,10 +192,10 @@ def _qemu_command(initramfs: str, scratch: Path, ports: dict[str, int]) -> list[
         *("-L", str(packages.ROOT / "usr/share/qemu")),
         *("-L", str(packages.ROOT / "usr/share/seabios")),
         *("-nodefaults", "-no-user-config", "-no-reboot", "-nic", "none", "-display", "none"),
-        *("-accel", "tcg", "-cpu", "Nehalem", "-smp", "2", "-m", "1024", "-serial", "stdio"),
+        # Two virtual processors would spend much of a busy host's time waiting for each other.
+        *("-accel", "tcg", "-cpu", "Nehalem", "-smp", "1", "-m", "1024", "-serial", "stdio"),
         *("-kernel", str(packages.KERNEL), "-initrd", initramfs),
-        # Without IPv6 a client sends nothing of its own accord.
-        *("-append", "console=ttyS0 panic=-1 no_timer_check mitigations=off ipv6.disable=1"),
+        *("-append", " ".join(_KERNEL_OPTIONS)),
         *("-virtfs", share("root", packages.ROOT) + ",readonly=on"),
         *("-virtfs", share("scratch", scratch)),
         *("-device", "virtio-rng-pci", "-device", "virtio-serial-pci"),

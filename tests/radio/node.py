@@ -1,10 +1,12 @@
-"""What APs and clients have in common: a box of their own, with one virtual radio."""
+"""What APs and clients have in common: a box of their own, with its virtual radios."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from tests.radio.machine import Daemon, Guest
 
 INTERFACE = "wlan0"
+"""That of a node's first radio."""
 IP = "/usr/bin/ip"
 """By its bare name, busybox's nsenter would run busybox's own."""
 SSID = "radio-test"
@@ -18,19 +20,21 @@ class Node:
     AP has its sockets in the usual place, and its agent finds no others.
     """
 
-    def __init__(self, guest: Guest, folder: Path, name: str, radio: int) -> None:
+    def __init__(self, guest: Guest, folder: Path, name: str, radios: Sequence[int]) -> None:
         self.name, self._guest, self._folder = name, guest, folder
         self._daemons: list[Daemon] = []
-        script = "mount -t tmpfs run /run && echo ready && exec sleep 86400"
+        mounts = "mount -t tmpfs run /run && mount -t sysfs sys /sys"
+        script = f"{mounts} && echo ready && exec sleep 86400"
         self._holder = guest.start(
             "unshare", "-n", "-m", "sh", "-c", script, log=self._file("namespaces.log")
         )
         self.pid = self._holder.pid
         """A process in its namespaces, by which `ip` and `iw` can name them."""
         self._holder.wait_for("ready")
-        phy = guest.run("cat", f"/sys/class/net/wlan{radio}/phy80211/name").strip()
-        guest.run("iw", "phy", phy, "set", "netns", str(self.pid))
-        self.run(IP, "link", "set", f"wlan{radio}", "name", INTERFACE)
+        for index, radio in enumerate(radios):
+            phy = guest.run("cat", f"/sys/class/net/wlan{radio}/phy80211/name").strip()
+            guest.run("iw", "phy", phy, "set", "netns", str(self.pid))
+            self.run(IP, "link", "set", f"wlan{radio}", "name", f"wlan{index}")
 
     def run(self, *command: str) -> str:
         return self._guest.run(*self._inside(command))

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+import httpx
+
 from tests.radio.access_point import AccessPoint, Channel
 from tests.radio.client import Client
 from tests.radio.flows import Flow
@@ -34,17 +36,19 @@ class Site:
         hwsim: str = "/modules/mac80211_hwsim.ko",
         *,
         mlo: bool = False,
+        country: str = "US",
     ) -> None:
         self.network = Network(service, name)
         self._guest, self._agent = guest, agent
         self._folder = guest.scratch / name
         self._folder.mkdir()
         self._nodes: list[Node] = []
+        self._is_mlo, self._country, self._radios = mlo, country, itertools.count()
         self._ports = itertools.count(5000)
         guest.run("rmmod", "mac80211_hwsim")
         radios = (f"radios={_RADIOS}", f"mlo={mlo:d}", "support_p2p_device=0")
         guest.run("insmod", hwsim, *radios)
-        guest.run("iw", "reg", "set", "US")
+        guest.run("iw", "reg", "set", country)
         # A bridge without an address of its own would change it as ports are added.
         guest.run("ip", "link", "add", _LAN, "up", "address", "02:00:00:ee:00:01", "type", "bridge")
         guest.run("ip", "address", "add", f"{_SERVER}/24", "dev", _LAN)
@@ -53,19 +57,21 @@ class Site:
         self, name: str, *channels: Channel, hostapd: str = "hostapd", **settings: object
     ) -> AccessPoint:
         """Put an AP on the air, with these further settings. Its agent is not yet started."""
-        radio, address = self._vacancy()
+        radios = [next(self._radios) for _ in channels[: 1 if self._is_mlo else None]]
+        address = self._vacant_address()
         token = self.network.call("POST", f"/aps/{name}/token")["token"]
         agent = ["python3", self._agent, "--coordinator", f"http://{_SERVER}:{COORDINATOR_PORT}"]
         agent += ["--network", self.network.name, "--ap", name]
-        ap = AccessPoint(self._guest, self._folder, name, radio, channels, hostapd, agent, token)
-        ap.settings = settings
+        ap = AccessPoint(self._guest, self._folder, name, radios, channels, hostapd, agent, token)
+        ap.settings = {"country_code": self._country, **settings}
         self._nodes.append(ap)
         ap.plug_into(_LAN, f"{address}/24")
         ap.start_hostapd()
         return ap
 
     def add_client(self, name: str, *, wpa_supplicant: str = "wpa_supplicant") -> Client:
-        client = Client(self._guest, self._folder, name, *self._vacancy(), wpa_supplicant)
+        place = next(self._radios), self._vacant_address()
+        client = Client(self._guest, self._folder, name, *place, wpa_supplicant)
         self._nodes.append(client)
         return client
 
@@ -111,9 +117,34 @@ class Site:
 
         eventually(agrees)
 
+    def expect_traffic(self, *clients: Client, flow: Flow) -> dict[str, list[dict]]:
+        """Wait until two rounds have measured about this flow for each, and return the readings."""
+
+        def measured() -> dict[str, list[dict]]:
+            readings = self.network.measurements(2)
+            for client in clients:
+                assert len(readings.get(client.mac, ())) == 2, f"a round lacks {client.name}"
+                flow.assert_total_roughly(readings[client.mac])
+            return readings
+
+        return eventually(measured)
+
+    def start_plan(self) -> list[dict]:
+        """Wait for advice that can be applied, apply it, and return its radios."""
+
+        def applied() -> list[dict]:
+            try:
+                return self.network.call("POST", "/channel-plan/apply")["links"]
+            except httpx.HTTPStatusError as error:
+                if error.response.status_code == 409:
+                    raise AssertionError(error) from None
+                raise
+
+        return eventually(applied)
+
     def apply_plan(self, *aps: AccessPoint) -> None:
         """Apply the coordinator's advice, and wait until these APs have announced its channels."""
-        links = self.network.call("POST", "/channel-plan/apply")["links"]
+        links = self.start_plan()
         for ap in aps:
             own = sorted((x for x in links if x["ap"] == ap.name), key=lambda x: x["link_id"])
             ap.channels = tuple(_channel(link["band"], **link["proposed"]) for link in own)
@@ -124,9 +155,8 @@ class Site:
             node.close()
         self._guest.run("ip", "link", "delete", _LAN)
 
-    def _vacancy(self) -> tuple[int, str]:
-        """The next node's radio and address."""
-        return len(self._nodes), f"{_SUBNET}.{10 + len(self._nodes)}"
+    def _vacant_address(self) -> str:
+        return f"{_SUBNET}.{10 + len(self._nodes)}"
 
 
 def _channel(band: str, channel: int, width_mhz: int, center_channel: int | None) -> Channel:

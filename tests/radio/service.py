@@ -11,7 +11,7 @@ from typing import Any
 
 import httpx
 
-from tests.radio.waiting import eventually
+from tests.radio.waiting import PATIENCE_S, eventually
 
 # Every station was measured in these. A round is idle when none of them was backlogged.
 _COMPLETE = ("measured", "idle")
@@ -38,7 +38,7 @@ class Service:
         self._http = httpx.Client(
             base_url=f"http://{host}:{port}",
             headers={"Authorization": f"Bearer {token}"},
-            timeout=30,
+            timeout=PATIENCE_S,
             trust_env=False,
         )
 
@@ -51,14 +51,14 @@ class Service:
             except httpx.HTTPError as error:
                 raise AssertionError(f"the service is not ready: {error}") from None
 
-        eventually(answers, within_s=90)
+        eventually(answers)
 
     def call(self, method: str, path: str, **options: Any) -> Any:
         reply = self._http.request(method, path, **options)
         if not reply.is_success:
             message = f"{method} {path}: {reply.status_code} {reply.text}"
             raise httpx.HTTPStatusError(message, request=reply.request, response=reply)
-        return reply.json()
+        return reply.json() if reply.content else None
 
     def close(self) -> None:
         self._http.close()
@@ -84,6 +84,18 @@ class Network:
     def whereabouts(self) -> dict[str, str]:
         """Each station's AP."""
         return {mac: station["ap"] for mac, station in self.stations().items()}
+
+    def radios(self) -> dict[tuple[str, int], dict]:
+        """The channel plan's entries, by AP and link."""
+        return {(x["ap"], x["link_id"]): x for x in self.call("GET", "/channel-plan")["links"]}
+
+    def await_rules(self, ap: str) -> None:
+        """Wait until the AP has said which channels it may use."""
+
+        def are_known() -> None:
+            assert self.radios()[ap, 0]["reports_channels"], f"{ap} has named no channels"
+
+        eventually(are_known)
 
     def open_round(self) -> int:
         return self.call("GET", "/session")["round"]

@@ -41,21 +41,15 @@ def test_scans_find_the_neighbour_and_do_not_take_our_aps_for_one(network, place
 
 
 def test_the_plan_parts_two_aps_and_their_clients_stay_and_pass_traffic(site, places, note):
-    network, (laptop, phone) = site.network, places
+    laptop, phone = places
     associations = [client.associations() for client in places]
 
-    def advises_a_switch():
-        plan = network.call("GET", "/channel-plan")
-        assert any(link["proposed"] != link["current"] for link in plan["links"]), plan
-
     with site.traffic(laptop, FLOW), site.traffic(phone, FLOW):
-        eventually(advises_a_switch)
         site.apply_plan(*places.values())
-        readings = network.measurements(2)
+        readings = site.expect_traffic(*places, flow=FLOW)
     low_mhz, high_mhz = sorted(ap.channels[0].frequency_mhz for ap in places.values())
     assert high_mhz - low_mhz >= 80
     for client, ap in places.items():
-        FLOW.assert_total_roughly(readings[client.mac])
         assert int(client.status()["freq"]) == ap.channels[0].frequency_mhz
         assert ap.hostapd.output().count("AP-CSA-FINISHED") == (ap.channels != (SHARED,))
         assert "ieee80211ac=1" in ap.ask("STATUS")

@@ -8,6 +8,7 @@ from tests.radio import builds
 from tests.radio.access_point import CONTROL_SOCKET, AccessPoint, Channel
 from tests.radio.client import Client
 from tests.radio.flows import Flow
+from tests.radio.waiting import eventually
 
 MLO = True
 LAPTOP, PRINTER = Flow(down_mbps=1.0, up_mbps=0.8), Flow(down_mbps=0.2, up_mbps=0.6)
@@ -39,12 +40,6 @@ def studio(guest, site, note):
     return Studio(ap, laptop, printer)
 
 
-@pytest.fixture(scope="module")
-def readings(site, studio):
-    with site.traffic(studio.laptop, LAPTOP), site.traffic(studio.printer, PRINTER):
-        return site.network.measurements(5)
-
-
 def test_the_mld_has_both_links(site, studio):
     site.expect_links(studio.ap)
 
@@ -70,22 +65,32 @@ def test_check_takes_the_three_sockets_for_one_mld(studio):
         assert output.count(expected) == 1, f"--check does not say {expected!r} once:\n{output}"
 
 
-def test_a_legacy_client_of_the_mld_is_measured(studio, readings, note):
-    own = readings[studio.printer.mac]
-    mbps, uplink_mbps = PRINTER.assert_total(own), PRINTER.assert_uplink(own)
+def test_a_legacy_client_of_the_mld_is_measured(site, studio, note):
+    def measured():
+        own = site.network.measurements(5).get(studio.printer.mac, [{}])
+        return PRINTER.assert_total(own), PRINTER.assert_uplink(own)
+
+    with site.traffic(studio.printer, PRINTER):
+        mbps, uplink_mbps = eventually(measured)
     note(f"MLD, legacy client: {mbps:.2f} Mbit/s, {uplink_mbps:.2f} of it uplink, for {PRINTER}")
 
 
-def test_a_multi_link_client_counts_once_though_each_link_repeats_it(studio, readings, note):
+def test_a_multi_link_client_counts_once_though_each_link_repeats_it(site, studio, note):
     """Linux 6.12 counts what a station sends on only one of its links, and hostapd passes that on.
 
     No agent can see the rest, so the uplink is held to the share of frames that the kernel counted.
     """
-    laptop, own = studio.laptop, readings[studio.laptop.mac]
-    share = int(studio.ap.entry(laptop.mac)["rx_packets"]) / laptop.frames_sent()
-    assert 0.4 < share < 1.1, f"the kernel counted {share:.0%} of the client's frames"
-    counted = Flow(LAPTOP.down_mbps, LAPTOP.up_mbps * share)
-    mbps, uplink_mbps = counted.assert_total(own), counted.assert_uplink(own)
+    laptop = studio.laptop
+
+    def measured():
+        own = site.network.measurements(5).get(laptop.mac, [{}])
+        share = int(studio.ap.entry(laptop.mac)["rx_packets"]) / laptop.frames_sent()
+        assert 0.4 < share < 1.1, f"the kernel counted {share:.0%} of the client's frames"
+        counted = Flow(LAPTOP.down_mbps, LAPTOP.up_mbps * share)
+        return share, counted.assert_total(own), counted.assert_uplink(own)
+
+    with site.traffic(laptop, LAPTOP):
+        share, mbps, uplink_mbps = eventually(measured)
     note(
         f"MLD, two-link client: {mbps:.2f} Mbit/s, {uplink_mbps:.2f} of it uplink, for {LAPTOP}; "
         f"the kernel counted {share:.0%} of the uplink's frames"
@@ -99,7 +104,7 @@ def test_the_plan_moves_one_link_and_both_clients_stay(site, studio):
         site.network.call("PUT", "/aps/studio/links/0/rule", json={"pinned": True})
         site.network.call("PUT", "/aps/studio/links/1/rule", json={"channels": [11]})
         site.apply_plan(studio.ap)
-        PRINTER.assert_total_roughly(site.network.measurements(3)[studio.printer.mac])
+        site.expect_traffic(studio.printer, flow=PRINTER)
     assert studio.printer.status()["freq"] == "2462"
     site.expect(dict.fromkeys(clients, studio.ap))
     assert [client.associations() for client in clients] == associations

@@ -26,7 +26,7 @@ def test_a_restart_on_another_channel_is_announced_and_invents_no_traffic(site, 
     site.expect_links(hall)
     laptop.wait_until_at(hall)
     site.expect(office.places)
-    FLOW.assert_total_roughly(network.measurements(2)[laptop.mac])
+    site.expect_traffic(laptop, flow=FLOW)
     # The counters began again from zero, which must not pass for a wrap.
     stations = (station for one in network.rounds(after=before) for station in one["stations"])
     mbps = [station["throughput_mbps"] or 0 for station in stations if station["id"] == laptop.mac]
@@ -44,4 +44,4 @@ def test_a_crashed_ap_is_withdrawn_while_rounds_go_on_and_is_measured_again(site
         hall.start_hostapd()
     laptop.wait_until_at(hall)
     site.expect(office.places)
-    FLOW.assert_total_roughly(network.measurements(2)[laptop.mac])
+    site.expect_traffic(laptop, flow=FLOW)

@@ -17,9 +17,8 @@ def roam_and_follow(site, office, old, new):
     laptop = office.laptop
     laptop.roam(new)
     site.expect({**office.places, laptop: new})
-    readings = site.network.measurements(2)[laptop.mac]
+    readings = site.expect_traffic(laptop, flow=FLOW)[laptop.mac]
     assert [reading["ap"] for reading in readings] == [new.name] * len(readings)
-    FLOW.assert_total_roughly(readings)
     assert old.has_authorized(laptop.mac), f"{old.name} kept no stale entry, so this proves little"
 
 

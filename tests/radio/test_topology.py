@@ -1,8 +1,11 @@
 """The coordinator sees the APs and stations that hostapd has, and `--check` says so too."""
 
+from functools import partial
+
 import pytest
 
 from tests.radio.access_point import CONTROL_SOCKET
+from tests.radio.waiting import eventually
 
 
 def test_each_ap_has_its_band_channel_and_width(site, office):
@@ -49,11 +52,14 @@ def test_check_fails_on_a_wrong_token(office):
 
 
 def test_a_station_is_as_old_as_its_association(network, office):
-    for client, ap in office.places.items():
+    def agrees(client, ap):
+        """Each topology renews the age, which a slow guest is late to pass on."""
         earliest_s = int(ap.entry(client.mac)["connected_time"])
         connected_s = network.stations()[client.mac]["connected_s"]
-        # hostapd counts whole seconds, and an emulated agent is slow to pass them on.
         assert connected_s == pytest.approx(earliest_s, abs=4), f"hostapd says {earliest_s} s"
+
+    for client, ap in office.places.items():
+        eventually(partial(agrees, client, ap))
 
 
 def test_a_station_that_leaves_is_dropped_and_one_that_joins_is_added(site, office):

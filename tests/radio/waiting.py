@@ -5,10 +5,12 @@ from collections.abc import Callable
 from typing import TypeVar
 
 T = TypeVar("T")
-_POLL_S = 0.25
+_POLL_S = 0.5
+PATIENCE_S = 300
+"""Only a failure uses this up. A guest on a busy host can take a minute to start Python."""
 
 
-def eventually(check: Callable[[], T], within_s: float = 45) -> T:
+def eventually(check: Callable[[], T], within_s: float = PATIENCE_S) -> T:
     """Repeat `check` until it passes, and return its result. Otherwise its last failure stands."""
     deadline_s = time.monotonic() + within_s
     while True:

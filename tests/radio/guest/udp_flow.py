@@ -9,8 +9,8 @@ import sys
 import time
 
 PAYLOAD_BYTES = 1400
-_LONGEST_S = 300
-_TICK_S = 0.04
+_LONGEST_S = 1800
+_TICK_S = 0.1
 
 
 def send(peer: str, port: int, mbps: float) -> None:

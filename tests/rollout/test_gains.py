@@ -1,10 +1,13 @@
 """The session's gains, through the API, against what users really got."""
 
+import math
+
 import numpy as np
 import pytest
 
 from mlo_coordinator.bench.floor.runs import own_coordinator
 from mlo_coordinator.domain.rounds import Mode
+from mlo_coordinator.rollout.control_rounds import Calibration
 from mlo_coordinator.schemas.commands import SettingsChange
 from mlo_coordinator.simulation.floor.aps import FloorAps
 from mlo_coordinator.simulation.floor.mix import MIXES
@@ -64,3 +67,10 @@ def test_advice_on_channels_is_a_potential_gain_until_a_plan_realises_it():
     assert 0.1 < realised.channels.low < floor.tally.score().total - 1 < realised.channels.high
     assert (realised.total, realised.links.estimate) == (realised.channels, 0)
     assert (realised.clients, after.potential_gains.clients) == (None, None)
+
+
+def test_comparisons_whose_predictions_turned_negative_do_not_turn_a_gain_into_a_loss():
+    calibration = Calibration()
+    for expected, predicted in [(0.05, 0.05)] * 5 + [(0.6, -0.4)]:
+        calibration._add(expected, predicted, math.exp(predicted), 0.08)
+    assert calibration.trust.mean == pytest.approx(0.9, abs=0.1)

@@ -54,7 +54,9 @@ class Calibration:
 
     @property
     def trust(self) -> Trust:
-        mean = (_PRIOR.mean / _PRIOR.deviation**2 + self.measured) / self._precision
+        mean = (
+            _PRIOR.mean / _PRIOR.deviation**2 + self._strength * self.measured
+        ) / self._precision
         return Trust(mean, math.hypot(self._deviation, _UNSEEN_DEVIATION))
 
     def draw(
@@ -98,14 +100,17 @@ class Calibration:
         self.weight = kept * self.weight + weight * expected
 
     @property
+    def _strength(self) -> float:
+        """How well the expected gains foretold the predicted ones. `weight` is a variance."""
+        return self.predicted / self.weight if self.weight else 0.0
+
+    @property
     def _precision(self) -> float:
-        return _PRIOR.deviation**-2 + max(self.predicted, 0)
+        return _PRIOR.deviation**-2 + self._strength * self.predicted
 
     @property
     def _deviation(self) -> float:
-        return min(
-            math.sqrt(_PRIOR.deviation**-2 + self.weight) / self._precision, _PRIOR.deviation
-        )
+        return float(self._precision**-0.5)
 
 
 @dataclass

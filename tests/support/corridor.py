@@ -46,7 +46,7 @@ class Corridor:
     def __init__(self, site, clients, ssids=None, **settings):
         self.site, self.clients, self.ssids = site, clients, ssids or {}
         self.capacity = dict.fromkeys(APS, 0.55)
-        self.topology_fields = {}
+        self.topology_fields, self.dead = {}, set()
         self.asked, self.polled, self.rounds, self._announced = [], [], 0, {}
         site.configure(**{"client_steering": "auto"} | settings)
 
@@ -61,7 +61,7 @@ class Corridor:
             self.polled += polled
             number = self.announce() or allocation["round"]
             # An AP without stations reports last, and so after the round has ended.
-            for ap in sorted(APS, key=lambda ap: not self._at(ap)):
+            for ap in sorted(set(APS) - self.dead, key=lambda ap: (not self._at(ap), ap)):
                 self.site.report(ap, self._report(ap, number, polled))
         return self
 

@@ -191,6 +191,7 @@ class NetworkState:
             self.directory,
             self.model,
             lasting,
+            self.offline_aps,
             may_ask=not self.only_advises,
         )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 _BLOCK_ROUNDS, _BLOCKS = 10, 20
 _STANDARD_ERRORS = 2.0
-_LEAST_MBPS = _LEAST_RATIO = 0.01
+_LEAST_MBPS = 0.01
 _MAX_LOG_MARGIN = 5.0
 
 
@@ -51,10 +51,13 @@ class Gain(NamedTuple):
     high: float
 
     @classmethod
-    def of(cls, ratio: float, log_margin: float) -> Self:
-        """Errors multiply, so the interval is even in logs."""
+    def of(cls, ratio: float, log_margin: float, margin: float = 0.0) -> Self:
+        """The errors of predictions multiply, and those of measurements add."""
         factor = math.exp(min(log_margin, _MAX_LOG_MARGIN))
-        return cls(ratio - 1, ratio / factor - 1, ratio * factor - 1)
+        low = ratio - math.hypot(margin, ratio - ratio / factor)
+        return cls(
+            ratio - 1, max(low, 0.0) - 1, ratio + math.hypot(margin, ratio * factor - ratio) - 1
+        )
 
 
 @dataclass
@@ -105,16 +108,16 @@ class Ledger:
         if (baseline_mbps := sum(before)) < _LEAST_MBPS:
             return None
         ratio = sum(after) / baseline_mbps
-        errors = list[float]()
+        errors, log_errors = list[float](), list[float]()
         for account in filter(self.__contains__, accounts):
             effects = [block.effects.get(account, Effect()) for block in self.blocks]
             measured = sum(x.measured for x in effects) / baseline_mbps
             pairs = zip(effects, before, strict=True)
             errors += [(x.measured - measured * mbps) / baseline_mbps for x, mbps in pairs]
             predicted = math.log1p(max(sum(x.predicted for x in effects) / baseline_mbps, -0.99))
-            errors.append(ratio * trust[account].deviation * predicted)
+            log_errors.append(trust[account].deviation * predicted)
             errors.append(ratio * sum(x.error for x in effects) / baseline_mbps)
-        return Gain.of(ratio, _STANDARD_ERRORS * math.hypot(*errors) / max(ratio, _LEAST_RATIO))
+        return Gain.of(ratio, *(_STANDARD_ERRORS * math.hypot(*x) for x in (log_errors, errors)))
 
 
 def combined(gains: Collection[Gain]) -> Gain | None:

@@ -128,3 +128,13 @@ def test_an_ap_is_told_the_bsss_of_its_ssid(site):
     assert len(listed) == 6
     near = {"bssid": bssid("near", 1), "ssid": "school", "band": "5", "channel": 36}
     assert near | {"width_mhz": 80} in listed
+
+
+def test_nobody_is_sent_to_an_ap_that_has_gone_offline(site, clock):
+    corridor = Corridor(site, {"a": sticky()}, client_steering="advise").play(3)
+    corridor.dead = {"near"}
+    for _ in range(12):
+        clock.now += 40
+        corridor.play()
+    site.configure(client_steering="auto")
+    assert all(ap == "far" for _, ap, _ in corridor.play(4).asked)

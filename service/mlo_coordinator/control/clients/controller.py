@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -52,6 +53,7 @@ class ClientController(Controller):
     directory: Directory
     model: NetworkModel
     lasting_links: Mapping[str, LinkSet]
+    offline_aps: AbstractSet[str]
     may_ask: bool
     """Whether clients may be asked for beacon reports."""
 
@@ -66,7 +68,7 @@ class ClientController(Controller):
             return Proposal()
         memory.planned_round = memory.now
         aps = {ap.name for n in neighbourhoods for ap in self.scope.aps.get(n, ())}
-        aps -= self.scope.silent_aps
+        aps -= self.scope.silent_aps | self.offline_aps
         free = [s for s in self.model.network.stations if s.ap in aps and self._may_be_asked(s)]
         polled = {s.ap: s for s in sorted(free, key=self._is_busy) if self._needs_beacons(s)}
         candidates = [

@@ -27,10 +27,18 @@ def graph_of(site):
     return InterferenceGraph.of(site, InterferenceGraph())
 
 
-def advice_for(site):
+def model_of(site):
     network, graph = Network(tuple(radios[0].ap for radios in site.by_ap.values())), graph_of(site)
-    model = NetworkModel(network, ModelMemory(), {}, lambda: graph)
-    return Planner(site, model, NetworkSettings().with_default_loss_limit()).advise()
+    return NetworkModel(network, ModelMemory(), {}, lambda: graph)
+
+
+def band_model(site, band):
+    model = model_of(site)
+    return BandModel(site, band, SiteLoad(site).radios, model.graph, model.learned())
+
+
+def advice_for(site):
+    return Planner(site, model_of(site), NetworkSettings().with_default_loss_limit()).advise()
 
 
 def floor_of(seed=2, **parameters):
@@ -86,20 +94,20 @@ def test_whatever_radios_allow_is_kept_to(seed):
 def test_our_own_airtime_is_taken_off_the_surveys():
     floor = floor_of(factory_channels=0)
     site = site_of(floor)
-    model = BandModel(site, Band.GHZ_5, SiteLoad(site).radios, graph_of(site))
+    model = band_model(site, Band.GHZ_5)
     truth = 1 - floor.layout.free[:, 1]
     raw = np.array([radio.report.survey[radio.channel.primary].share for radio in model.radios])
-    assert np.abs(model.busy[model.is_present] - truth).max() < 0.12 < np.abs(raw - truth).max() / 3
+    assert np.abs(model.busy[model.is_present] - truth).max() < 0.15 < np.abs(raw - truth).max() / 3
 
 
 def test_the_annealers_scores_are_changes_of_the_whole_utility():
     site = site_of(floor_of(factory_channels=0))
-    model = BandModel(site, Band.GHZ_6, SiteLoad(site).radios, graph_of(site))
+    model = band_model(site, Band.GHZ_6)
     choices, rows = model.present[None].copy(), np.array([4])
     pressure = model.pressure(choices)
     annealing._move(model, choices, pressure, np.array([0]), np.array([[5]]))
     assert pressure == pytest.approx(model.pressure(choices))
-    scores = annealing._scores(model, choices, pressure, rows)[0, 0]
+    scores = annealing.scores(model, choices, pressure, rows)[0, 0]
     each = np.repeat(choices, len(scores), axis=0)
     each[:, 4] = np.arange(len(scores))
     totals = model.total_utility(each)

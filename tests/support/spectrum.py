@@ -26,6 +26,10 @@ class Office:
         """By band and lowest primary of a block: their airtime, which surveys show."""
         self.hidden = {}
         """The same, which nothing but throughput shows."""
+        self.quiet = set()
+        """APs that give up their rounds."""
+        self.readings = {}
+        """By client: what to report of it instead of its share of the air."""
         self.deaf, self.extra, self.asked = set(), {}, []
         site.configure(**settings)
         self.announce()
@@ -100,7 +104,9 @@ class Office:
             number = self.site.allocation()["round"]
             for ap, own in self.clients.items():
                 readings = [{"id": s, "throughput_mbps": self.mbps(ap, n)} for s, n in own.items()]
+                readings = [x | self.readings.get(x["id"], {}) for x in readings]
                 if readings:
+                    readings = [] if ap in self.quiet else readings
                     self.site.report(ap, {"round": number, "stations": readings})
 
     def plan(self):

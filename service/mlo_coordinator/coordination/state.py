@@ -210,6 +210,11 @@ class NetworkState:
         return self.record.due_at is not None and self.now > self.record.due_at
 
     @property
+    def has_overdue_plan(self) -> bool:
+        plan = self.planning.plan if self.record.is_switching else None
+        return plan is not None and plan.is_overdue(self.now, self.record.settings.round_timeout_s)
+
+    @property
     def is_deserted(self) -> bool:
         """Whether no AP has taken part in a round since one timed out."""
         return self.record.health.is_stalled and not (self.record.ready or self.reporters)

@@ -44,10 +44,10 @@ class Coordinator:
                     raise _no_network(name)
                 with self._saving(locked) as state:
                     # A time-out is committed by itself, whatever becomes of the request.
-                    has_timed_out = state.overdue and not has_timed_out
+                    has_timed_out = (state.overdue or state.has_overdue_plan) and not has_timed_out
                     if has_timed_out:
                         state.log.actor = None
-                        protocol.time_out(state)
+                        _drop_what_is_overdue(state)
                     else:
                         yield state
             self._committed(state)
@@ -61,10 +61,11 @@ class Coordinator:
         """
         with self.snapshot() as transaction:
             state = self.state_of(transaction, name)
-            if not state.overdue or (state.is_deserted and not to_apply):
+            is_overdue = state.overdue and (to_apply or not state.is_deserted)
+            if not (is_overdue or state.has_overdue_plan):
                 yield state
                 return
-        self.unless_locked(name, _drop_overdue_round)
+        self.unless_locked(name, _drop_what_is_overdue)
         with self.snapshot() as transaction:
             yield self.state_of(transaction, name)
 
@@ -108,7 +109,9 @@ class Coordinator:
         self.on_commit([*state.endings, *(event.kind for event in state.log.events)])
 
 
-def _drop_overdue_round(state: NetworkState) -> None:
+def _drop_what_is_overdue(state: NetworkState) -> None:
+    if state.has_overdue_plan:
+        state.channel_rollout().expire()
     if state.overdue:
         protocol.time_out(state)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Self
+from typing import NamedTuple, Self
 
 from mlo_coordinator.domain.requests import BssView
 from mlo_coordinator.domain.rounds import Mode
@@ -10,8 +10,17 @@ from mlo_coordinator.wifi.channels import Band, Channel
 from mlo_coordinator.wifi.configuration import Association, radio_id
 from mlo_coordinator.wifi.network import LinkSet, Station
 
-Snapshot = dict[str, dict[str, tuple[float, bool]]]
-"""One round, by AP and station: its throughput, and whether it was flagged as backlogged."""
+
+class Seen(NamedTuple):
+    """A station's reading, as a channel plan keeps it."""
+
+    mbps: float
+    backlogged: bool
+    inactive_s: float | None = None
+
+
+Snapshot = dict[str, dict[str, Seen]]
+"""One round, by AP and station. An AP that gave no numbers is missing."""
 
 
 class PlanState(StrEnum):
@@ -158,6 +167,20 @@ class Proposal:
         self.beacon_requests += other.beacon_requests
 
 
+class SwitchOutcome(StrEnum):
+    """Where a plan has left one radio."""
+
+    NOT_MOVED = "not-moved"
+    MOVED = "moved"
+    MOVED_BACK = "moved-back"
+    STUCK = "stuck"
+    """It was to go back, and is still on the new channel."""
+    UNCONFIRMED = "unconfirmed"
+    """Its AP fell silent after it was asked, so it may be on either channel."""
+    MOVED_ELSEWHERE = "moved-elsewhere"
+    """It went to a third channel by itself."""
+
+
 @dataclass(kw_only=True)
 class Move(Change):
     """Switches a radio to another channel."""
@@ -165,8 +188,20 @@ class Move(Change):
     link_id: int
     origin: Channel
     target: Channel
+    is_ordered: bool = False
+    """An operator's rule excludes its origin."""
     clients: list[str] = field(default_factory=list)
     """Those that used the radio when it was asked."""
+    at_risk: list[str] = field(default_factory=list)
+    """The clients that might be unable to follow it, for all that is known."""
+    lost: list[str] = field(default_factory=list)
+    """Those that did not come back after the switch."""
+    awaited: Channel | None = None
+    """What it was asked for and has not confirmed. An AP can act on a request that is withdrawn."""
+    setback: SwitchOutcome | None = None
+    """Its outcome, where its progress does not tell that."""
+    why: str = ""
+    """Why it did not move, went back, or could not."""
 
     @property
     def radio(self) -> str:
@@ -175,28 +210,16 @@ class Move(Change):
     @property
     def route(self) -> tuple[Channel, Channel]:
         """Where the radio is taken to be, and where it is to go."""
-        has_moved = self.is_undoing or self.progress is Progress.DONE
-        return (self.target, self.origin) if has_moved else (self.origin, self.target)
-
-
-@dataclass
-class Plan:
-    moves: list[Move]
-    predicted_gain: float
-    affected_aps: list[str]
-    started_round: int
-    ended_round: int | None = None
-    state: PlanState = PlanState.APPLYING
-    message: str = ""
-    stage: list[int] = field(default_factory=list)
-    """The places of the moves that were asked for last."""
-    asked_at: float = 0.0
-    waited_rounds: int | None = None
-    """Set while the stage's switches are under way."""
-    at_start: list[Snapshot] = field(default_factory=list)
-    before_stage: list[Snapshot] = field(default_factory=list)
-    watched: list[Snapshot] = field(default_factory=list)
+        return (self.target, self.origin) if self._has_moved else (self.origin, self.target)
 
     @property
-    def is_active(self) -> bool:
-        return self.ended_round is None
+    def outcome(self) -> SwitchOutcome:
+        if self.setback:
+            return self.setback
+        if self.progress is Progress.UNDONE:
+            return SwitchOutcome.MOVED_BACK
+        return SwitchOutcome.MOVED if self._has_moved else SwitchOutcome.NOT_MOVED
+
+    @property
+    def _has_moved(self) -> bool:
+        return self.is_undoing or self.progress is Progress.DONE

@@ -64,6 +64,10 @@ class ActiveStations:
         for index, station in enumerate(self.stations):
             for link, rssi_dbm in zip(station.links, signals_dbm(station), strict=True):
                 where = index, self.place(index, link.id)
+                if graph.power_shortfalls:
+                    # The signal is the client's, and the AP's power limit bears on the downlink.
+                    shortfall_db = graph.power_shortfall_db(station.ap, link.id, link.channel)
+                    rssi_dbm -= round(shortfall_db * (1 - self.demand[index].uplink_share))
                 self.log_phy_mbps[where], self.loss_per_db[where] = _phy(
                     rssi_dbm, link.channel.width_mhz
                 )

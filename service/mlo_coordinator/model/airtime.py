@@ -81,6 +81,8 @@ class Solution(NamedTuple):
     mbps: Floats
     """(variants, stations, links)."""
     air: "Air"
+    interference: Floats
+    """Likewise: the log of what unheard neighbours take off each PHY rate."""
 
 
 class Air(NamedTuple):
@@ -117,10 +119,15 @@ def log_phy_mbps(active: ActiveStations, parameters: Parameters) -> Floats:
 def solo_mbps(active: ActiveStations, parameters: Parameters) -> Floats:
     """What a station would get on each link with the air to itself."""
     mac, log_phy = _broadcast(parameters.mac), log_phy_mbps(active, parameters)
-    by_band = mac.efficiency_2_4 * (active.band == 0) + mac.efficiency_6 * (active.band == 2)
-    by_rate = mac.efficiency_by_rate * (log_phy - math.log(2 * _TYPICAL_MBPS))
-    efficiency = mac.efficiency + by_band + by_rate + parameters.efficiency[..., None]
+    efficiency = log_efficiency(mac, log_phy, active.band) + parameters.efficiency[..., None]
     return np.asarray(np.exp(np.clip(log_phy + efficiency, -10, 12)))
+
+
+def log_efficiency(mac: MacParameters, log_phy_mbps: Floats, band: Ints | int) -> Floats:
+    """Return the log of throughput over PHY rate. A band is given by its place among the three."""
+    by_band = mac.efficiency_2_4 * (band == 0) + mac.efficiency_6 * (band == 2)
+    by_rate = mac.efficiency_by_rate * (log_phy_mbps - math.log(2 * _TYPICAL_MBPS))
+    return np.asarray(mac.efficiency + by_band + by_rate)
 
 
 def solve(
@@ -188,7 +195,8 @@ def solve(
         if step % 2 == 0:
             # This is costly and changes little, so every other step reuses it.
             mean_rise_db = np.einsum("alnv,alnv->alv", rise_db, held.take(met)).take(ap, axis=0)
-            interfered = rate * np.exp(-active.loss_per_db[..., None] * mean_rise_db)
+            interference = active.loss_per_db[..., None] * mean_rise_db
+            interfered = rate * np.exp(-interference)
         mbps = airtime * interfered
         if step == iterations - 1:
             break
@@ -204,7 +212,9 @@ def solve(
             log_appeal = log_worth + mac.load_awareness * np.log(turn / (turn + others))
             split += (_split(preference * log_appeal, on, radios, rounds) - split) / (step + 2)
     air = Air(own, contenders, held, airtime, hearing, rise_db, slack, collision)
-    return Solution(np.asarray(mbps.transpose(2, 0, 1), float), air)
+    return Solution(
+        np.asarray(mbps.transpose(2, 0, 1), float), air, interference.transpose(2, 0, 1)
+    )
 
 
 def _over_links(values: Floats) -> Floats:

@@ -54,8 +54,9 @@ class BusyHour:
             s.id: replace(known.get(s.id) or StationDemand(), load=Load.BACKLOG)
             for s in self._network.stations
         }
-        absent = {ap.name: load.absent[ap.name] / len(ap.links) for ap in self._network.aps}
-        shares = np.array([load.present.get(s.id, absent[s.ap]) for s in self._network.stations])
+        stand_ins = {_STAND_IN + radio: min(share, 1.0) for radio, share in load.absent.items()}
+        expected = load.present | stand_ins
+        shares = np.array([expected[station.id] for station in self._network.stations])
         counts = np.maximum((shares * _SAMPLES).astype(int) - 1, 1)
         order = np.random.default_rng(0).random((_SAMPLES, len(shares))).argsort(axis=0)
         self._weights = (order < counts) * shares / counts

@@ -97,10 +97,11 @@ class Estimator:
         return np.asarray(solution.mbps.sum(axis=-1))
 
     def predict_demands(self, links: Bools, wanted_mbps: Floats) -> Floats:
-        """Solve one allocation for each row of `wanted_mbps`."""
+        """Solve each row of `wanted_mbps`, with one allocation for all or with one for each."""
         mac, local = (np.repeat(mean, len(wanted_mbps), axis=0) for mean in self._mean)
         parameters = self._layout.parameters(mac, local)
-        repeated, own = np.tile(links, (len(wanted_mbps), 1, 1)), np.arange(len(wanted_mbps))
+        repeated = np.broadcast_to(links, (len(wanted_mbps), *links.shape[-2:]))
+        own = np.arange(len(wanted_mbps))
         solution = airtime.solve(self.active, parameters, repeated, own, wanted_mbps=wanted_mbps)
         return np.asarray(solution.mbps.sum(axis=-1))
 
@@ -115,8 +116,8 @@ class Estimator:
         parameters[1][:, :, 1:] += steps[:, None, size:]
         beside = np.where(np.arange(len(steps)) <= size, np.arange(len(steps)), 0)
         repeated = np.broadcast_to(links, (len(steps), *links.shape))
-        mbps = self._solve(*parameters, repeated, beside).mbps
-        log_phy = airtime.log_phy_mbps(active, self._layout.parameters(*parameters))
+        mbps, _, interference = self._solve(*parameters, repeated, beside)
+        log_phy = airtime.log_phy_mbps(active, self._layout.parameters(*parameters)) - interference
 
         covariance = np.array(posterior.covariance)
         precision, pull, drifted = np.zeros((size, size)), np.zeros(size), []

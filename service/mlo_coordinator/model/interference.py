@@ -4,12 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import combinations, product
-from statistics import fmean
+from statistics import NormalDist, fmean, median_low
 from typing import NamedTuple, Self
 
+from mlo_coordinator.model import power
 from mlo_coordinator.model.site import Radio, Site
-from mlo_coordinator.wifi.channels import Band
+from mlo_coordinator.wifi.channels import Band, Channel
+from mlo_coordinator.wifi.configuration import radio_id
 from mlo_coordinator.wifi.network import Network, Position
 from mlo_coordinator.wifi.rates import BAND_DB
 
@@ -20,6 +23,8 @@ _AT_1_M_DBM, _DB_PER_DECADE, _DB_PER_M = -27.0, 24.0, 0.9
 _REACH_M = 45.0
 # The standard deviations of the sensing threshold, and of signals from each kind of evidence.
 _THRESHOLD_DB, _SCAN_DB, _OTHER_BAND_DB, _POSITION_DB = 1.0, 3.0, 3.0, 6.0
+# This is the deviation of a signal at an AP's clients from the same one at the AP.
+_CLIENT_SPREAD_DB, _QUINTILES = 8.0, (-1.28, -0.52, 0.0, 0.52, 1.28)
 _MAX_NEIGHBOURS = 48
 # A scan can miss an AP or misjudge it, so measured throughput must be able to overrule it.
 _LEAST_CHANCE = 0.05
@@ -32,10 +37,38 @@ class Path(NamedTuple):
     dbm: float
 
     def noise_rise_db(self, width_mhz: int) -> float:
-        """How far one radio's noise rises while the other sends, if it does not defer."""
-        noise_dbm = _NOISE_AT_20_MHZ_DBM + 10 * math.log10(width_mhz / 20)
-        dbm = min(self.dbm, CARRIER_SENSE_DBM + 6)
-        return 10 * math.log10(1 + 10 ** ((dbm - noise_dbm) / 10))
+        """Return the mean of `noise_rises_db`."""
+        return fmean(self.noise_rises_db(width_mhz))
+
+    def noise_rises_db(self, width_mhz: int) -> tuple[float, ...]:
+        """Return how far one radio raises the noise of the other's clients, if it is not heard.
+
+        Some clients are much nearer to it than their AP is. The figures are equally likely.
+        """
+        return _noise_rises_db(round(self.dbm), width_mhz)
+
+
+@lru_cache(maxsize=1024)
+def _noise_rises_db(dbm: int, width_mhz: int) -> tuple[float, ...]:
+    """A wide sender spreads its power, so it can be that much louder and still go unheard."""
+    over_noise_db = min(dbm - _spread_db(width_mhz), CARRIER_SENSE_DBM) - _NOISE_AT_20_MHZ_DBM
+    at_clients = (over_noise_db + _CLIENT_SPREAD_DB * z for z in _QUINTILES)
+    return tuple(10 * math.log10(1 + 10 ** (db / 10)) for db in at_clients)
+
+
+def _spread_db(width_mhz: int) -> float:
+    return 10 * math.log10(width_mhz / 20)
+
+
+def chance_of_sensing(dbm: float, width_mhz: int, deviation_db: float) -> float:
+    """Return the chance that a radio defers to a sender whose beacons it hears at this signal.
+
+    A beacon is 20 MHz wide. Depending on the rules and the vendor, a wider frame has the same
+    power in each 20 MHz, or the same in all.
+    """
+    spread_db = _spread_db(width_mhz)
+    margin_db = dbm - CARRIER_SENSE_DBM - spread_db / 2
+    return NormalDist(0, math.hypot(deviation_db, spread_db / 2)).cdf(margin_db)
 
 
 GUESSED_PATH = Path(0.7, -87.0)
@@ -48,6 +81,8 @@ class InterferenceGraph:
     """Each AP's paths to the others, the strongest first. They do not depend on the channel."""
     sighted: dict[Band, list[str]] = field(default_factory=dict)
     """The APs that have a scan of the band or a position. The others are called blind."""
+    power_shortfalls: dict[str, power.Shortfalls] = field(default_factory=dict)
+    """By radio, for those that are weaker on some channels."""
 
     @classmethod
     def of(cls, site: Site, earlier: Self, near: Iterable[tuple[str, str]] = ()) -> Self:
@@ -64,7 +99,13 @@ class InterferenceGraph:
                     paths.setdefault((first, second), path)
             graph.sighted[band] = sorted(sighted)
             graph.connect(band, paths)
+        graph.power_shortfalls = {
+            r.id: r.power_shortfalls for r in site.radios if r.power_shortfalls
+        }
         return graph
+
+    def power_shortfall_db(self, ap: str, link_id: int, channel: Channel) -> float:
+        return power.shortfall_db(self.power_shortfalls.get(radio_id(ap, link_id), {}), channel)
 
     def connect(self, band: Band, paths: Mapping[tuple[str, str], Path]) -> None:
         """Replace a band's paths. An AP keeps only its strongest, which bounds the work."""
@@ -96,13 +137,15 @@ class InterferenceGraph:
 def _observed_paths(site: Site, band: Band) -> dict[tuple[str, str], Path]:
     """A scan of the band comes first, then one of another band, and then the APs' positions."""
 
+    radios, paths = {radio.ap.name: radio for radio in site.bands[band]}, {}
+    width_mhz = median_low(radio.channel.width_mhz for radio in radios.values())
+
     def path(dbm: float, deviation_db: float) -> Path:
-        return Path((1 + math.erf((dbm - CARRIER_SENSE_DBM) / deviation_db / 2**0.5)) / 2, dbm)
+        return Path(chance_of_sensing(dbm, width_mhz, deviation_db), dbm)
 
     # A path is the same both ways, so two scans of it differ by their errors.
     both_ways = [x for by_band in site.scanned.values() if len(x := by_band.get(band, [])) == 2]
     error_db = math.sqrt(fmean([(a - b) ** 2 / 2 for a, b in both_ways] + [_SCAN_DB**2]))
-    radios, paths = {radio.ap.name: radio for radio in site.bands[band]}, {}
     for pair, by_band in site.scanned.items():
         if own := by_band.get(band):
             paths[pair] = path(fmean(own), math.hypot(_THRESHOLD_DB, error_db / len(own) ** 0.5))

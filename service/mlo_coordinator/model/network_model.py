@@ -14,6 +14,7 @@ from mlo_coordinator.model.demand import Demand, DemandTracker, Load, StationDem
 from mlo_coordinator.model.estimator import Estimate, Estimator
 from mlo_coordinator.model.interference import InterferenceGraph
 from mlo_coordinator.model.kalman import ApPosterior
+from mlo_coordinator.model.learned import Learned
 from mlo_coordinator.model.unchanged_rounds import UnchangedRounds
 from mlo_coordinator.wifi.configuration import Configuration
 from mlo_coordinator.wifi.network import AccessPoint, LinkSet, Network
@@ -77,6 +78,9 @@ class NetworkModel:
     ) -> Estimator:
         active = ActiveStations(network, demand, self.graph, neighbours)
         return Estimator(active, self.memory.estimate, dict(self._posteriors.items()))
+
+    def learned(self) -> Learned:
+        return Learned(self.memory.estimate.mac, dict(self._posteriors.items()))
 
     @property
     def has_reliable_backlog(self) -> Bools:

@@ -18,7 +18,7 @@ from mlo_coordinator.wifi.channels import Channel, primaries
 
 # In log-odds. A quiet survey all but proves that a sender is unheard; a busy one may be others'.
 _MOST_AGAINST, _MOST_FOR = -5.0, 2.0
-_SATURATED, _TELLING_AIRTIME = 0.9, 0.2
+SATURATED, _TELLING_AIRTIME = 0.9, 0.2
 # Our part of a survey is wrong by this share, until more than so many readings show otherwise.
 _USUAL_ERROR, _USUAL_READINGS = 0.35, 8
 
@@ -69,16 +69,14 @@ class OwnAirtime:
         without_it = unexplained[where] + chance * airtime
         others = variance[where] - chance * (1 - chance) * airtime**2
         evidence = (without_it - airtime / 2) * airtime / others
-        evidence = np.where(
-            measured[where] < _SATURATED, evidence.clip(_MOST_AGAINST, _MOST_FOR), 0
-        )
+        evidence = np.where(measured[where] < SATURATED, evidence.clip(_MOST_AGAINST, _MOST_FOR), 0)
         # Halfway, because all the senders on one channel move at once.
         self._chance = (chance + expit(self._prior_odds + evidence.sum(axis=0))) / 2
 
     def calibrate(self, measured: Floats, is_ours_alone: Bools) -> None:
         """Where a scan shows no outsider, a survey shows how well utilisations add up."""
         mean, _ = self.in_surveys()
-        is_telling = is_ours_alone & (mean > _TELLING_AIRTIME) & (measured < _SATURATED)
+        is_telling = is_ours_alone & (mean > _TELLING_AIRTIME) & (measured < SATURATED)
         errors = (measured[is_telling] / mean[is_telling] - 1) ** 2
         usual = _USUAL_READINGS * _USUAL_ERROR**2
         self._error = float(np.sqrt((errors.sum() + usual) / (len(errors) + _USUAL_READINGS)))

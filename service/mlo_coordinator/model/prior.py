@@ -32,7 +32,7 @@ _MAC = {
     "load_awareness": (0.2, 0.3),
     "listening": (0.0, 1.5),
     "restriction": (0.0, 0.025),
-    "interference": (-0.7, 0.8),
+    "interference": (0.0, 0.5),
     "link_switching": (-0.05, 0.12),
     "uplink_db": (-2.0, 4.0),
 }
@@ -54,6 +54,15 @@ class Unknown(NamedTuple):
     shared: float = 0.0
     """A further deviation, common to the unknowns of its station that have one."""
     station: str | None = None
+
+
+def free_airtime(band: Band, primary: int) -> Unknown:
+    return Unknown(f"free {band}/{primary}", *_FREE[band])
+
+
+def hearing(band: Band, place: int, other_ap: str, its_place: int) -> Unknown:
+    """A radio is known by its place among its AP's links."""
+    return Unknown(f"hears {band}/{place} {its_place} {other_ap}", 0, _HEARING)
 
 
 class Layout:
@@ -91,13 +100,13 @@ class Layout:
     def _add_radios(self, ap: int) -> None:
         active, places = self._active, self._active.band.shape[1]
         for place, link in enumerate(active.aps[ap].links):
-            band, channel = link.channel.band, f"{link.channel.band}/{link.channel.primary}"
-            self._free[ap, place] = self._add(ap, Unknown(f"free {channel}", *_FREE[band]))
+            band = link.channel.band
+            self._free[ap, place] = self._add(ap, free_airtime(band, link.channel.primary))
             for slot, radio in enumerate(active.neighbours[ap, place].tolist()):
                 if radio >= 0:
                     other, its_place = divmod(radio, places)
-                    name = f"hears {band}/{place} {its_place} {active.aps[other].name}"
-                    self._hearing[ap, place, slot] = self._add(ap, Unknown(name, 0, _HEARING))
+                    unknown = hearing(band, place, active.aps[other].name, its_place)
+                    self._hearing[ap, place, slot] = self._add(ap, unknown)
 
     def _add_station(self, ap: int, index: int, station: Station) -> None:
         flow = self._active.demand[index]

@@ -1,24 +1,28 @@
 """Who wants each radio's air: its clients, their signals, and how often they are busy."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from statistics import fmean
 from typing import NamedTuple
 
 from mlo_coordinator.model.demand import MeanLoad
 from mlo_coordinator.model.site import Radio, Site
-from mlo_coordinator.wifi.network import Station
+from mlo_coordinator.wifi.network import Station, StationLink
 from mlo_coordinator.wifi.rates import BAND_DB, phy_rate_mbps, signals_dbm
 
 _USUAL_BUSY_SHARE = 0.25
-_PRIOR_ROUNDS = 60  # A few spells of traffic say little about how busy a station usually is.
+# A plan is for days, and a few spells of traffic say little about how busy a station usually is.
+_PRIOR_ROUNDS = 400
 _LEAST_ABSENT = 0.08  # Each AP expects this many backlogs from clients that may yet come.
 _USUAL_RSSI_DBM = -58.0
-_UTILISATION_WEIGHT = 0.25  # In a radio's activity, this stands beside its clients' mean loads.
+_UTILISATION_WEIGHT = 0.1  # An AP's utilisation has this much say in how busy its clients are.
 # Zero would weigh an AP by its backlogs, as the fair measure does, and one by how often it has any.
 _TOTAL_WEIGHT = 0.2
+# A client that can be moved has this much of its load on the best few of its other places.
+_MOVABLE_SHARE, _MOST_PLACES = 0.4, 3
 
 
 @dataclass(frozen=True)
@@ -34,33 +38,10 @@ class RadioLoad:
     signals: tuple[tuple[float, float], ...]
     """Each client's RSSI and weight."""
 
-    def log_mbps(self, width_mhz: int, interference_db: float = 0.0) -> float:
-        """What its clients would get with the air to themselves, as a mean of logs."""
-        rates = [_log_mbps(round(dbm - interference_db), width_mhz) for dbm, _ in self.signals]
+    def log_phy_mbps(self, width_mhz: int, loss_db: float = 0.0) -> float:
+        """Return the mean log of its clients' PHY rates, were their signals so much weaker."""
+        rates = [_log_phy_mbps(round(dbm - loss_db), width_mhz) for dbm, _ in self.signals]
         return fmean(rates, [weight for _, weight in self.signals])
-
-    def loss_per_db(self, width_mhz: int) -> float:
-        """The log of what they lose to each dB of interference."""
-        return (self.log_mbps(width_mhz) - self.log_mbps(width_mhz, 6)) / 6
-
-
-class SiteLoad:
-    """How many backlogs to expect in a busy hour."""
-
-    def __init__(self, site: Site) -> None:
-        self.present: dict[str, float] = {}
-        """By station."""
-        self.absent: dict[str, float] = {}
-        """By AP. At night, those who fill it by day are away."""
-        self.radios: dict[str, RadioLoad] = {}
-        for name, radios in site.by_ap.items():
-            stations, prior = radios[0].ap.stations, _prior_busy_share(radios)
-            self.present |= {s.id: _shrunk(site.station_loads.get(s.id), prior) for s in stations}
-            clients = [_client(station, self.present[station.id]) for station in stations]
-            present = sum(client.backlogs for client in clients)
-            absent = max(_LEAST_ABSENT, _shrunk(site.ap_loads.get(name), present) - present)
-            self.radios |= {r.id: _load(r, len(radios), clients, absent) for r in radios}
-            self.absent[name] = absent
 
 
 class _Client(NamedTuple):
@@ -70,9 +51,51 @@ class _Client(NamedTuple):
     """By link: how much of its busy time it contends there. It hardly bothers with a slow one."""
 
 
+class SiteLoad:
+    """How many backlogs to expect in a busy hour."""
+
+    def __init__(self, site: Site) -> None:
+        self.present: dict[str, float] = {}
+        """By station."""
+        self.absent: dict[str, float] = {}
+        """By radio: of the clients that may be moved there, or are away, as they are at night."""
+        self.radios: dict[str, RadioLoad] = {}
+        self._site, self._clients = site, {name: list[_Client]() for name in site.by_ap}
+        self._visitors: dict[str, float] = defaultdict(float)
+        loads, away = site.station_loads.values(), {}
+        rounds = sum(load.rounds for load in loads)
+        backlogs = sum(load.backlogs * load.rounds for load in loads)
+        usual = _shrunk(MeanLoad(backlogs / max(rounds, 1), rounds), _USUAL_BUSY_SHARE)
+        for name, radios in site.by_ap.items():
+            stations, prior = radios[0].ap.stations, _prior_busy_share(radios, usual)
+            own = [_shrunk(site.station_loads.get(station.id), prior) for station in stations]
+            away[name] = max(_LEAST_ABSENT, _shrunk(site.ap_loads.get(name), sum(own)) - sum(own))
+            for station, share in zip(stations, own, strict=True):
+                self._spread(station, share)
+        for name, radios in site.by_ap.items():
+            for radio in radios:
+                self.radios[radio.id] = _load(radio, len(radios), self._clients[name], away[name])
+                self.absent[radio.id] = away[name] / len(radios) + self._visitors[radio.id]
+
+    def _spread(self, station: Station, backlogs: float) -> None:
+        """Put a client's load where it is, and some of it where it could be moved."""
+        places = [x for x in self._site.alternatives.get(station.id, ()) if x.ap in self._clients]
+        places.sort(key=lambda x: -max(dbm or _USUAL_RSSI_DBM for dbm in x.rssi_dbm.values()))
+        del places[_MOST_PLACES:]
+        self.present[station.id] = backlogs * (1 - _MOVABLE_SHARE * bool(places))
+        self._clients[station.ap].append(_client(station, self.present[station.id]))
+        for place in places:
+            radios = [r for r in self._site.by_ap[place.ap] if r.link_id in place.rssi_dbm]
+            links = (StationLink(r.link_id, r.channel, place.rssi_dbm[r.link_id]) for r in radios)
+            share = backlogs * _MOVABLE_SHARE / len(places)
+            self._clients[place.ap].append(_client(replace(station, links=(*links,)), share))
+            for radio in radios:
+                self._visitors[radio.id] += share / len(radios)
+
+
 def _client(station: Station, backlogs: float) -> _Client:
     dbm = dict(zip((link.id for link in station.links), signals_dbm(station), strict=True))
-    log_mbps = {x.id: _log_mbps(round(dbm[x.id]), x.channel.width_mhz) for x in station.links}
+    log_mbps = {x.id: _log_phy_mbps(round(dbm[x.id]), x.channel.width_mhz) for x in station.links}
     best = max(log_mbps.values())
     return _Client(
         backlogs, dbm, {n: min(1, 1.5 * math.exp(x - best)) for n, x in log_mbps.items()}
@@ -83,9 +106,6 @@ def _load(radio: Radio, radios: int, clients: Sequence[_Client], absent: float) 
     link = radio.link_id
     own = [client for client in clients if link in client.dbm]
     quiet = math.prod(1 - client.backlogs * client.use[link] for client in own) * math.exp(-absent)
-    activity, measured = 1 - quiet, _wanted_airtime(radio)
-    if measured is not None:
-        activity += _UTILISATION_WEIGHT * (measured - activity)
     backlogs = absent + sum(client.backlogs for client in clients)
     scale = (-math.expm1(-backlogs) / backlogs) ** _TOTAL_WEIGHT
     single = sum(client.backlogs for client in own if len(client.dbm) == 1)
@@ -94,7 +114,7 @@ def _load(radio: Radio, radios: int, clients: Sequence[_Client], absent: float) 
     return RadioLoad(
         own_weight=scale * (single + absent / radios),
         shared_weight=scale * shared * any(len(client.dbm) > 1 for client in own),
-        activity=activity,
+        activity=1 - quiet,
         signals=(*((client.dbm[link], client.backlogs) for client in own), (usual_dbm, absent)),
     )
 
@@ -107,13 +127,13 @@ def _wanted_airtime(radio: Radio) -> float | None:
     return min(1.0, utilisation.share / max(1 - others.share if others else 1, 0.1))
 
 
-def _prior_busy_share(radios: Sequence[Radio]) -> float:
-    """Half from what is usual, and half from what would explain the AP's busiest radio."""
+def _prior_busy_share(radios: Sequence[Radio], usual: float) -> float:
+    """Mostly what is usual, and a little of what would explain the AP's busiest radio."""
     known = [share for radio in radios if (share := _wanted_airtime(radio)) is not None]
     if not known:
-        return _USUAL_BUSY_SHARE
+        return usual
     implied: float = 1 - (1 - min(max(known), 0.9)) ** (1 / max(1, len(radios[0].ap.stations)))
-    return (_USUAL_BUSY_SHARE + implied) / 2
+    return usual + _UTILISATION_WEIGHT * (implied - usual)
 
 
 def _shrunk(mean_load: MeanLoad | None, prior: float) -> float:
@@ -122,7 +142,5 @@ def _shrunk(mean_load: MeanLoad | None, prior: float) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _log_mbps(rssi_dbm: int, width_mhz: int) -> float:
-    """Throughput is about 0.7 of the PHY rate at 20 MHz, and a tenth less for each doubling."""
-    efficiency = 0.7 * 0.895 ** math.log2(width_mhz / 20)
-    return math.log(efficiency * phy_rate_mbps(rssi_dbm, width_mhz))
+def _log_phy_mbps(rssi_dbm: int, width_mhz: int) -> float:
+    return math.log(phy_rate_mbps(rssi_dbm, width_mhz))

@@ -6,14 +6,16 @@ from functools import cache, cached_property
 from statistics import quantiles
 from typing import Self
 
-from mlo_coordinator.domain.radios import RadioReport
+from mlo_coordinator.domain.radios import Neighbour, RadioReport
+from mlo_coordinator.model import power, transmitters
 from mlo_coordinator.model.demand import MeanLoad
 from mlo_coordinator.wifi.channels import Band, Channel, blocks
-from mlo_coordinator.wifi.configuration import radio_id
+from mlo_coordinator.wifi.configuration import Association, radio_id
 from mlo_coordinator.wifi.network import AccessPoint, Network
 
 # In standard deviations of one reading. It would be 1.6, were readings not cut off at zero.
 _UPPER_QUARTILE_OF_STEPS = 1.2
+_OWN_BSS_DBM = -35
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +32,25 @@ class Radio:
     """An operator's rule excludes its channel."""
     was_surveyed: bool = False
     """It has reported on other channels than its own, if not lately."""
+    bssids: Sequence[str] = ()
+    """Those of its BSSs, where the AP lists them."""
+    after_radar_check: Sequence[Channel] = ()
+    """The further options that it would have."""
+    objections: Mapping[Channel, str] = field(default_factory=dict)
+    """Why channels that it allows are not among its options."""
+    is_one_way: bool = False
+    """It could not come straight back to its channel."""
 
     @cached_property
     def id(self) -> str:
         return radio_id(self.ap.name, self.link_id)
+
+    @cached_property
+    def power_shortfalls(self) -> power.Shortfalls:
+        return power.shortfalls(self.report)
+
+    def power_shortfall_db(self, channel: Channel) -> float:
+        return power.shortfall_db(self.power_shortfalls, channel)
 
     @cached_property
     def has_scan(self) -> bool:
@@ -51,8 +68,8 @@ class LastSurveyEstimate:
     obss_load: dict[str, dict[int, tuple[float, float]]] = field(default_factory=dict)
     """By radio and 20 MHz channel: other people's airtime, and its standard deviation."""
     settled: dict[str, tuple[tuple[int, int], float]] = field(default_factory=dict)
-    """By radio: its range of frequencies under the plan, and the most of the air that other
-    people could then have held there."""
+    """By radio: its range of frequencies under the plan, and the most of the air that it was
+    expected to lose there."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +80,10 @@ class Site:
     last_estimate: LastSurveyEstimate = field(default_factory=LastSurveyEstimate)
     is_settled: bool = False
     """A plan has been applied, so a further switch needs a cause or a large gain."""
+    is_by_hand: bool = False
+    """No agent may switch, so the advice is for an operator to follow."""
+    alternatives: Mapping[str, Sequence[Association]] = field(default_factory=dict)
+    """By client: where else the coordinator could move it."""
 
     @classmethod
     def of(cls, network: Network, reports: Mapping[str, Mapping[int, RadioReport]]) -> Self:
@@ -103,16 +124,36 @@ class Site:
         """By two APs' names, in order: the signals at which either heard the other."""
         found: dict[tuple[str, str], dict[Band, list[float]]] = {}
         for radio in self.radios:
-            for heard in radio.report.neighbours or ():
-                if (other := self.by_bssid.get(heard.bssid or "")) and other.ap is not radio.ap:
+            scan = radio.report.neighbours or ()
+            for other, dbm in {self.by_bssid.get(x.bssid or ""): x.rssi_dbm for x in scan}.items():
+                if other and other.ap is not radio.ap:
                     pair = min(radio.ap.name, other.ap.name), max(radio.ap.name, other.ap.name)
                     by_band = found.setdefault(pair, {})
-                    by_band.setdefault(radio.channel.band, []).append(heard.rssi_dbm)
+                    by_band.setdefault(radio.channel.band, []).append(dbm)
         return found
 
     @cached_property
     def by_bssid(self) -> dict[str, Radio]:
-        return {radio.report.bssid: radio for radio in self.radios if radio.report.bssid}
+        return {x: r for r in self.radios for x in (*r.bssids, r.report.bssid) if x}
+
+    def strangers(self, radio: Radio) -> list[list[Neighbour]]:
+        """Return other people's radios in its scan, each with its BSSs, the strongest first."""
+        own, on = radio.report.bssid, radio.channel.primary
+        return [
+            group
+            for group in transmitters.transmitters(radio.report.neighbours or (), self._signals)
+            if not any(heard.bssid in self.by_bssid for heard in group)
+            if not (own and group[0].channel == on and _is_own(group[0], own))
+        ]
+
+    @cached_property
+    def _signals(self) -> transmitters.Signals:
+        return transmitters.signals_of({r.id: r.report.neighbours or () for r in self.radios})
+
+
+def _is_own(heard: Neighbour, bssid: str) -> bool:
+    """Some drivers list the radio's own further SSIDs in its scan, louder than any neighbour."""
+    return heard.rssi_dbm > _OWN_BSS_DBM and transmitters.are_alike(heard.bssid or "", bssid)
 
 
 @cache

@@ -66,6 +66,10 @@ class GainMemory:
     """Where each radio that we have moved was before."""
     channels_due: int = 0
     """The round in which to predict their effect again."""
+    channel_correction: float = 0.0
+    """The log of what the plans measurably gained over what the model says that they did."""
+    plan_due: int | None = None
+    """The round in which to measure the latest plan."""
     advice_due: int = 0
     """The round in which to work out again what the advice on channels would gain."""
 
@@ -75,6 +79,8 @@ class GainMemory:
         if self.origins.setdefault(move.radio, here).range_mhz == there.range_mhz:
             del self.origins[move.radio]
         self.channels_due = 0
+        if not self.origins:
+            self.channel_correction = 0.0
 
     def forget_controls(self, aps: Iterable[str], record: NetworkRecord) -> None:
         """The air has changed around these APs, so their earlier rounds are no controls."""
@@ -151,8 +157,8 @@ class GainEstimator:
         error_mbps = math.hypot(moved.error, _GUESS_ERROR * guessed * delivered_mbps)
         effects[Account.CLIENTS] = moved._replace(error=error_mbps)
         if memory.origins:
-            channels = _predicted(Account.CHANNELS, memory.channel_share, delivered_mbps)
-            effects[Account.CHANNELS] = channels
+            share = 1 - (1 - memory.channel_share) * math.exp(-memory.channel_correction)
+            effects[Account.CHANNELS] = _predicted(Account.CHANNELS, share, delivered_mbps)
         memory.ledger.add(delivered_mbps, effects)
         for account, share in memory.advised_shares.items():
             effect = _predicted(account, share, delivered_mbps)

@@ -1,11 +1,12 @@
 """The bodies of the channel planning routes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from mlo_coordinator.domain.changes import PlanState, Progress
+from mlo_coordinator.domain.changes import PlanState, Progress, SwitchOutcome
 from mlo_coordinator.domain.radios import RadioRule, Switch
 from mlo_coordinator.limits import MAX_APS
 from mlo_coordinator.schemas import examples
@@ -19,6 +20,7 @@ from mlo_coordinator.schemas.fields import (
     invalid,
     require_unique,
 )
+from mlo_coordinator.schemas.replies import RealisedGain
 from mlo_coordinator.wifi.channels import Band, Channel
 
 
@@ -34,6 +36,14 @@ class Tuning:
 
 
 @dataclass(frozen=True)
+class RadarCheck:
+    """A better channel, which a radio may use only after it has listened there for radar."""
+
+    tuning: Tuning
+    off_air_s: int
+
+
+@dataclass(frozen=True)
 class LinkPlan:
     """One radio. It stays where `proposed` equals `current`."""
 
@@ -46,15 +56,52 @@ class LinkPlan:
     rule: RadioRule | None = None
     progress: Progress | None = None
     reports_channels: bool = True
+    is_one_way: bool = False
+    """The proposed switch could not be rolled back."""
+    after_radar_check: RadarCheck | None = None
+
+
+@dataclass(frozen=True)
+class RadioOutcome:
+    """What a plan has done with one radio."""
+
+    ap: str
+    link_id: int
+    band: Band
+    origin: Tuning
+    target: Tuning
+    outcome: SwitchOutcome
+    why: str | None
+    lost_clients: list[str]
 
 
 @dataclass(frozen=True)
 class PlanSummary:
+    """`predicted_gain` and `realised_bulk_gain` are those of a bulk transfer. `realised_gain` and
+    `predicted_total_gain` are those of the total throughput."""
+
     state: PlanState
     started_round: int
     ended_round: int | None
     predicted_gain: float
     message: str
+    started_at: datetime | None = None
+    ended_at: datetime | None = None
+    predicted_total_gain: float | None = None
+    realised_gain: RealisedGain | None = None
+    realised_bulk_gain: RealisedGain | None = None
+    radios: list[RadioOutcome] = field(default_factory=list)
+    lost_clients: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class HoldView:
+    """What planning leaves alone after a failure. Without an AP, it is the whole network."""
+
+    ap: str | None
+    link_id: int | None
+    reason: str
+    until: datetime
 
 
 @dataclass(frozen=True)
@@ -70,6 +117,9 @@ class ChannelPlanView:
     last_plan: PlanSummary | None
     band_rules: dict[Band, RadioRule]
     under_way: bool = False
+    is_by_hand: bool = False
+    """No agent may switch, so the advice can only be followed by hand."""
+    holds: list[HoldView] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -82,6 +132,8 @@ class NeighbourView:
     rssi_dbm: float
     ssid: str | None
     heard_by: str
+    same_radio_as: str | None = None
+    """The BSSID of the strongest BSS of its radio, if that has several and this is another."""
 
 
 class SeenSwitch(Body):

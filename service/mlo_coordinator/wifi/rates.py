@@ -25,6 +25,11 @@ def phy_rate_mbps(rssi_dbm: float, width_mhz: int, streams: int = 2) -> float:
     return DATA_SUBCARRIERS[width_mhz] * bits * streams / SYMBOL_US
 
 
+def sensitivity_dbm(width_mhz: int) -> float:
+    """Return the weakest signal at which the lowest MCS gets through."""
+    return _SENSITIVITY_DBM[0] + 3 * math.log2(width_mhz / 20)
+
+
 def signals_dbm(station: Station) -> list[float]:
     """For each link. One without a reading is inferred from the others."""
     known = [x.rssi_dbm - BAND_DB[x.channel.band] for x in station.links if x.rssi_dbm]

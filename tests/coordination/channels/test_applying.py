@@ -135,7 +135,7 @@ def test_a_channel_that_radar_takes_away_is_withdrawn_at_once(office):
     (switch,) = until_asked(office)
     office.extra[switch["ap"], switch["link_id"]] = {"allowed_channels": [1, 5, 9, 13]}
     assert office.site.announce(switch["ap"], office.topology(switch["ap"]))["channels"] == []
-    assert office.see_it_through()["message"].endswith("1 done, 1 dropped.")
+    assert office.see_it_through()["message"] == "1 radio moved and 1 radio did not move."
 
 
 def test_only_what_the_operator_saw_is_applied(office):
@@ -146,12 +146,13 @@ def test_only_what_the_operator_saw_is_applied(office):
     assert moves(office.apply({"switches": [seen]})) == {("ap2", 0): (157, 80)}
 
 
-def test_where_no_agent_may_switch_the_advice_stands_and_applying_says_why_not(office):
+def test_where_no_agent_may_switch_the_advice_says_so_and_starts_no_plan(office):
+    assert not office.plan()["is_by_hand"]
     office.extra = {(ap, n): {"switchable": False} for ap in office.tuned for n in (0, 1)}
     office.announce()
-    assert len(moves(office.plan())) == 2
-    assert office.apply()["last_plan"]["state"] == "failed"
-    assert "--switch-channels" in office.site.get("/events", order="newest")["items"][1]["message"]
+    assert (len(moves(office.plan())), office.plan()["is_by_hand"]) == (2, True)
+    assert office.apply() == office.plan()
+    assert office.plan()["last_plan"] is None
 
 
 def test_a_network_without_clients_needs_no_rounds(shared_http):

@@ -7,6 +7,7 @@ from fastapi import Path
 from mlo_coordinator.api.deps import ApName, NetworkName, TheCoordinator, api_router
 from mlo_coordinator.api.routing import SlowRoute
 from mlo_coordinator.coordination.use_cases import channel_plans, radios
+from mlo_coordinator.coordination.use_cases.wording import with_names
 from mlo_coordinator.domain.radios import RadioRule
 from mlo_coordinator.schemas.channel_plans import (
     ApplyRequest,
@@ -25,7 +26,7 @@ BandInPath = Annotated[BandName, Path(examples=["5"])]
 @router.get("/{network}/channel-plan")
 def get_channel_plan(coordinator: TheCoordinator, network: NetworkName) -> ChannelPlanView:
     """A channel and a width for each radio, with a reason. It changes nothing."""
-    return channel_plans.current(coordinator, network)
+    return with_names(coordinator, network, channel_plans.current(coordinator, network))
 
 
 @router.post("/{network}/channel-plan/apply")
@@ -33,13 +34,23 @@ def apply_channel_plan(
     coordinator: TheCoordinator, network: NetworkName, body: ApplyRequest | None = None
 ) -> ChannelPlanView:
     """Start applying the advice, in stages. Safe to repeat."""
-    return channel_plans.apply(coordinator, network, body.record() if body else None)
+    return with_names(
+        coordinator,
+        network,
+        channel_plans.apply(coordinator, network, body.record() if body else None),
+    )
 
 
 @router.post("/{network}/channel-plan/cancel")
 def cancel_channel_plan(coordinator: TheCoordinator, network: NetworkName) -> ChannelPlanView:
     """Ask for no further switch. Those that were made stay."""
-    return channel_plans.cancel(coordinator, network)
+    return with_names(coordinator, network, channel_plans.cancel(coordinator, network))
+
+
+@router.delete("/{network}/channel-plan/holds")
+def clear_channel_holds(coordinator: TheCoordinator, network: NetworkName) -> ChannelPlanView:
+    """Let plans count again on every radio and channel that a failure had ruled out."""
+    return with_names(coordinator, network, channel_plans.clear_holds(coordinator, network))
 
 
 @router.get("/{network}/neighbours")

@@ -27,10 +27,10 @@ def anneal(
         pressure = model.pressure(choices)
         for turn in rng.permutation(len(turns)):
             rows = turns[turn]
-            scores = _scores(model, choices, pressure, rows) - prices[rows]
+            worth = scores(model, choices, pressure, rows) - prices[rows]
             if temperature:
-                scores += temperature * rng.gumbel(size=scores.shape)
-            _move(model, choices, pressure, rows, scores.argmax(axis=2))
+                worth += temperature * rng.gumbel(size=worth.shape)
+            _move(model, choices, pressure, rows, worth.argmax(axis=2))
     paid = prices[np.arange(len(prices)), choices].sum(axis=1)
     return np.asarray(choices[(model.total_utility(choices) - paid).argmax()])
 
@@ -43,7 +43,7 @@ def _independent_sets(model: BandModel, rows: Ints) -> list[Ints]:
     return [rows[colours == one] for one in np.unique(colours)]
 
 
-def _scores(model: BandModel, choices: Ints, pressure: Floats, rows: Ints) -> Floats:
+def scores(model: BandModel, choices: Ints, pressure: Floats, rows: Ints) -> Floats:
     """(H, rows, C): the utility of each channel, to the radio and to its neighbours."""
     others, inflicted = model.neighbours[rows], model.inflicted[rows]
     theirs = choices[:, others]

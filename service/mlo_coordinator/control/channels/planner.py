@@ -13,7 +13,7 @@ import numpy as np
 
 from mlo_coordinator.arrays import Bools, Floats, Ints
 from mlo_coordinator.control.channels import reasons
-from mlo_coordinator.control.channels.annealing import anneal
+from mlo_coordinator.control.channels.annealing import anneal, scores
 from mlo_coordinator.control.channels.band_model import BandModel
 from mlo_coordinator.control.channels.options import with_primary
 from mlo_coordinator.model.busy_hour import BusyHour, Forecast
@@ -28,15 +28,18 @@ from mlo_coordinator.wifi.configuration import Configuration
 # Prices and temperatures are shares of what one AP's clients get.
 _SWITCH_PRICE = 0.01
 _BLIND_PRICE = 0.12  # A radio pays this too if no scan or position says who is near it.
+_NARROWING_PRICE = 0.05  # So does one that gives up width.
+_ONE_WAY_PRICE = 0.1  # So does one that no rollback could bring back.
 _BYSTANDER_PRICE = 0.05  # So does a radio of a settled site whose own channel is as it was.
 _STABLE_GROUP_PRICE = 0.1  # So does each radio of a group in which all channels are as they were.
 _GROUP_PRICE = 0.015  # Each group of switches that belong together pays this once.
-# A channel is as it was until other networks hold this much more. Less can come of our own moves.
-_UPSET_AIRTIME = 0.25
+# A channel is as it was until a radio is known to lose this much more of its air there.
+_UPSET_AIRTIME = 0.2
 _COOLING, _DESCENT = np.geomspace(0.08, 0.004, 30), (0.0,) * 3
 _MAX_CHAINS, _CHAIN_RADIOS = 12, 200
 # Staying outside an operator's rule costs more than any channel could.
 _BREACH = 1e3
+_RADAR_CHECK_PRICE = 0.15  # A switch that needs a radar check is named if it gains more.
 _NOTICED = 0.02
 _MAX_LOG_GAIN = 9.0
 
@@ -55,6 +58,8 @@ class Advice:
     """Those whose clients are predicted to notice."""
     reasons: dict[str, str]
     """For every radio."""
+    after_radar_check: dict[str, Channel]
+    """By radio: a clearly better channel that it could use after listening for radar."""
     lacking: list[str]
     last_estimate: LastSurveyEstimate
     graph: InterferenceGraph
@@ -66,8 +71,8 @@ class Planner:
         """The surveys correct the model's interference graph, in place."""
         self._site, self._shared, self._settings = site, model, settings
         self._load, graph = SiteLoad(site), model.graph
-        self._loads = self._load.radios
-        self._models = [BandModel(site, band, self._loads, graph) for band in site.bands]
+        self._loads, learned = self._load.radios, model.learned()
+        self._models = [BandModel(site, band, self._loads, graph, learned) for band in site.bands]
         for band, own in zip(site.bands, self._models, strict=True):
             names = [radio.ap.name for radio in own.radios]
             paths = {(names[i], names[j]): path for (i, j), path in own.paths.items()}
@@ -127,7 +132,9 @@ class Planner:
     def _prices(self, model: BandModel) -> Floats:
         shares = _SWITCH_PRICE + _BYSTANDER_PRICE * self._is_content(model)
         shares[model.blind] += _BLIND_PRICE
-        prices = np.where(model.is_option, (shares * self._stakes(model))[:, None], np.inf)
+        shares += _ONE_WAY_PRICE * np.array([radio.is_one_way for radio in model.radios])
+        each = shares[:, None] + _NARROWING_PRICE * model.is_narrower
+        prices = np.where(model.is_option, each * self._stakes(model)[:, None], np.inf)
         prices[model.is_present] = [_BREACH * radio.must_move for radio in model.radios]
         return prices
 
@@ -142,8 +149,8 @@ class Planner:
             [
                 (was := settled.get(radio.id)) is not None
                 and was[0] == radio.channel.range_mhz
-                and busy < was[1] + _UPSET_AIRTIME
-                for radio, busy in zip(model.radios, model.busy[model.is_present], strict=True)
+                and lost < was[1] + _UPSET_AIRTIME
+                for radio, lost in zip(model.radios, model.lost_air(model.present), strict=True)
             ]
         )
 
@@ -195,6 +202,20 @@ class Planner:
                 utility[name] += weight * math.log(multi_link_mbps[name])
         return utility
 
+    def _better_after_radar_check(self, model: BandModel, choice: Ints) -> dict[str, Channel]:
+        rows = np.flatnonzero([bool(radio.after_radar_check) for radio in model.radios])
+        if not len(rows):
+            return {}
+        worth = scores(model, choice[None], model.pressure(choice[None]), rows)[0]
+        found, prices = {}, _RADAR_CHECK_PRICE * self._stakes(model)
+        for row, own in zip(rows.tolist(), worth, strict=True):
+            radio = model.radios[row]
+            gains = {x: own[model.columns[x.range_mhz]] for x in radio.after_radar_check}
+            best = max(gains, key=gains.__getitem__)
+            if gains[best] - own[choice[row]] > prices[row]:
+                found[radio.id] = best
+        return found
+
     def _advice(
         self, choices: list[Ints], switches: dict[str, Channel], forecast: Forecast
     ) -> Advice:
@@ -202,9 +223,11 @@ class Planner:
         before = self._couple([model.present for model in models])
         changes = {ap: after - before[ap] for ap, after in self._couple(choices).items()}
         benefit = forecast.bulk * sum(self._weights.values())
-        explained: dict[str, str] = {}
+        explained, after_radar_check = dict[str, str](), dict[str, Channel]()
         for model, choice in zip(models, choices, strict=True):
-            explained |= reasons.for_radios(model, choice, switches)
+            better = self._better_after_radar_check(model, choice)
+            explained |= reasons.for_radios(model, choice, switches, better)
+            after_radar_check |= better
         moving = {radio.ap.name for radio in self._site.radios if radio.id in switches}
 
         def gain_over(aps: set[str]) -> float:
@@ -222,6 +245,7 @@ class Planner:
                 if ap in moving or abs(x) > _NOTICED * self._weights[ap]
             ],
             reasons=explained,
+            after_radar_check=after_radar_check,
             lacking=reasons.lacking(self._site),
             last_estimate=_estimate(models, choices),
             graph=self._shared.graph,
@@ -246,11 +270,11 @@ def _estimate(models: list[BandModel], choices: list[Ints]) -> LastSurveyEstimat
     last_estimate = LastSurveyEstimate()
     for model, choice in zip(models, choices, strict=True):
         radios, known = model.radios, model.obss_load
-        numbers = primaries(known.band)
+        numbers, lost = primaries(known.band), model.lost_air(choice)
         for row, (radio, column) in enumerate(zip(radios, choice, strict=True)):
             channel = model.channels[column]
             doubt = known.deviation[row, [numbers.index(x) for x in channel.parts]].max()
-            most = model.busy[row, column] + 2 * doubt
+            most = lost[row] + doubt
             last_estimate.settled[radio.id] = channel.range_mhz, round(float(most), 3)
         estimates = np.stack([known.busy, known.deviation], axis=2).round(3).tolist()
         for radio, own, is_surveyed in zip(radios, estimates, known.is_surveyed, strict=True):

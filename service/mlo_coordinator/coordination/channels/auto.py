@@ -3,6 +3,7 @@
 import math
 from enum import Enum, auto
 
+from mlo_coordinator.coordination.channels.measuring import measure_plan
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.domain.daily_window import DailyWindow
 from mlo_coordinator.domain.network import ChannelPlanning
@@ -27,20 +28,32 @@ class Review(Enum):
     ADVICE = auto()
     """It only says what the advice would gain."""
     AUTO = auto()
+    RULES = auto()
+    """`auto` is not due, and starts a plan only for a radio that breaks an operator's rule."""
 
 
-def claim_review(state: NetworkState) -> Review | None:
-    """Return the review that is due. Of racing workers, the one with the lock gets it."""
+def after_round(state: NetworkState) -> Review | None:
+    """Measure the latest plan if that is due, and return the review that is."""
+    measure_plan(state)
+    return _claim_review(state)
+
+
+def _claim_review(state: NetworkState) -> Review | None:
+    """Of racing workers, the one with the lock gets it."""
     now, gains = state.record.round, state.steering.gains
-    size = math.ceil(len(state.announcements) / _REVIEW_APS)
-    if is_auto := may_start(state) and now >= state.planning.next_review.until_round:
-        state.planning.next_review.until_round = now + size * REVIEW_ROUNDS
+    size, is_auto = math.ceil(len(state.announcements) / _REVIEW_APS), may_start(state)
+    if is_auto and now >= state.planning.next_review.until_round:
+        state.planning.next_review.until_round, kind = now + size * REVIEW_ROUNDS, Review.AUTO
+    elif is_auto and state.planning.may_break_rule:
+        kind = Review.RULES
     elif state.record.is_switching or now < gains.advice_due:
         return None
+    else:
+        kind = Review.ADVICE
+    if is_auto:
+        state.planning.may_break_rule = False
     gains.advice_due = now + size * min(max(2 * now, REVIEW_ROUNDS), _ADVICE_ROUNDS)
-    if not state.rows.channels.has_reports():
-        return None
-    return Review.AUTO if is_auto else Review.ADVICE
+    return kind if state.rows.channels.has_reports() else None
 
 
 def is_convinced(state: NetworkState, *, is_in_favour: bool) -> bool:

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 
 from mlo_coordinator.coordination.state import NetworkState
-from mlo_coordinator.domain.changes import Plan, Snapshot
+from mlo_coordinator.domain.changes import Snapshot
 from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.model.surveys import merged
+from mlo_coordinator.rollout.channel_memory import Plan
 from mlo_coordinator.rollout.channels import WATCHED_ROUNDS, snapshot
 from mlo_coordinator.storage.history import Window
+from mlo_coordinator.wifi.configuration import radio_id
 from mlo_coordinator.wifi.network import AccessPoint
 
 
@@ -17,25 +19,32 @@ def recheck(state: NetworkState) -> None:
         state.channel_rollout().recheck()
 
 
-def take_reports(state: NetworkState, ap: str, reports: Mapping[int, RadioReport]) -> None:
+def take_topology(
+    state: NetworkState, old: AccessPoint | None, new: AccessPoint, told: Mapping[int, RadioReport]
+) -> None:
     """Store what a topology says of its radios. That bears on neither the round nor the search."""
-    stored, now, nothing = state.rows.channels.reports(ap), state.record.round, RadioReport()
-    if not (stored or reports):
-        return
-    since = state.planning.surveys_since
-    new = {
-        link: merged(stored.get(link, nothing), reports.get(link, nothing), now, since)
-        for link in sorted(stored.keys() | reports.keys())
-    }
-    if new != stored:
-        state.rows.channels.save_reports(ap, new)
-
-
-def note_channels(state: NetworkState, old: AccessPoint, new: AccessPoint) -> None:
-    was = {link.id: link.channel for link in old.links}
+    was = {link.id: link.channel for link in old.links} if old else {}
+    stored, reports = state.rows.channels.reports(new.name), {}
+    for link in new.links:
+        before = was.get(link.id, link.channel)
+        if before.band is not link.channel.band:
+            _forget_radio(state, radio_id(new.name, link.id))
+        earlier = stored.get(link.id) if before.band is link.channel.band else None
+        if earlier or link.id in told:
+            earlier, latest = earlier or RadioReport(), told.get(link.id, RadioReport())
+            since = state.planning.surveys_since
+            reports[link.id] = merged(earlier, latest, state.record.round, since)
+    if reports != stored:
+        state.rows.channels.save_reports(new.name, reports)
     for link in new.links:
         if was.get(link.id, link.channel) != link.channel:
             state.channel_rollout().note_channel(new.name, link.id, was[link.id], link.channel)
+
+
+def _forget_radio(state: NetworkState, radio: str) -> None:
+    """Its link id now stands for another band, where the same numbers are other channels."""
+    state.planning.failures.pop(radio, None)
+    state.rows.channels.last_estimate.value.obss_load.pop(radio, None)
 
 
 def rounds_before(state: NetworkState, plan: Plan) -> list[Snapshot]:

@@ -70,8 +70,10 @@ def differences(old: Network, new: Network) -> Iterator[tuple[Station, EventKind
 
 
 def _change(old: Station, new: Station) -> str | None:
-    if [(x.id, x.channel) for x in old.links] != [(x.id, x.channel) for x in new.links]:
-        return "Its links or their channels changed."
+    if _bands(old) != _bands(new):
+        return "Its links changed."
+    if [link.channel for link in old.links] != [link.channel for link in new.links]:
+        return None  # Its radio has switched, which is one event for all of its stations.
     if _options(old) != _options(new):
         return "The link sets that it can be given changed."
     if (old.mlo_mode, old.relay) != (new.mlo_mode, new.relay):

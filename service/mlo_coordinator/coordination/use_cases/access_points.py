@@ -41,9 +41,7 @@ def announce(
         else:
             topology, tracks = _steadied(state, topology, stored)
         protocol.hear_from(state, topology.name)
-        switching.take_reports(state, topology.name, radios)
-        if stored:
-            switching.note_channels(state, stored.topology, topology)
+        switching.take_topology(state, stored.topology if stored else None, topology, radios)
         ages = {station: AssociationAge(age_s, state.now) for station, age_s in connected_s.items()}
         announcement = ranked(topology, ages, stored, lambda: state.announcements.values())
         announcement = replace(announcement, tracks=tracks, details=details)
@@ -118,7 +116,7 @@ def submit_report(
         clients.take_sightings(state, report.ap, report.round, sightings)
         outcome = protocol.advance(state, report)
         watch.note_report(state, report, outcome)
-        review = auto.claim_review(state) if outcome is Outcome.ADVANCED else None
+        review = auto.after_round(state) if outcome is Outcome.ADVANCED else None
         receipt = Receipt(outcome, state.allocation(report.ap), ignored)
     if review:
         review_channels(review)

@@ -8,21 +8,23 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from mlo_coordinator.control.channels.planner import Advice, Planner
-from mlo_coordinator.coordination.channels import auto, switching
-from mlo_coordinator.coordination.channels.site import site_of
+from mlo_coordinator.coordination.channels import auto, switching, views
+from mlo_coordinator.coordination.channels.site import precautions, site_of
 from mlo_coordinator.coordination.rounds import protocol
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
-from mlo_coordinator.domain.changes import Move, Plan
+from mlo_coordinator.domain.back_off import BackOff
+from mlo_coordinator.domain.changes import Move
+from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.domain.network import NetworkSettings
 from mlo_coordinator.domain.radios import Switch
 from mlo_coordinator.errors import ConflictError
 from mlo_coordinator.model.interference import InterferenceGraph
 from mlo_coordinator.model.network_model import NetworkModel
 from mlo_coordinator.model.site import Radio, Site
-from mlo_coordinator.rollout.channel_memory import Planning
+from mlo_coordinator.rollout.channel_memory import Plan, Planning, WaitingAdvice
 from mlo_coordinator.rollout.ledger import Account
-from mlo_coordinator.schemas.channel_plans import ChannelPlanView, LinkPlan, PlanSummary, Tuning
+from mlo_coordinator.schemas.channel_plans import ChannelPlanView, HoldView
 from mlo_coordinator.wifi.channels import Channel
 from mlo_coordinator.wifi.configuration import radio_id
 
@@ -35,6 +37,7 @@ class Survey:
     planning: Planning
     model: NetworkModel
     settings: NetworkSettings
+    holds: list[HoldView]
 
     @classmethod
     def of(cls, state: NetworkState, *, for_auto: bool = False) -> "Survey":
@@ -43,39 +46,42 @@ class Survey:
         graph = cache(lambda: InterferenceGraph.of(site, earlier))
         posteriors = dict(rows.posteriors.items())
         model = NetworkModel(state.modelled, state.steering.model, posteriors, graph)
-        return cls(site, state.planning, model, state.record.settings)
+        return cls(site, state.planning, model, state.record.settings, views.holds(state))
 
     def planner(self) -> Planner:
         return Planner(self.site, self.model, self.settings)
+
+    def view(self, advice: Advice) -> ChannelPlanView:
+        return views.advised(self.site, self.planning, advice, self.holds)
 
 
 def current(coordinator: Coordinator, name: str) -> ChannelPlanView:
     """The plan under way, or else the advice."""
     with coordinator.reading(name) as state:
         if state.record.is_switching:
-            return _under_way(state)
+            return views.under_way(state)
         survey = Survey.of(state)
-    return _advised(survey.site, survey.planning, survey.planner().advise())
+    return survey.view(survey.planner().advise())
 
 
 def apply(coordinator: Coordinator, name: str, seen: Sequence[Switch] | None) -> ChannelPlanView:
     """Start on the advice, or on the switches that the operator saw in it a moment ago."""
     with coordinator.reading(name) as state:
         if state.record.is_switching:
-            return _under_way(state)
+            return views.under_way(state)
         survey = Survey.of(state)
     site, planning, planner = survey.site, survey.planning, survey.planner()
     advice = planner.advise() if seen is None else _reassessed(planner, site, seen)
-    if not advice.switches:
-        return _advised(site, planning, advice)
+    if site.is_by_hand or not advice.switches:
+        return survey.view(advice)
     with coordinator.changing(name) as state:
         if not state.record.is_switching:
             if not _is_unchanged(state, site, planning):
                 raise ConflictError("the radios changed while the plan was being made; try again")
             _start(state, site, advice, "The operator")
         if state.record.is_switching:
-            return _under_way(state)
-        return _advised(site, state.planning, advice)
+            return views.under_way(state)
+        return views.advised(site, state.planning, advice, views.holds(state))
 
 
 def cancel(coordinator: Coordinator, name: str) -> ChannelPlanView:
@@ -86,23 +92,35 @@ def cancel(coordinator: Coordinator, name: str) -> ChannelPlanView:
     return current(coordinator, name)
 
 
+def clear_holds(coordinator: Coordinator, name: str) -> ChannelPlanView:
+    """Forget every failure, so that plans count on all radios and channels again."""
+    with coordinator.changing(name) as state:
+        if views.holds(state):
+            message = "The operator cleared the holds of channel planning."
+            state.log.add(EventKind.RULE_REMOVED, message, code="channel-holds-cleared")
+            state.planning.failures, state.planning.next_review = {}, BackOff()
+            state.steering.gains.advice_due = 0
+    return current(coordinator, name)
+
+
 def review(coordinator: Coordinator, name: str, kind: auto.Review) -> None:
     """Note what the advice would gain. Under `auto`, apply it once it has paid for long enough."""
-    is_auto = kind is auto.Review.AUTO
     with coordinator.reading(name) as state:
-        survey = Survey.of(state, for_auto=is_auto)
+        survey = Survey.of(state, for_auto=kind is not auto.Review.ADVICE)
     site, planning, planner = survey.site, survey.planning, survey.planner()
-    advice = planner.advise()
+    advice, is_due = planner.advise(), kind is auto.Review.AUTO
     is_ordered = any(radio.must_move and radio.id in advice.switches for radio in site.radios)
-    as_it_is = planner.assess({}) if is_auto and auto.should_settle(planning) else None
+    as_it_is = planner.assess({}) if is_due and auto.should_settle(planning) else None
     with coordinator.changing(name) as state:
         if not _is_unchanged(state, site, planning):
             return
         state.steering.gains.advise(Account.CHANNELS, advice.total_gain)
-        if not (is_auto and auto.may_start(state)):
+        waiting = WaitingAdvice(len(advice.switches), advice.gain, site.is_by_hand, state.now)
+        state.planning.waiting_advice = waiting if advice.switches else None
+        if kind is auto.Review.ADVICE or site.is_by_hand or not auto.may_start(state):
             return
         pays = bool(advice.switches) and advice.local_gain >= state.record.settings.channel_min_gain
-        if auto.is_convinced(state, is_in_favour=pays or is_ordered):
+        if is_ordered or (is_due and auto.is_convinced(state, is_in_favour=pays)):
             _start(state, site, advice, "The coordinator")
         elif as_it_is and not pays:
             state.planning.is_settled = True
@@ -139,7 +157,8 @@ def _is_unchanged(state: NetworkState, site: Site, earlier: Planning) -> bool:
     aps = (announcement.topology for announcement in state.announcements.values())
     now = {radio_id(ap.name, link.id): link.channel for ap in aps for link in ap.links}
     is_in_place = all(now.get(radio.id) == radio.channel for radio in site.radios)
-    return is_in_place and state.planning.plan == earlier.plan
+    started = [plan and plan.started_round for plan in (state.planning.plan, earlier.plan)]
+    return is_in_place and started[0] == started[1]
 
 
 def _start(state: NetworkState, site: Site, advice: Advice, by: str) -> None:
@@ -150,12 +169,15 @@ def _start(state: NetworkState, site: Site, advice: Advice, by: str) -> None:
             origin=r.channel,
             target=advice.switches[r.id],
             reason=advice.reasons[r.id],
+            is_ordered=r.must_move,
+            at_risk=precautions(state, r).at_risk(advice.switches[r.id]),
         )
         for r in site.radios
         if r.id in advice.switches
     ]
     _remember(state, advice)
     plan = Plan(moves, advice.gain, advice.affected_aps, state.record.round)
+    plan.predicted_total_gain = round(advice.total_gain, 4)
     plan.watched = switching.rounds_before(state, plan)
     state.channel_rollout().start(plan, by)
     protocol.supersede(state)
@@ -165,55 +187,3 @@ def _remember(state: NetworkState, advice: Advice) -> None:
     """Keep what the surveys showed, because they will mislead once our radios have moved."""
     state.rows.channels.last_estimate.replace(advice.last_estimate)
     state.rows.graph.replace(advice.graph)
-
-
-def _advised(site: Site, planning: Planning, advice: Advice) -> ChannelPlanView:
-    links = [
-        LinkPlan(
-            ap=radio.ap.name,
-            link_id=radio.link_id,
-            band=radio.channel.band,
-            current=Tuning.of(radio.channel),
-            proposed=Tuning.of(advice.switches.get(radio.id, radio.channel)),
-            reason=advice.reasons[radio.id],
-            rule=planning.radio_rules.get(radio.id),
-            reports_channels=bool(radio.report.allowed_channels),
-        )
-        for radio in site.radios
-    ]
-    return ChannelPlanView(
-        advice.gain, links, advice.lacking, _summary(planning), planning.band_rules
-    )
-
-
-def _under_way(state: NetworkState) -> ChannelPlanView:
-    planning, links = state.planning, []
-    assert planning.plan is not None
-    moves = {move.radio: move for move in planning.plan.moves}
-    for ap in state.scope.announced.aps:
-        for link in ap.links:
-            move = moves.get(id_ := radio_id(ap.name, link.id))
-            links.append(
-                LinkPlan(
-                    ap=ap.name,
-                    link_id=link.id,
-                    band=link.channel.band,
-                    current=Tuning.of(link.channel),
-                    proposed=Tuning.of(move.route[1] if move and move.is_open else link.channel),
-                    reason=move.reason
-                    if move
-                    else "It stays under the plan that is being applied.",
-                    rule=planning.radio_rules.get(id_),
-                    progress=move.progress if move else None,
-                )
-            )
-    gain = planning.plan.predicted_gain
-    return ChannelPlanView(gain, links, [], _summary(planning), planning.band_rules, True)
-
-
-def _summary(planning: Planning) -> PlanSummary | None:
-    if (plan := planning.plan) is None:
-        return None
-    return PlanSummary(
-        plan.state, plan.started_round, plan.ended_round, plan.predicted_gain, plan.message
-    )

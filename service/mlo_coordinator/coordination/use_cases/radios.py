@@ -4,12 +4,14 @@ from heapq import nlargest
 
 from mlo_coordinator.control.channels.options import options
 from mlo_coordinator.coordination.channels import switching
+from mlo_coordinator.coordination.channels.site import reporting_radios
 from mlo_coordinator.coordination.state import NetworkState
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.domain.events import EventKind
-from mlo_coordinator.domain.radios import Neighbour, RadioReport, RadioRule
+from mlo_coordinator.domain.radios import RadioReport, RadioRule
 from mlo_coordinator.errors import InvalidInputError, NotFoundError
 from mlo_coordinator.limits import MAX_NEIGHBOURS
+from mlo_coordinator.model.site import Site
 from mlo_coordinator.schemas.channel_plans import NeighbourView
 from mlo_coordinator.wifi.channels import Band, primaries
 from mlo_coordinator.wifi.configuration import radio_id
@@ -47,21 +49,19 @@ def neighbours(coordinator: Coordinator, name: str, ap: str | None) -> list[Neig
     with coordinator.reading(name) as state:
         if ap is not None:
             state.require_ap(ap)
-        reports, aps = dict(state.rows.channels.all_reports()), state.scope.announced.aps
-    ours = {report.bssid for own in reports.values() for report in own.values()} - {None}
-    strongest: dict[Band, dict[object, tuple[Neighbour, str]]] = {band: {} for band in Band}
-    for listener in (one for one in aps if ap in (None, one.name)):
-        for link in listener.links:
-            found = strongest[link.channel.band]
-            scan = reports.get(listener.name, {}).get(link.id, RadioReport()).neighbours or ()
-            for heard in (heard for heard in scan if heard.bssid not in ours):
-                key = heard.bssid or heard
-                if key not in found or heard.rssi_dbm > found[key][0].rssi_dbm:
-                    found[key] = heard, listener.name
+        site = Site(reporting_radios(state))
+    strongest: dict[Band, dict[object, NeighbourView]] = {band: {} for band in Band}
+    for radio in (radio for radio in site.radios if ap in (None, radio.ap.name)):
+        band, listener = radio.channel.band, radio.ap.name
+        for first, *others in site.strangers(radio):
+            for heard, same_as in ((first, None), *((other, first.bssid) for other in others)):
+                known = strongest[band].get(key := heard.bssid or heard)
+                if known is None or heard.rssi_dbm > known.rssi_dbm:
+                    strongest[band][key] = NeighbourView(band, *heard, listener, same_as)
     return [
-        NeighbourView(band, **heard._asdict(), heard_by=listener)
-        for band, found in strongest.items()
-        for heard, listener in nlargest(MAX_NEIGHBOURS, found.values(), lambda x: x[0].rssi_dbm)
+        view
+        for found in strongest.values()
+        for view in nlargest(MAX_NEIGHBOURS, found.values(), lambda view: view.rssi_dbm)
     ]
 
 
@@ -92,4 +92,5 @@ def _record(state: NetworkState, whom: str, rule: RadioRule | None, ap: str | No
             *[f"at most {rule.max_width_mhz} MHz wide"] * bool(rule.max_width_mhz),
         ]
         state.log.add(EventKind.RULE_SET, f"The operator keeps {whom} {' and '.join(limits)}.", ap)
+    state.planning.may_break_rule, state.steering.gains.advice_due = True, 0
     switching.recheck(state)

@@ -8,6 +8,7 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
+    false,
 )
 
 from mlo_coordinator.storage.tables.columns import metadata, network_id
@@ -34,6 +35,8 @@ channel_planning = Table(
     Column("next_review", JSON, nullable=False),
     Column("reviews", BigInteger, nullable=False),
     Column("reviews_in_favour", Integer, nullable=False),
+    Column("may_break_rule", Boolean, nullable=False, server_default=false()),
+    Column("waiting_advice", JSON, nullable=False, server_default="null"),
 )
 
 survey_estimates = Table(

@@ -29,6 +29,7 @@ interference_graphs = Table(
     network_id(),
     Column("paths", JSON, nullable=False),
     Column("sighted", JSON, nullable=False),
+    Column("power_shortfalls", JSON, nullable=False, server_default="{}"),
 )
 
 airtime_posteriors = Table(

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from mlo_coordinator.bench.channels import experiments, rivals, runs, scale
+from mlo_coordinator.bench.channels import experiments, levers, rivals, runs, scale
 from mlo_coordinator.cli import main
 
 
@@ -12,6 +12,7 @@ from mlo_coordinator.cli import main
 def rows(tmp_path, monkeypatch):
     monkeypatch.setattr(rivals, "_DRAWS", 10)
     monkeypatch.setattr(runs, "_WATCHED_ROUNDS", 2)
+    monkeypatch.setattr(levers, "_SETTLING_ROUNDS", 1)
     monkeypatch.setattr(scale, "_QUIET_ROUNDS", 2)
     monkeypatch.setattr(experiments, "SCALE_APS", (4,))
 
@@ -28,7 +29,9 @@ def rows(tmp_path, monkeypatch):
 @pytest.mark.parametrize("physics", ["fluid", "turns"])
 def test_a_plan_leaves_factory_channels_behind(rows, physics):
     options = ["--case", "boot-4", "--factory-channels", "1", "--physics", physics]
-    plan, factory, _ = rows("channels", *options)
+    plan, claims = rows("channels", *options)
+    factory, _ = rows("channel-rivals", "--physics", physics)
+    assert claims["Measured / true total"]["mean"] == pytest.approx(1, abs=0.4)
     assert plan["Bulk"]["mean"] > 1.1 * factory["Bulk"]["mean"]
     assert (plan["Advised to stay"], plan["Rounds"] <= 20) == (1, True)
 
@@ -39,10 +42,7 @@ def test_auto_switches_early(rows):
 
 
 def test_the_other_experiments_give_their_rows(rows):
-    assert [row["Lever"] for row in rows("levers", "--rounds", "3")] == [
-        "channels",
-        "links",
-        "both",
-    ]
+    stock = rows("levers", "--case", "stock", "--rounds", "2")
+    assert [row["Levers"] for row in stock] == ["clients", "channels", "clients + channels"]
     assert rows("heavy-neighbour")[0]["Of them moved"] == 1
     assert rows("channels-scale")[0]["Radios moved"] > 3

@@ -11,9 +11,11 @@ from mlo_coordinator.simulation.floor.layout import Channels, boot_channels
 from mlo_coordinator.simulation.floor.radios import SCANNED_DBM
 from mlo_coordinator.simulation.floor.tally import LEAST_MBPS
 from mlo_coordinator.simulation.floor.traffic import spells
+from mlo_coordinator.simulation.floor.turns import Turns
 from mlo_coordinator.simulation.floor.world import Floor
 
 _DRAWS = 100
+_TURNS_IN_A_BATCH = 32  # Over so many draws, the error of few turns in each averages out.
 _PASSES = 5
 
 
@@ -30,9 +32,11 @@ def true_yield(floor: Floor, channels: Channels) -> Yield:
     """With nobody steered, over fresh draws of the traffic that are the same for any channels."""
     layout = floor.layout.retuned(channels, floor.mix)
     traffic = spells(replace(floor.mix, spell_rounds=1), np.random.default_rng(0))
-    totals, bulk = [], []
+    totals, bulk, air = [], [], floor.air
+    if isinstance(air, Turns):
+        air = Turns(np.random.default_rng(0), _TURNS_IN_A_BATCH)
     for flows in islice(traffic, _DRAWS):
-        mbps = floor.air(layout, flows, layout.links[None]).mbps[0].sum(axis=1)
+        mbps = air(layout, flows, layout.links[None]).mbps[0].sum(axis=1)
         totals.append(mbps.sum())
         bulk.extend(np.maximum(mbps[np.isinf(flows.demand_mbps)], LEAST_MBPS))
     return Yield(float(np.mean(totals)), float(np.exp(np.log(bulk).mean())))

@@ -9,9 +9,10 @@ import numpy as np
 from mlo_coordinator.bench.channels.rivals import Yield, least_used, true_yield
 from mlo_coordinator.bench.floor.runs import own_coordinator
 from mlo_coordinator.client import Client
+from mlo_coordinator.domain.changes import PlanState, SwitchOutcome
 from mlo_coordinator.domain.network import ChannelPlanning
 from mlo_coordinator.domain.rounds import Mode
-from mlo_coordinator.schemas.channel_plans import ChannelPlanView
+from mlo_coordinator.schemas.channel_plans import ChannelPlanView, PlanSummary
 from mlo_coordinator.schemas.commands import SettingsChange
 from mlo_coordinator.simulation.floor.aps import FloorAps
 from mlo_coordinator.simulation.floor.building import LINKS, Neighbours
@@ -21,7 +22,7 @@ from mlo_coordinator.simulation.floor.world import SURVEY_ROUNDS, Floor
 
 Figures = dict[str, float]
 
-_WATCHED_ROUNDS = 2 * SURVEY_ROUNDS
+_WATCHED_ROUNDS = SURVEY_ROUNDS + 2
 # It is next to the first AP, on that AP's 5 GHz channel, and fades as our own APs' signals do.
 _HEAVY_LINK, _HEAVY_LOAD, _HEAVY_WALL_DB = 1, 0.7, 20.0
 
@@ -65,24 +66,45 @@ def site(mix: Mix, seed: int, **settings: object) -> Iterator[Site]:
 
 
 def planned(mix: Mix, plans: int, seed: int) -> Figures:
+    """The claims about gains are those of the first plan."""
     with site(mix, seed) as one:
-        start, boot, rounds, predicted, rolled_back = one.present(), one.at_boot(), 0, 1.0, 0
+        reached = [one.present()]
+        boot = one.at_boot() if mix.factory_channels else reached[0]
+        rounds, endings = 0, []
         for _ in range(plans):
             one.play(_WATCHED_ROUNDS)
-            plan, took = one.apply()
-            rounds, predicted = max(rounds, took), predicted * (1 + plan.predicted_gain)
-            last = one.client.channel_plan().last_plan
-            rolled_back += bool(took and last and last.state == "rolled-back")
-        end = one.present()
+            rounds = max(rounds, took := one.apply()[1])
+            advice = one.client.channel_plan()
+            if took and advice.last_plan:
+                endings.append(advice.last_plan)
+                reached.append(one.present())
+        radios = [radio for ending in endings for radio in ending.radios]
         return {
-            "Total": end.over(boot).total,
-            "Bulk": end.over(boot).bulk,
+            "Total": reached[-1].over(boot).total,
+            "Bulk": reached[-1].over(boot).bulk,
             "Switches": one.aps.switches,
-            "Predicted / true": predicted / end.over(start).bulk,
             "Rounds": rounds,
-            "Rolled back": rolled_back,
-            "Advised to stay": not one.moves_advised(),
+            "Rolled back": sum(ending.state is PlanState.ROLLED_BACK for ending in endings),
+            "Radios moved back": sum(x.outcome is SwitchOutcome.MOVED_BACK for x in radios),
+            "Clients cut off": len(one.floor.tally.disturbance.cut_off),
+            "Advised to stay": all(link.proposed == link.current for link in advice.links),
+            **(_claims(endings[0], reached[1].over(reached[0])) if endings else {}),
         }
+
+
+def _claims(ending: PlanSummary, truth: Yield) -> Figures:
+    total, bulk = ending.realised_gain, ending.realised_bulk_gain
+    if not (total and bulk):
+        return {}
+    return {
+        "Measured plans": 1,
+        "Total within its interval": total.low <= truth.total - 1 <= total.high,
+        "Bulk within its interval": bulk.low <= truth.bulk - 1 <= bulk.high,
+        "Measured / true total": (1 + total.estimate) / truth.total,
+        "Interval's top / estimate": (1 + total.high) / (1 + total.estimate),
+        "Predicted / true total": (1 + (ending.predicted_total_gain or 0)) / truth.total,
+        "Predicted / true bulk": (1 + ending.predicted_gain) / truth.bulk,
+    }
 
 
 def rivals(mix: Mix, seed: int) -> dict[str, Yield]:
@@ -91,19 +113,6 @@ def rivals(mix: Mix, seed: int) -> dict[str, Yield]:
     boot = true_yield(floor, boot_channels(building))
     others = {"factory": factory_channels(building), "least-used": least_used(floor)}
     return {name: true_yield(floor, channels).over(boot) for name, channels in others.items()}
-
-
-def levers(mix: Mix, rounds: int, seed: int) -> dict[str, Figures]:
-    """The same rounds after the same start, with and without a plan and steering."""
-    found = {}
-    for name, is_planned, is_steered in (("channels", 1, 0), ("links", 0, 1), ("both", 1, 1)):
-        with site(mix, seed, observe_only=not is_steered) as one:
-            one.play(_WATCHED_ROUNDS)
-            took = one.apply()[1] if is_planned else 0
-            one.play(max(0, 2 * _WATCHED_ROUNDS - took) + rounds)
-            score = one.floor.tally.score(np.s_[-rounds:])
-            found[name] = {"Total": score.total, "Fair": score.fair}
-    return found
 
 
 def steady(mix: Mix, rounds: int, seed: int) -> Figures:

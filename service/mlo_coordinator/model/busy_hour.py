@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mlo_coordinator.arrays import Floats
+from mlo_coordinator.model.active_stations import UNLIMITED_MBPS
 from mlo_coordinator.model.demand import Load, StationDemand
 from mlo_coordinator.model.network_model import NetworkModel
 from mlo_coordinator.model.objective import LEAST_MBPS, fairness_weight
@@ -36,6 +37,7 @@ class Forecast(NamedTuple):
 class BusyHour:
     """Samples which stations are backlogged, each as often as it usually is.
 
+    The others stream as the network's stations do now, which counts for much on a crowded channel.
     Every radio also gets a stand-in for the clients that are away, so an empty AP counts too.
     `obss_load` gives the airtime that other networks take from a radio on a channel.
     """
@@ -58,17 +60,25 @@ class BusyHour:
         expected = load.present | stand_ins
         shares = np.array([expected[station.id] for station in self._network.stations])
         counts = np.maximum((shares * _SAMPLES).astype(int) - 1, 1)
-        order = np.random.default_rng(0).random((_SAMPLES, len(shares))).argsort(axis=0)
+        rng = np.random.default_rng(0)
+        order = rng.random((_SAMPLES, len(shares))).argsort(axis=0)
         self._weights = (order < counts) * shares / counts
         # The rest of its share is spread thinly, or two rare clients would never meet in a sample.
         rest = np.maximum(shares * _SAMPLES - counts, 0) / (_SAMPLES - counts)
-        self._activity = np.where(order < counts, 1, rest)
+        flows = model.tracker.current().values()
+        streams = [x.mbps * (x.load is Load.STREAM) for x in flows if not x.backlogged]
+        is_real = np.array([station.id in load.present for station in self._network.stations])
+        stream_mbps = rng.choice(streams or [0.0], order.shape) * (order >= counts) * is_real
+        self._is_stream = stream_mbps > 0
+        self._wanted_mbps = np.where(self._is_stream, stream_mbps, UNLIMITED_MBPS)
+        self._activity = np.where((order < counts) | self._is_stream, 1, rest)
         self._present_mbps = self._mbps(Configuration())
 
     def gain(self, configuration: Configuration) -> Forecast:
         """Compare a configuration with the network as it is."""
         before, after, weights = self._present_mbps, self._mbps(configuration), self._weights
-        total = math.log((weights * after).sum() / (weights * before).sum())
+        shares = weights + self._is_stream / _SAMPLES
+        total = math.log((shares * after).sum() / (shares * before).sum())
         bulk = float(np.average(np.log(after / before), weights=weights))
         weight = fairness_weight(self._settings)
         return Forecast(weight * bulk + (1 - weight) * total, total, bulk)
@@ -85,7 +95,8 @@ class BusyHour:
                 row[place] -= self._obss_load(radio_id(ap.name, link.id), link.channel)
         links = active.links({s.id: s.default for s in active.stations} | {**configuration.links})
         mbps = np.empty(self._activity.shape)
-        mbps[:, order] = estimator.predict_for(links, self._activity[:, order], free)
+        activity, wanted_mbps = self._activity[:, order], self._wanted_mbps[:, order]
+        mbps[:, order] = estimator.predict_for(links, activity, wanted_mbps, free)
         return mbps + LEAST_MBPS
 
 

@@ -88,12 +88,14 @@ class Estimator:
         mac, local = (np.repeat(mean, len(links), axis=0) for mean in self._mean)
         return self._solve(mac, local, links, beside)
 
-    def predict_for(self, links: Bools, most_active: Floats, free: Floats) -> Floats:
-        """Solve one allocation for each row of `most_active`, with this free airtime."""
+    def predict_for(
+        self, links: Bools, most_active: Floats, wanted_mbps: Floats, free: Floats
+    ) -> Floats:
+        """Solve one allocation for each row of `most_active` and `wanted_mbps`, with this free air."""
         mac, local = (np.repeat(mean, len(most_active), axis=0) for mean in self._mean)
         parameters = self._layout.parameters(mac, local)._replace(free=np.log(free)[None])
         repeated, own = np.tile(links, (len(most_active), 1, 1)), np.arange(len(most_active))
-        solution = airtime.solve(self.active, parameters, repeated, own, most_active)
+        solution = airtime.solve(self.active, parameters, repeated, own, most_active, wanted_mbps)
         return np.asarray(solution.mbps.sum(axis=-1))
 
     def predict_demands(self, links: Bools, wanted_mbps: Floats) -> Floats:

@@ -32,8 +32,9 @@ _DUTY = 0.9  # One that is not heard is on the air for this share of its active 
 _CARRY_OVER = 0.5
 _RISES_DB = 0, 3, 6, 12, 20  # What interference costs is interpolated between these.
 _CAUTION = 0.5  # So many standard deviations are added to the load of a channel to move to.
-# A channel's shortfall in throughput counts by half when it is so many standard deviations.
-_SIGNIFICANT = 2.0
+# A channel's shortfall in log throughput counts from so many standard deviations, which include
+# the error that the model makes in how our own radios share.
+_SIGNIFICANT, _MODEL_ERROR = 2.0, 0.15
 _CONTESTED = 0.3  # A radio is narrowed only where others measurably hold this much of its air.
 # Among more radios without scans or positions, surveys cannot tell which are near each other.
 _MAX_BLIND_RADIOS = 36
@@ -171,10 +172,11 @@ class BandModel:
         variance = np.diag(covariance) + (deviation[columns] / free[columns]) ** 2
         best = known[surplus[known].argmax()] if len(known) else 0
         for place in known[known != best]:
-            shortfall = surplus[best] - surplus[place]
+            # No channel has more air than its survey leaves, so any more is the model's error.
+            shortfall = min(surplus[best], 0) - surplus[place]
             doubt = variance[place] + variance[best] - 2 * covariance[place, best]
-            belief = shortfall**2 / (shortfall**2 + _SIGNIFICANT**2 * doubt)
-            left[is_on[place]] = np.exp(-belief * shortfall)
+            if shortfall > _SIGNIFICANT * np.sqrt(doubt + _MODEL_ERROR**2):
+                left[is_on[place]] = np.exp(-shortfall)
         return left
 
     def _log_phy_mbps(self, radio: Radio, load: RadioLoad) -> list[float]:

@@ -26,9 +26,9 @@ from mlo_coordinator.wifi.channels import Channel, primaries
 from mlo_coordinator.wifi.configuration import Configuration
 
 # Prices and temperatures are shares of what one AP's clients get.
-_SWITCH_PRICE = 0.01
+_SWITCH_PRICE = 0.007
 _BLIND_PRICE = 0.12  # A radio pays this too if no scan or position says who is near it.
-_NARROWING_PRICE = 0.05  # So does one that gives up width.
+_NARROWING_PRICE = 0.12  # So does one that gives up width.
 _ONE_WAY_PRICE = 0.1  # So does one that no rollback could bring back.
 _BYSTANDER_PRICE = 0.05  # So does a radio of a settled site whose own channel is as it was.
 _STABLE_GROUP_PRICE = 0.1  # So does each radio of a group in which all channels are as they were.
@@ -36,7 +36,7 @@ _GROUP_PRICE = 0.015  # Each group of switches that belong together pays this on
 # A channel is as it was until a radio is known to lose this much more of its air there.
 _UPSET_AIRTIME = 0.2
 _COOLING, _DESCENT = np.geomspace(0.08, 0.004, 30), (0.0,) * 3
-_MAX_CHAINS, _CHAIN_RADIOS = 12, 200
+_MAX_CHAINS, _CHAIN_RADIOS = 24, 200
 # Staying outside an operator's rule costs more than any channel could.
 _BREACH = 1e3
 _RADAR_CHECK_PRICE = 0.15  # A switch that needs a radar check is named if it gains more.

@@ -53,7 +53,18 @@ def test_advice_is_shown_applied_cancelled_and_rolled_back(air, run):
     run("channels", "office", "--apply")
     air.hidden[air.block(0, channel)] = 0.95
     air.see_it_through()
-    assert re.search(r"ROLLED BACK in round \d+\. It measured worse", run("channels", "office"))
+    page = run("channels", "office")
+    assert re.search(r"(?s)ROLLED BACK on .* It measured worse.*moved back: busy stations", page)
+    assert re.search(rf"{ap}, link 0, until .* at \d\d:\d\d .*did harm", page)
+    assert "Held back" not in run("channels", "office", "--clear-holds")
+
+    air.hidden.clear()
+    air.play(5)
+    run("channels", "office", "--apply")
+    air.see_it_through()
+    assert re.search(
+        r"Total throughput: measured \+100\.0% \(.*predicted", run("channels", "office")
+    )
 
 
 def test_a_terminal_obeys_nothing_in_a_plan(air):

@@ -61,16 +61,39 @@ def test_a_plan_is_drawn_applied_followed_and_visibly_rolled_back(tab, air):
     tab.refresh()
     expect(news(tab)).to_contain_text("The last plan was rolled back")
     expect(panel.locator(".setback")).to_contain_text("It measured worse")
+    panel.get_by_text("What became of each radio").click()
+    expect(listed(tab, "Outcomes")).to_have_text([re.compile(f"^{ap}.*Moved back.*Busy stations")])
+    expect(listed(tab, "Holds")).to_have_text([re.compile(rf"^{ap}, link 0 until .*\d:\d\d.*harm")])
+    tab.button("Clear holds").click()
+    expect(listed(tab, "Holds")).to_have_count(0)
+
+    air.hidden.clear()
+    air.play(5)
+    air.apply()
+    air.see_it_through()
+    tab.refresh()
+    expect(panel).to_contain_text(re.compile(r"Total throughput: measured \+100\.0% .*predicted"))
 
 
-def test_stale_advice_is_refused_a_pin_is_undone_and_a_plan_cancelled(tab, air):
+def test_advice_that_no_agent_may_follow_has_no_button(tab, air):
+    air.extra = {(ap, 0): {"switchable": False} for ap in air.tuned}
+    air.announce()
+    expect(tab.open("office").panel("Channels")).to_contain_text("follow this advice by hand")
+    expect(tab.button("Apply…")).to_have_count(0)
+
+
+def test_stale_advice_gives_way_to_the_new_a_pin_is_undone_and_a_plan_cancelled(tab, air):
     ((ap, _),) = moves(air.plan())
     panel = tab.open("office").panel("Channels")
     tab.button("Apply…").click()
+    expect(tab.dialog).to_contain_text("Move 1 radio")
     ok(air.put_rule(f"aps/{ap}/links/0", pinned=True))
     tab.dialog.get_by_role("button", name="Apply").click()
-    expect(tab.dialog.get_by_role("alert")).to_contain_text("an operator has pinned it")
-    tab.confirm("Cancel")
+    expect(tab.dialog.get_by_role("alert")).to_contain_text("This is the new one")
+    tab.confirm("Apply")
+    assert [moved for moved, _ in moves(air.plan())] == [*air.tuned.keys() - {ap}]
+    ok(air.site.post("/channel-plan/cancel"))
+    tab.refresh()
 
     panel.get_by_label("AP to look from").select_option(ap)
     for action, rule in (("Unpin", False), ("Pin", True), ("Unpin", False)):

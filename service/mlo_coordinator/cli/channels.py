@@ -1,14 +1,10 @@
 """Showing, applying and cancelling a channel plan."""
 
 import argparse
-import json
 
-from mlo_coordinator.adapters import adapter
+from mlo_coordinator.cli.connection import add_json_option, add_url_option, connect, print_json
 from mlo_coordinator.cli.options import Commands, add_command
 from mlo_coordinator.cli.terminal.channels import moving, plan_page
-from mlo_coordinator.client import Client
-from mlo_coordinator.schemas.channel_plans import ChannelPlanView
-from mlo_coordinator.settings import load_settings
 
 
 def add_commands(commands: Commands) -> None:
@@ -23,26 +19,31 @@ def add_commands(commands: Commands) -> None:
     action.add_argument(
         "--cancel", action="store_true", help="stop the plan under way; switches made so far stay"
     )
-    parser.add_argument("--url", default="http://127.0.0.1:8000", help="default: %(default)s")
-    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    action.add_argument(
+        "--clear-holds",
+        action="store_true",
+        help="let plans count again on the radios and channels that failures have ruled out",
+    )
+    add_url_option(parser)
+    add_json_option(parser)
 
 
 def channels(arguments: argparse.Namespace) -> None:
     """Print the advice on a network's channels and widths, or apply it."""
-    secret = load_settings().operator_token
-    token = secret.get_secret_value() if secret else None
-    with Client(arguments.url, arguments.network, token=token) as client:
+    with connect(arguments.url, arguments.network) as client:
         if arguments.apply:
             plan = client.apply_channel_plan()
         elif arguments.cancel:
             plan = client.cancel_channel_plan()
+        elif arguments.clear_holds:
+            plan = client.clear_channel_holds()
         else:
             plan = client.channel_plan()
     if arguments.json:
-        print(json.dumps(adapter(ChannelPlanView).dump_python(plan, mode="json"), indent=2))
+        print_json(plan)
         return
     print(plan_page(arguments.network, plan))
     if plan.under_way:
         print("\nRun this without --apply to follow the plan, or with --cancel to stop it.")
-    elif moving(plan):
+    elif moving(plan) and not plan.is_by_hand:
         print("\nAdd --apply to make these switches. Some clients may drop at a switch.")

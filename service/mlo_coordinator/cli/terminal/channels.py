@@ -1,9 +1,18 @@
 """A channel plan as text. static/channel-plan.js says the same in a browser."""
 
+from datetime import datetime
+
 from mlo_coordinator.cli.terminal.assessment import counted
 from mlo_coordinator.cli.terminal.tables import table, visible
 from mlo_coordinator.domain.changes import PlanState, Progress
-from mlo_coordinator.schemas.channel_plans import ChannelPlanView, LinkPlan, Tuning
+from mlo_coordinator.schemas.channel_plans import (
+    ChannelPlanView,
+    HoldView,
+    LinkPlan,
+    PlanSummary,
+    Tuning,
+)
+from mlo_coordinator.schemas.replies import RealisedGain
 
 _ENDINGS = {
     PlanState.APPLIED: "was applied",
@@ -19,6 +28,11 @@ def moving(plan: ChannelPlanView) -> list[LinkPlan]:
 
 def plan_page(network: str, plan: ChannelPlanView) -> str:
     parts = ["\n".join(filter(None, [visible(f"{network}: {outlook(plan)}"), ending(plan)]))]
+    if plan.last_plan and plan.last_plan.radios and not plan.under_way:
+        parts.append(_outcomes(plan.last_plan))
+    if plan.holds:
+        heading = "Held back, unless you add --clear-holds:"
+        parts.append("\n".join([heading, *map(_hold, plan.holds)]))
     if plan.links:
         parts.append(_radios(plan))
     if plan.lacking:
@@ -35,11 +49,18 @@ def outlook(plan: ChannelPlanView) -> str:
         done = f"{planned.count(Progress.DONE):,} of {counted(len(planned), 'radio')}"
         return f"A plan is under way: {done} switched, for a predicted {gain}."
     if links := moving(plan):
-        return f"Moving {counted(len(links), 'radio')} is predicted to give {gain}."
+        sentences = [f"Moving {counted(len(links), 'radio')} is predicted to give {gain}."]
+        if one_way := sum(link.is_one_way for link in links):
+            sentences.append(f"{counted(one_way, 'radio')} could not be moved back.")
+        if plan.is_by_hand:
+            sentences.append("No agent may switch channels, so follow this advice by hand.")
+        return " ".join(sentences)
     if not plan.links:
         return "No AP has announced a radio."
     if not any(link.reports_channels for link in plan.links):
         return "No radio reports the channels that it may use, so there is no advice."
+    if waiting := sum(bool(link.after_radar_check) for link in plan.links):
+        return f"{counted(waiting, 'radio')} would do better on a channel that needs a radar check."
     return "No switch is advised."
 
 
@@ -47,7 +68,42 @@ def ending(plan: ChannelPlanView) -> str | None:
     if (last := plan.last_plan) is None or last.ended_round is None:
         return None
     how = _ENDINGS.get(last.state, last.state)
-    return visible(f"The last plan {how} in round {last.ended_round:,}. {last.message}")
+    when = f"on {_time(last.ended_at)}" if last.ended_at else f"in round {last.ended_round:,}"
+    lines = [visible(f"The last plan {how} {when}. {last.message}")]
+    for what, measured, predicted in (
+        ("Total throughput", last.realised_gain, last.predicted_total_gain),
+        ("Bulk transfers", last.realised_bulk_gain, last.predicted_gain),
+    ):
+        if measured and predicted is not None:
+            lines.append(f"{what}: measured {_gain(measured)}, predicted {predicted:+z.1%}.")
+    return "\n".join(lines)
+
+
+def _outcomes(last: PlanSummary) -> str:
+    rows = [
+        (
+            radio.ap,
+            str(radio.link_id),
+            _tuning(radio.origin),
+            _tuning(radio.target),
+            ": ".join(filter(None, [radio.outcome.replace("-", " "), radio.why])),
+        )
+        for radio in last.radios
+    ]
+    return table([("AP", "link", "from", "to", "in the last plan"), *rows], "<><<<")
+
+
+def _hold(hold: HoldView) -> str:
+    whom = f"{hold.ap}, link {hold.link_id}" if hold.ap else "The network"
+    return visible(f"{whom}, until {_time(hold.until)}. {hold.reason}")
+
+
+def _gain(gain: RealisedGain) -> str:
+    return f"{gain.estimate:+z.1%} ({gain.low:+z.1%} to {gain.high:+z.1%})"
+
+
+def _time(moment: datetime) -> str:
+    return f"{moment.astimezone():%Y-%m-%d at %H:%M %Z}"
 
 
 def _radios(plan: ChannelPlanView) -> str:

@@ -1,31 +1,63 @@
 // Applying and cancelling a channel plan, and pinning a radio.
 
-import { send } from "../api.js";
-import { moves } from "../channel-plan.js";
-import { h, named } from "../dom.js";
+import { get, send } from "../api.js";
+import { moves, outlook } from "../channel-plan.js";
+import { h, named, render } from "../dom.js";
 import { counted, percent } from "../format.js";
 import { announce, announceFailure } from "../notices.js";
 import { openDialog } from "./dialog.js";
 
-/** It sends the switches of `plan`, whatever the advice has become meanwhile. */
-export function confirmApply(name, plan, changed) {
-  const switches = plan.links.filter(moves).map(({ ap, link_id, proposed }) => ({ ap, link_id, ...proposed }));
-  const aps = counted(new Set(switches.map(({ ap }) => ap)).size, "AP");
+/** It reads the advice anew, and sends just the switches that it has shown. */
+export function confirmApply(name, changed) {
+  const [title, content] = [h("span", {}, "Apply the advice?"), h("div", { class: "stack" }, h("p", { class: "muted" }, "Planning…"))];
+
+  async function readAdvice() {
+    const plan = await get([name, "channel-plan"]);
+    const links = plan.under_way || plan.is_by_hand ? [] : plan.links.filter(moves);
+    const aps = counted(new Set(links.map(({ ap }) => ap)).size, "AP");
+    render(title, links.length > 0 ? `Move ${counted(links.length, "radio")} on ${aps}?` : "There is nothing to apply");
+    render(content, links.length > 0 ? consequences(plan, links) : h("p", {}, outlook(plan)));
+    return links.map(({ ap, link_id, proposed }) => ({ ap, link_id, ...proposed }));
+  }
+
+  let shown = null;
+  const show = () =>
+    readAdvice().then((switches) => (shown = switches), (error) => render(content, h("p", { class: "fault" }, error.message)));
+  show();
   openDialog({
-    title: `Move ${counted(switches.length, "radio")} on ${aps}?`,
-    content: [
-      h("p", {}, `The predicted gain on bulk transfers is ${percent(plan.predicted_gain)}.`),
-      h("p", { class: "caution" }, "Some clients may drop when their radio switches, and have to reconnect."),
-      h("p", {}, "The radios switch in stages, and no link is steered meanwhile. A plan that measures clearly worse is rolled back."),
-    ],
+    title,
+    content,
     action: "Apply",
     isDestructive: true,
     async submit() {
-      const { under_way } = await send("POST", [name, "channel-plan", "apply"], { switches });
-      return under_way ? "A plan is under way." : "There is nothing left to switch.";
+      if (shown === null) throw new Error("The advice has not been read yet.");
+      try {
+        const { under_way } = await send("POST", [name, "channel-plan", "apply"], { switches: shown });
+        return under_way ? "A plan is under way." : "There is nothing left to switch.";
+      } catch (error) {
+        if (error.status !== 409) throw error;
+        await show();
+        throw new Error("The advice has changed meanwhile. This is the new one.");
+      }
     },
     changed,
   });
+}
+
+function consequences(plan, links) {
+  const oneWay = links.filter((link) => link.is_one_way).length;
+  return [
+    h("p", {}, `The predicted gain on bulk transfers is ${percent(plan.predicted_gain)}.`),
+    h("p", { class: "caution" }, "Some clients may drop when their radio switches, and have to reconnect."),
+    oneWay > 0 && h("p", { class: "caution" }, `${counted(oneWay, "radio")} could not be moved back afterwards.`),
+    h("p", {}, "The radios switch in stages, and no link is steered meanwhile. A plan that measures clearly worse is rolled back."),
+  ];
+}
+
+export function clearHolds(name, changed) {
+  return send("DELETE", [name, "channel-plan", "holds"])
+    .then(() => announce("The holds are cleared."), (error) => announceFailure(`Clearing failed: ${error.message}`))
+    .then(changed);
 }
 
 export function confirmCancel(name, changed) {

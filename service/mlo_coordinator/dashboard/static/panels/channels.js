@@ -1,12 +1,12 @@
 // The advice on channels or the plan under way, and a banner that leads to it.
 
 import { ChannelFeed } from "../channel-feed.js";
-import { ending, isRollingBack, moves, outlook } from "../channel-plan.js";
-import { confirmApply, confirmCancel, togglePin } from "../dialogs/channels.js";
+import { ending, isRollingBack, measuredGains, moves, outlook } from "../channel-plan.js";
+import { clearHolds, confirmApply, confirmCancel, togglePin } from "../dialogs/channels.js";
 import { card, h, named, render, select } from "../dom.js";
 import { BANDS, whole } from "../format.js";
 import { Pager } from "../pager.js";
-import { neighbourItem, radioItem } from "./channel-lists.js";
+import { holdItem, neighbourItem, outcomeItem, radioItem } from "./channel-lists.js";
 import { spectrum } from "./spectrum.js";
 
 const RADIOS_PER_PAGE = 5;
@@ -17,7 +17,8 @@ const LEGEND =
 
 export function channelsPanel(name, refreshNow) {
   const feed = new ChannelFeed(name, draw);
-  const [radioPager, neighbourPager] = [RADIOS_PER_PAGE, NEIGHBOURS_PER_PAGE].map((size) => new Pager(size, draw));
+  const [radioPager, outcomePager, holdPager] = [0, 1, 2].map(() => new Pager(RADIOS_PER_PAGE, draw));
+  const neighbourPager = new Pager(NEIGHBOURS_PER_PAGE, draw);
   const from = select("AP to look from", {}, () => lookFrom(from.value));
   const which = select("Radios listed", { moving: "Radios that move", all: "All radios" }, () => {
     radioPager.rewind();
@@ -29,6 +30,8 @@ export function channelsPanel(name, refreshNow) {
   element.tabIndex = -1;
   details.ontoggle = draw;
   let hadNews = false;
+  let names = new Map();
+  const nameOf = (ap) => names.get(ap) ?? ap;
 
   function changed() {
     feed.reread();
@@ -61,28 +64,46 @@ export function channelsPanel(name, refreshNow) {
     render(
       actions,
       plan.under_way
-        ? h("button", { onclick: () => confirmCancel(name, changed) }, "Cancel plan…")
-        : hasNews && h("button", { class: "primary", onclick: () => confirmApply(name, plan, changed) }, "Apply…"),
+        ? h("button", { class: "changes", onclick: () => confirmCancel(name, changed) }, "Cancel plan…")
+        : hasNews && !plan.is_by_hand && h("button", { class: "primary changes", onclick: () => confirmApply(name, changed) }, "Apply…"),
     );
     render(
       lead,
       fault,
       h("p", { class: isRollingBack(plan) ? "setback" : hasNews ? "outlook" : "muted" }, outlook(plan)),
       ended && h("p", { class: ended.isBad ? "setback" : "note" }, h("strong", {}, ended.title), " ", named(ended.message)),
+      ended && lastPlan(plan.last_plan),
+      plan.holds.length > 0 && holds(plan.holds),
     );
     if (details.open && !details.hidden) drawDetails(plan, hasNews);
+  }
+
+  function lastPlan(last) {
+    const { items, controls } = outcomePager.of(last.radios);
+    return [
+      measuredGains(last).map((text) => h("p", {}, text)),
+      h("details", { "data-key": "outcomes" }, h("summary", {}, "What became of each radio"),
+        h("ul", { class: "feed", "aria-label": "Outcomes" }, items.map((radio) => outcomeItem(radio, nameOf))), controls),
+    ];
+  }
+
+  function holds(all) {
+    const { items, controls } = holdPager.of(all);
+    return h("div", { "data-key": "holds" }, h("h3", {}, "Held back"),
+      h("ul", { class: "feed", "aria-label": "Holds" }, items.map((hold) => holdItem(hold, nameOf))), controls,
+      h("button", { class: "small changes", onclick: () => clearHolds(name, changed) }, "Clear holds"));
   }
 
   function drawDetails(plan, hasNews) {
     const aps = [...new Set(plan.links.map(({ ap }) => ap))].sort(byName);
     if (feed.ap && !aps.includes(feed.ap)) return lookFrom("");
     const option = (value, text) => h("option", { value, "data-key": value }, text);
-    render(from, option("", "All APs"), aps.map((ap) => option(ap, ap)));
+    render(from, option("", "All APs"), aps.map((ap) => option(ap, nameOf(ap))));
     from.value = feed.ap;
     which.hidden = !hasNews || feed.ap !== "";
     feed.neighbours.refresh();
     const neighbours = feed.neighbours.value ?? [];
-    const isListed = (link) => (feed.ap ? link.ap === feed.ap : which.hidden || which.value === "all" || moves(link) || link.progress);
+    const isListed = (link) => (feed.ap ? link.ap === feed.ap : which.hidden || which.value === "all" || moves(link) || link.progress || link.after_radar_check);
     const radios = radioPager.of(plan.links.filter(isListed).sort((a, b) => byName(a.ap, b.ap)));
     const heard = neighbourPager.of(neighbours.toSorted((a, b) => b.rssi_dbm - a.rssi_dbm));
     const onBand = (items, band) => items.filter((item) => item.band === band);
@@ -90,12 +111,12 @@ export function channelsPanel(name, refreshNow) {
     const pin = (link) => togglePin(name, link, changed);
     render(
       body,
-      h("div", { class: "stack" }, bands.map((band) => spectrum(band, onBand(plan.links, band), onBand(neighbours, band), feed.ap))),
+      h("div", { class: "stack" }, bands.map((band) => spectrum(band, onBand(plan.links, band), onBand(neighbours, band).filter((one) => !one.same_radio_as), feed.ap))),
       h("p", { class: "note" }, LEGEND),
       feed.neighbours.error && h("p", { class: "fault" }, `The neighbours cannot be read: ${feed.neighbours.error.message}`),
       plan.lacking.length > 0 && h("div", {}, h("h3", {}, "What the planner lacked"),
         h("ul", { class: "note" }, plan.lacking.map((text) => h("li", {}, named(text))))),
-      h("ul", { class: "feed", "aria-label": "Radios" }, radios.items.map((link) => radioItem(link, plan.band_rules[link.band], pin))),
+      h("ul", { class: "feed", "aria-label": "Radios" }, radios.items.map((link) => radioItem(link, plan.band_rules[link.band], pin, nameOf))),
       radios.controls,
       neighbours.length > 0 && h("details", {}, h("summary", {}, `Neighbours (${whole(neighbours.length)})`),
         h("ul", { class: "feed", "aria-label": "Neighbours" }, heard.items.map(neighbourItem)), heard.controls),
@@ -103,6 +124,7 @@ export function channelsPanel(name, refreshNow) {
   }
 
   function update(state) {
+    names = new Map(state.aps.map((ap) => [ap.name, ap.display_name]));
     feed.follow(state);
     if (details.open && !details.hidden) feed.neighbours.refresh();
   }

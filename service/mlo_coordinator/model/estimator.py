@@ -91,7 +91,7 @@ class Estimator:
     def predict_for(
         self, links: Bools, most_active: Floats, wanted_mbps: Floats, free: Floats
     ) -> Floats:
-        """Solve one allocation for each row of `most_active` and `wanted_mbps`, with this free air."""
+        """Solve one allocation for each row of the demand, with this free airtime."""
         mac, local = (np.repeat(mean, len(most_active), axis=0) for mean in self._mean)
         parameters = self._layout.parameters(mac, local)._replace(free=np.log(free)[None])
         repeated, own = np.tile(links, (len(most_active), 1, 1)), np.arange(len(most_active))

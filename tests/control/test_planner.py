@@ -12,6 +12,7 @@ from mlo_coordinator.control.channels.options import options, with_primary
 from mlo_coordinator.control.channels.planner import Planner
 from mlo_coordinator.domain.network import NetworkSettings
 from mlo_coordinator.domain.radios import RadioReport, RadioRule, Switch
+from mlo_coordinator.model.airtime import MacParameters
 from mlo_coordinator.model.interference import InterferenceGraph
 from mlo_coordinator.model.network_model import ModelMemory, NetworkModel
 from mlo_coordinator.model.radio_load import SiteLoad
@@ -20,6 +21,7 @@ from mlo_coordinator.simulation.floor.layout import boot_channels
 from mlo_coordinator.simulation.floor.mix import MIXES
 from mlo_coordinator.simulation.floor.world import Floor
 from mlo_coordinator.wifi.channels import Band, Channel, primaries
+from mlo_coordinator.wifi.configuration import Association
 from mlo_coordinator.wifi.network import Network, Position
 
 
@@ -142,3 +144,30 @@ def test_customary_primaries_are_used_unless_a_rule_leaves_none():
     assert {x.primary % 16 for x in offered(Band.GHZ_6)} == {5}
     wide = Channel(Band.GHZ_6, 5, 160)
     assert [with_primary(wide, wished).primary for wished in ([9], [9, 21], [37])] == [5, 21, 5]
+
+
+def test_what_the_shared_model_has_learned_reaches_the_annealer():
+    site = site_of(floor_of(factory_channels=0))
+    model, loads = model_of(site), SiteLoad(site).radios
+
+    def lost_air():
+        band = BandModel(site, Band.GHZ_6, loads, model.graph, model.learned())
+        return band.lost_air(band.present).mean()
+
+    losses = [lost_air()]
+    for name in ("interference", "collision"):
+        model.memory.estimate.mac.mean[MacParameters._fields.index(name)] += 1.5
+        losses.append(lost_air())
+    assert min(np.diff(losses)) > 0.01
+
+
+def test_a_client_that_can_be_moved_counts_at_its_other_radios_too():
+    site = site_of(floor_of(aps=4, stations=24))
+    client = next(s for s in site.by_ap["ap1"][0].ap.stations if len(s.links) == 1)
+    movable = replace(site, alternatives={client.id: [Association("ap2", {1: -60})]})
+    before, after = SiteLoad(site), SiteLoad(movable)
+    moved = before.present[client.id] - after.present[client.id]
+    assert after.absent["ap2/1"] - before.absent["ap2/1"] == pytest.approx(moved)
+    assert (
+        after.radios["ap2/1"].own_weight > before.radios["ap2/1"].own_weight + moved / 2 > moved / 2
+    )

@@ -4,13 +4,14 @@ Vendors derive the further BSSIDs by changing any one or two octets, and a scan 
 signal by itself, so they differ by several dB.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from mlo_coordinator.domain.radios import Neighbour
 
 _MOST_OCTETS, _MOST_DB = 2, 7.0
+_MOST_COMPARED = 32  # This bounds the work in a hall full of networks.
 
 Signals = Mapping[str, Mapping[str, float]]
 """By BSSID, and then by the radio of ours that has heard it."""
@@ -28,11 +29,11 @@ def signals_of(scans: Mapping[str, Iterable[Neighbour]]) -> Signals:
 def transmitters(scan: Iterable[Neighbour], signals: Signals) -> list[list[Neighbour]]:
     """Group a scan by radio, the strongest BSS of each first."""
     found: list[list[Neighbour]] = []
-    near: dict[int, list[list[Neighbour]]] = defaultdict(list)
+    near: dict[int, deque[list[Neighbour]]] = defaultdict(lambda: deque(maxlen=_MOST_COMPARED))
     for heard in sorted(dict.fromkeys(scan), key=lambda one: -one.rssi_dbm):
         groups = near[heard.channel]
         while groups and groups[0][0].rssi_dbm > heard.rssi_dbm + _MOST_DB:
-            del groups[0]
+            groups.popleft()
         if own := next((group for group in groups if _belongs(heard, group, signals)), None):
             own.append(heard)
         else:

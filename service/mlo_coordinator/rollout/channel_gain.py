@@ -57,12 +57,8 @@ def measure(
         return np.array([_predicted(model, x, rounds, wanted_mbps) for x in (origins, {})])
 
     predicted = predictions()
-    reliable = model.memory.demand.aps_with_reliable_backlog
-    as_played = np.where(is_after[:, None], predicted[1], predicted[0])
-    is_low = is_busy & (mbps < _STREAM_SHARE * as_played) & [s.ap not in reliable for s in stations]
-    # A plan can slow a transfer down that much too, but then it is low on one side alone.
-    is_stream = is_low & is_low[is_after].any(axis=0) & is_low[~is_after].any(axis=0)
-    if is_stream.any():
+    is_stream = _mistaken_backlogs(model, mbps, is_busy, predicted, is_after)
+    if is_stream.any() and (is_busy & ~is_stream).any(axis=1).all():
         is_busy &= ~is_stream
         predicted = predictions()
 
@@ -112,6 +108,17 @@ def _traffic(network: Network, rounds: Sequence[PlayedRound]) -> tuple[Floats, B
                 mbps[row, places[reading.id]] = reading.throughput_mbps
                 is_flagged[row, places[reading.id]] = reading.backlogged
     return mbps, (is_flagged > 0) & (mbps >= IDLE_MBPS)
+
+
+def _mistaken_backlogs(
+    model: NetworkModel, mbps: Floats, is_busy: Bools, predicted: Floats, is_after: Bools
+) -> Bools:
+    """Find the flagged stations that are far below their due on both sets of channels."""
+    reliable = model.memory.demand.aps_with_reliable_backlog
+    is_doubted = np.array([station.ap not in reliable for station in model.network.stations])
+    due_mbps = np.where(is_after[:, None], predicted[1], predicted[0])
+    is_low = is_busy & is_doubted & (mbps < _STREAM_SHARE * due_mbps)
+    return np.asarray(is_low & is_low[is_after].any(axis=0) & is_low[~is_after].any(axis=0))
 
 
 def _predicted(

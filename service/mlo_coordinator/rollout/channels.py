@@ -112,7 +112,7 @@ class ChannelRollout(LifeCycle[Move]):
         """A radio that has moved confirms a switch, or has moved by itself, which is accepted."""
         radio, plan = radio_id(ap, link_id), self.planning.plan
         if plan and (move := next((x for x in plan.moves if x.radio == radio), None)):
-            asked = move.route[1] if move.is_asked else move.awaited
+            asked = move.route[1] if move.is_open else move.awaited
             if asked and _is_on(now, asked):
                 self._take_confirmation(move, asked)
                 return
@@ -314,7 +314,8 @@ class ChannelRollout(LifeCycle[Move]):
             move.why = why
         for move in unconfirmed:
             move.setback = SwitchOutcome.UNCONFIRMED
-        self._end(state, f"{why[0].upper()}{why[1:]}.")
+        cause = self.plan.message if self.plan.state is PlanState.ROLLING_BACK else ""
+        self._end(state, f"{cause} {why[0].upper()}{why[1:]}.".lstrip())
 
     def _end(self, state: PlanState, message: str) -> None:
         plan, now = self.plan, self._now

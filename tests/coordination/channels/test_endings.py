@@ -175,3 +175,7 @@ def test_a_rule_outranks_every_hold_and_no_loss_undoes_its_switch(shared_http):
         office.play(12)
         assert (office.tuned["ap1"][0], outcomes(office)) == ((36, 80), ["moved"])
         assert office.plan()["last_plan"]["state"] == "applied"
+    office.tuned["ap2"], office.clients["ap2"] = [(149, 80)], {}
+    office.announce()
+    office.play(12)
+    assert office.tuned["ap2"] == [(36, 80)]

@@ -11,7 +11,7 @@ from mlo_coordinator.rollout.channel_memory import Planning
 
 # Under `auto` the advice is reviewed every so many rounds, for each hundred APs.
 REVIEW_ROUNDS, _REVIEW_APS = 10, 100
-_ADVICE_ROUNDS = 300  # Otherwise the reviews only say what it would gain, and grow this far apart.
+_ADVICE_ROUNDS = 600  # Otherwise the reviews only say what it would gain, and grow this far apart.
 _REVIEWS_IN_FAVOUR = 2
 _REVIEWS_TO_SETTLE = 15
 

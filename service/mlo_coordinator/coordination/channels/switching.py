@@ -26,19 +26,26 @@ def take_topology(
     was = {link.id: link.channel for link in old.links} if old else {}
     stored, reports = state.rows.channels.reports(new.name), {}
     for link in new.links:
-        before = was.get(link.id, link.channel)
+        radio, before = radio_id(new.name, link.id), was.get(link.id, link.channel)
         if before.band is not link.channel.band:
-            _forget_radio(state, radio_id(new.name, link.id))
+            _forget_radio(state, radio)
         earlier = stored.get(link.id) if before.band is link.channel.band else None
         if earlier or link.id in told:
             earlier, latest = earlier or RadioReport(), told.get(link.id, RadioReport())
-            since = state.planning.surveys_since
-            reports[link.id] = merged(earlier, latest, state.record.round, since)
+            planning = state.planning
+            reports[link.id] = merged(earlier, latest, state.record.round, planning.surveys_since)
+            if _freedom(earlier) != _freedom(latest):
+                planning.may_break_rule |= not planning.permits(radio, link.channel)
     if reports != stored:
         state.rows.channels.save_reports(new.name, reports)
     for link in new.links:
         if was.get(link.id, link.channel) != link.channel:
             state.channel_rollout().note_channel(new.name, link.id, was[link.id], link.channel)
+
+
+def _freedom(report: RadioReport) -> tuple[object, ...]:
+    """When this changes, a radio that is outside its rule may have become able to obey it."""
+    return report.allowed_channels, report.switchable, report.uplink_bssid
 
 
 def _forget_radio(state: NetworkState, radio: str) -> None:

@@ -10,7 +10,6 @@ from itertools import cycle
 from pathlib import Path
 from statistics import fmean
 
-import httpx
 import numpy as np
 
 from mlo_coordinator.arrays import Bools
@@ -19,9 +18,6 @@ from mlo_coordinator.bench.ns3 import program
 from mlo_coordinator.bench.ns3.floor import narrowed, scene_of
 from mlo_coordinator.bench.ns3.scene import Flow, description, parse_with_airtime
 from mlo_coordinator.bench.session import Bench, Table
-from mlo_coordinator.client import Client
-from mlo_coordinator.schemas.client_moves import ClientMovesView, MoveAdvice
-from mlo_coordinator.schemas.open_enums import parse_reply
 from mlo_coordinator.schemas.replies import RealisedGain
 from mlo_coordinator.simulation.floor.aps import FloorAps
 from mlo_coordinator.simulation.floor.layout import Layout
@@ -79,7 +75,7 @@ def _row(executable: Path, rounds: int, seed: int) -> dict[str, object]:
         aps = FloorAps(client, floor)
         for _ in range(rounds):
             aps.play_round()
-        predicted, advice = client.session().potential_gains.clients, _advice(client)
+        predicted, advice = client.session().potential_gains.clients, client.client_moves().advice
     for move in advice:
         floor.ask_to_move(move.station, move.target.bssid or "")
     floor.play({})
@@ -92,11 +88,6 @@ def _row(executable: Path, rounds: int, seed: int) -> dict[str, object]:
         "Predicted": _ratio(predicted),
         "ns-3": f"{after.total_mbps / before.total_mbps:.3f}" if before.total_mbps else None,
     }
-
-
-def _advice(client: Client) -> list[MoveAdvice]:
-    reply = httpx.get(f"{client.url}/v1/networks/{client.network}/client-moves", trust_env=False)
-    return parse_reply(ClientMovesView, reply.raise_for_status().content).advice
 
 
 def _ratio(gain: RealisedGain | None) -> str | None:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from mlo_coordinator.domain.directory import Directory
 from mlo_coordinator.domain.rounds import Readings, StationReading
 from mlo_coordinator.domain.sightings import Sightings
+from mlo_coordinator.wifi import regulation
 from mlo_coordinator.wifi.channels import Band
 from mlo_coordinator.wifi.network import Station
 from mlo_coordinator.wifi.rates import BAND_DB
@@ -145,6 +146,9 @@ class SignalTracker:
         client.round = now
         for link in station.links:
             _note_band(client, link.channel.band)
+        if classes := self.directory.client(station).operating_classes:
+            for band in regulation.bands_of(classes):
+                _note_band(client, band)
 
     def _note_own(
         self, station: Station, reading: StationReading | None, *, is_steered: bool

@@ -24,6 +24,14 @@ _CLASSES = {
     **dict.fromkeys((124, 126, 127), range(149, 162)),
     125: UPPER_5_GHZ,
 }
+_CLASSES_OF_BAND = {Band.GHZ_5: range(115, 131), Band.GHZ_6: range(131, 138)}
+
+
+def bands_of(operating_classes: Collection[int]) -> set[Band]:
+    """Return the bands above 2.4 GHz that a client with these classes has."""
+    return {
+        band for band, own in _CLASSES_OF_BAND.items() if any(x in own for x in operating_classes)
+    }
 
 
 def radar_parts(channel: Channel) -> set[int]:

@@ -30,6 +30,15 @@ def test_a_capable_client_is_moved_off_2_4_ghz_and_an_old_one_stays(site):
     assert Corridor(site, clients).play(8).asked == [("new", "near", 1)]
 
 
+@pytest.mark.parametrize(
+    ("classes", "moves"), [([81, 115], True), ([81, 124], False), ([81], False)]
+)
+def test_operating_classes_tell_a_silent_clients_bands_and_channels(site, classes, moves):
+    told = {"operating_classes": classes, "beacon_reports": False}
+    client = Client({"near": -45, "far": -90}, "near", (0,), told=told)
+    assert Corridor(site, {"a": client}).play(4).asked == [("a", "near", 1)] * moves
+
+
 def test_a_crowd_is_spread_over_two_aps_and_then_stays(site):
     clients = {name: Client({"near": -50, "far": -52}, "near") for name in "abcdef"}
     corridor = Corridor(site, clients).play(50)

@@ -1,10 +1,11 @@
 """Where a client could be asked to go: within its SSID, on its bands, and to a good signal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from mlo_coordinator.domain.directory import Directory
 from mlo_coordinator.model.signals import Signal, SignalMemory
+from mlo_coordinator.wifi import regulation
 from mlo_coordinator.wifi.configuration import Association, radio_id
 from mlo_coordinator.wifi.network import Link, Station
 
@@ -34,7 +35,8 @@ class Target(NamedTuple):
 
 def targets(station: Station, signals: SignalMemory, directory: Directory) -> Iterator[Target]:
     """A multi-link client moves whole, so its own AP's other radios are no targets."""
-    known, ssid = signals.clients[station.id], directory.client(station).ssid
+    known, details = signals.clients[station.id], directory.client(station)
+    ssid, classes = details.ssid, details.operating_classes or ()
     own = [signals.signal(station.id, station.ap, link.channel.band) for link in station.links]
     least_dbm = min(
         _ROAMING_DBM + min(signals.uplink_db, 0), max((x.dbm for x in own if x), default=0)
@@ -44,6 +46,7 @@ def targets(station: Station, signals: SignalMemory, directory: Directory) -> It
             link: signal
             for link in directory.links_with(ap, ssid)
             if link.channel.band in known.bands
+            if not (classes and _lacks(link, station, classes))
             if (signal := signals.signal(station.id, ap, link.channel.band))
         }
         holding = [link for link, signal in found.items() if _cautious(signal) >= least_dbm]
@@ -55,6 +58,12 @@ def targets(station: Station, signals: SignalMemory, directory: Directory) -> It
             usable = [link for link in found if _cautious(found[link]) >= _WEAKEST_LINK_DBM]
             links = _set_up(station, [named, *usable])
             yield Target(ap, named, {x: _cautious(found[x]) for x in links}, found[named].age)
+
+
+def _lacks(link: Link, station: Station, classes: Collection[int]) -> bool:
+    """A list of classes that lacks a channel which the client is on is not believed."""
+    is_wrong = any(regulation.is_supported(x.channel, classes) is False for x in station.links)
+    return not is_wrong and regulation.is_supported(link.channel, classes) is False
 
 
 def _cautious(signal: Signal) -> float:

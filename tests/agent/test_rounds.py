@@ -49,6 +49,14 @@ def test_a_signal_is_passed_on_in_time(start_hostapd, start_agent):
     assert agent.wire.sent("topology")[1]["stations"][0]["links"][0]["rssi_dbm"] == -75
 
 
+@on(STOCK)
+def test_an_association_is_as_old_as_when_it_is_announced_however_slow_iw_is(agent, host, clock):
+    run = host.run
+    host.run = lambda *command: clock.sleep(2 * ("channels" in command)) or run(*command)
+    agent.play()
+    assert agent.stations[A]["connected_s"] == 100 + agent.wire.calls[0].at_s == 106
+
+
 def test_an_ap_without_stations_waits_for_one(start_hostapd, start_agent, clock):
     agent = start_agent(start_hostapd(clients={}))
     clock.after(5, lambda: agent.hostapd.clients.update({A: Client()}))

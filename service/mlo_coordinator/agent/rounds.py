@@ -181,11 +181,11 @@ class Rounds:
             planning = self._surveyor.fields(
                 snapshot, in_full=has_new_survey or self._announced is None
             )
-            topology = snapshot.topology(planning, self._ap.host_names())
-            topology["sends_transitions"] = self._mover.sends_transitions(snapshot)
+            ability = {"sends_transitions": self._mover.sends_transitions(snapshot)}
+            topology = snapshot.topology(planning, self._ap.host_names(), self._clock.now())
             # The post may arrive even if its answer does not.
             self._announced = None
-            self._coordinator.announce(topology)
+            self._coordinator.announce(topology | ability)
             self._announced, self._announced_at_s = snapshot, self._clock.now()
         if has_changed:
             steerable = sum(station.dialect is not None for station in snapshot.stations)

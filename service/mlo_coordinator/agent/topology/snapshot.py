@@ -63,6 +63,7 @@ class Snapshot:
         self,
         planning: Mapping[int, Mapping[str, object]] | None = None,
         names: Mapping[str, str] | None = None,
+        now_s: float | None = None,
     ) -> dict[str, object]:
         """Return the topology's body.
 
@@ -81,5 +82,7 @@ class Snapshot:
             )
             for link_id, channel in sorted(self.channels.items())
         ]
-        stations = [station.body((names or {}).get(station.mac)) for station in self.stations]
+        # An age that arrived late would pass for a new association, and win a client back.
+        delay_s = 0 if now_s is None else round(now_s - (self.began_s + self.ended_s) / 2)
+        stations = [x.body((names or {}).get(x.mac), delay_s) for x in self.stations]
         return {"links": links, "stations": stations}

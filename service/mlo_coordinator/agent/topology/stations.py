@@ -35,7 +35,8 @@ class Station:
     def link_ids(self) -> LinkIds:
         return frozenset(link.id for link in self.links)
 
-    def body(self, name: str | None = None) -> dict[str, object]:
+    def body(self, name: str | None = None, delay_s: int = 0) -> dict[str, object]:
+        """`delay_s` is how long ago the station was read."""
         # hostapd has one signal for a station. With several links it is that of whichever was
         # used last, so steering would change it, and the station would seem to have moved.
         rssi_dbm = self.signal_dbm if len(self.links) == 1 else None
@@ -45,7 +46,7 @@ class Station:
             steerable=self.dialect is not None,
             links=[omit_unknown(link_id=link.id, rssi_dbm=rssi_dbm) for link in self.links],
             mlo_mode=self.mlo_mode,
-            connected_s=self.connected_s,
+            connected_s=None if self.connected_s is None else self.connected_s + delay_s,
             relay=self.is_relay or None,
             ssid=self.ssid,
             bss_transition=self.roaming.bss_transition,

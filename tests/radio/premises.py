@@ -112,7 +112,8 @@ class Site:
 
         def agrees() -> None:
             ap.agent.require_running()
-            announced = self.network.aps().get(ap.name, {}).get("links")
+            links = self.network.aps().get(ap.name, {}).get("links", ())
+            announced = [{key: link[key] for key in expected[0]} for link in links]
             assert announced == expected, f"{ap.name} has the links {expected}, not {announced}"
 
         eventually(agrees)

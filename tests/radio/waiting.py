@@ -6,7 +6,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 _POLL_S = 0.5
-PATIENCE_S = 300
+PATIENCE_S = 180
 """Only a failure uses this up. A guest on a busy host can take a minute to start Python."""
 
 

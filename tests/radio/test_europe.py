@@ -61,21 +61,26 @@ def test_it_scans_from_its_radar_channel_and_no_rule_sends_it_indoors(site, yard
     assert yard.agent.stop() == 0
 
 
-def test_a_crowded_ap_is_sent_to_a_weak_channel_only_while_its_client_is_near(site, hall):
+def test_aps_are_parted_onto_a_weak_channel_only_while_their_clients_are_near(site, hall):
     site.network.call("DELETE", "/aps/yard")
-    site.add_ap("cafe", CROWDED, ssid="cafe")
-    laptop = site.add_client("laptop")
-    laptop.join(hall)
-    hall.start_agent("--switch-channels", "--scan")
-    hall.agent.wait_for("link 0 scanned")
+    places = {
+        site.add_client("laptop"): hall,
+        site.add_client("phone"): site.add_ap("lobby", CROWDED),
+    }
+    for client, ap in places.items():
+        client.join(ap)
+        ap.start_agent("--switch-channels", "--scan")
 
-    def expect_advice(*, is_weak_channel):
+    def expect_advice(*, has_weak_channel):
         def agrees():
-            radio = site.network.radios()["hall", 0]
-            assert (radio["proposed"]["channel"] >= 149) == is_weak_channel, radio
+            advised = [radio["proposed"]["channel"] for radio in site.network.radios().values()]
+            assert any(number >= 149 for number in advised) == has_weak_channel, advised
 
         eventually(agrees)
 
-    expect_advice(is_weak_channel=True)
-    laptop.be_heard_at(-72)
-    expect_advice(is_weak_channel=False)
+    for ap in places.values():
+        ap.agent.wait_for("link 0 scanned")
+    expect_advice(has_weak_channel=True)
+    for client in places:
+        client.be_heard_at(-72)
+    expect_advice(has_weak_channel=False)

@@ -64,14 +64,15 @@ BUSY, UNHEARD = Seen(20, False, 0), [Seen(0, False, s) for s in (5, 10, 15)]
         ((BUSY, [Seen(0.4, True, s) for s in (5, 10, 15)], 9), (9, 9)),
         ((BUSY, [*UNHEARD[:2], BUSY], 9), (0, 0)),
         ((Seen(0, False, 40), UNHEARD, 9), (0, 0)),
-        ((Seen(20, False), [Seen(0, False)] * 3, 9), (0, 9)),
+        ((Seen(20, False), [Seen(0, False)] * 3, 24), (0, 24)),
+        ((Seen(20, False), [Seen(0, False)] * 3, 9), (0, 0)),
         ((Seen(0, False), [Seen(0, False)] * 3, 9, None), (9, 9)),
         ((BUSY, UNHEARD, 9, "other"), (0, 0)),
         ((BUSY, UNHEARD[:1], 9), (0, 0)),
     ],
     ids=[
-        *("unheard", "a few", "still sent to", "back", "asleep before", "no inactive_s", "gone"),
-        *("roamed", "too few reports"),
+        *("unheard", "a few", "still sent to", "back", "asleep before", "no inactive_s"),
+        *("transfers ended", "gone", "roamed", "too few reports"),
     ],
 )
 def test_a_client_is_lost_if_it_leaves_or_falls_silent_at_the_switch(case, named_and_shed):

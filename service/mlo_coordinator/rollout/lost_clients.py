@@ -19,7 +19,7 @@ from mlo_coordinator.wifi.network import AccessPoint
 TELLING_ROUNDS = 2  # A client may take a round to come back after a switch.
 _JUST_HEARD_S = 2.0
 _USUAL_DEPARTURES = 0.05  # At least this share of the clients leaves or stops in a stage anyway.
-_MIN_SHED_SHARE, _SHED_SIGNIFICANCE = 0.2, 0.005
+_SHED_SIGNIFICANCE = 0.005
 
 
 class Fate(Enum):
@@ -33,7 +33,14 @@ class Fate(Enum):
     GONE = auto()
 
 
-_LOST = Fate.UNHEARD, Fate.GONE
+_LOST, _TELLING = {Fate.UNHEARD, Fate.GONE}, {*Fate} - {Fate.IDLE}
+# Which clients count, among which, and from what share of them. Transfers end all the time, so
+# traffic that has merely stopped needs the largest.
+_TESTS = (
+    ({Fate.GONE}, {*Fate}, 0.2),
+    (_LOST, _TELLING, 0.2),
+    ({*_LOST, Fate.STOPPED}, _TELLING, 0.5),
+)
 
 
 @dataclass(frozen=True)
@@ -50,14 +57,13 @@ class RollCall:
         """Return the missing clients of these radios if chance cannot explain so many."""
         fates = self._of(moves)
         others = [fate for client, fate in self._fates.items() if client not in fates]
-        missing = {Fate.STOPPED, *_LOST}
-        for counted, among in (({Fate.GONE}, {*Fate}), (missing, {Fate.STAYED, *missing})):
+        for counted, among, least_share in _TESTS:
             lost, clients = _count(fates.values(), counted, among)
             elsewhere, bystanders = _count(others, counted, among)
             usual = max(_USUAL_DEPARTURES, elsewhere / (bystanders + 1))
-            is_many = lost > 0 and lost >= _MIN_SHED_SHARE * clients
+            is_many = lost > 0 and lost >= least_share * clients
             if is_many and bdtrc(lost - 1, clients, usual) < _SHED_SIGNIFICANCE:
-                return [client for client, fate in fates.items() if fate in missing]
+                return [client for client, fate in fates.items() if fate in counted | _LOST]
         return []
 
     def _of(self, moves: Iterable[Move]) -> dict[str, Fate]:

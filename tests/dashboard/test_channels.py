@@ -27,6 +27,10 @@ def listed(tab, name):
     return tab.page.get_by_role("list", name=name, exact=True).get_by_role("listitem")
 
 
+def carried_mbps(site):
+    return sum(station["throughput_mbps"] for station in site.get("/stations")["items"])
+
+
 def readings(tab):
     return sum("/channel-plan?" in address for address in tab.requests)
 
@@ -43,7 +47,7 @@ def test_a_plan_is_drawn_applied_followed_and_visibly_rolled_back(tab, air):
     before = readings(tab)
     air.play()
     tab.refresh()
-    expect(tab.heading).to_contain_text(f"round {air.site.session()['round']}")
+    expect(tab.panel("Health")).to_contain_text(f"{carried_mbps(air.site):,.1f}")
     assert readings(tab) == before
 
     tab.button("Apply…").click()

@@ -14,15 +14,15 @@ def app(app):
 
 def test_unknown_values_are_shown_as_they_are(tab, api):
     seeded_and_switching(Site(api, "office"))
-    expect(tab.open().row("office")).to_contain_text("new-phase")
-    tab.open("office")
+    expect(tab.open().row("office")).to_be_visible()
+    expect(tab.open("office").panel("Access points")).to_contain_text("new-band")
+    expect(tab.panel("Channels")).to_contain_text("new-progress")
+    tab.go_to("Links")
     shown = [
         (tab.heading, ["new-phase", "new-mode"]),
         (tab.row("a"), ["new-band", "new-steering", "new-left_out", "NEW-MLO_MODE"]),
-        (tab.panel("Access points"), ["new-state 3", "new-band"]),
         (tab.panel("Seed"), ["From new-source", "new-state"]),
         (tab.panel("Events"), ["New kind"]),
-        (tab.panel("Channels"), ["new-band", "new-progress", "Whole band"]),
     ]
     for part, texts in shown:
         for text in texts:

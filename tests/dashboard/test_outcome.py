@@ -42,11 +42,7 @@ def test_a_floor_follows_demand_and_nothing_speaks_of_a_search(tab, api, url):
     ok(api.put(f"{site.path}/stations/{station['id']}/rule", json={"pinned_link_ids": [0]}))
     restrictions = site.session()["restrictions"]
 
-    expect(tab.open().row("floor")).to_contain_text("Following demand")
-    expect(tab.row("floor").locator('[data-label="Restricted"]')).to_have_text(
-        str(len(restrictions))
-    )
-    tab.open("floor")
+    tab.open("floor", "links")
     expect(tab.heading).to_contain_text("Following demand")
     panel = tab.panel("Restricted stations")
     expect(panel).to_contain_text(f"{station['id']} {station['ap']} 2.4 GHz")
@@ -72,7 +68,7 @@ def test_a_floor_follows_demand_and_nothing_speaks_of_a_search(tab, api, url):
 
 def test_a_chart_with_nothing_in_it_is_left_out_while_following(tab, api):
     site = Site(api, "annex").populate()
-    expect(tab.open("annex").panel("Throughput by round")).to_be_visible()
+    expect(tab.open("annex", "links").panel("Throughput by round")).to_be_visible()
     expect(tab.panel("Realised gain")).to_contain_text("No estimate yet")
     serve(tab, site, following_demand=True)
     expect(tab.panel("Throughput by round")).to_be_hidden()
@@ -80,8 +76,7 @@ def test_a_chart_with_nothing_in_it_is_left_out_while_following(tab, api):
 
 def test_the_gain_leads_and_hurting_is_an_alarm_with_remedies(tab, api, office):
     ok(api.put(f"{office.path}/stations/a/rule", json={"pinned_link_ids": [0]}))
-    Site(api, "annex").configure()
-    panel = tab.open("office").panel("Realised gain")
+    panel = tab.open("office", "links").panel("Realised gain")
     serve(tab, office, realised_gain=gain(0.07, 0.04, 0.1))
     expect(panel).to_contain_text(
         re.compile(r"\+7.0%Users lately got 7.0% more.*\+4.0% to \+10.0%")
@@ -95,9 +90,6 @@ def test_the_gain_leads_and_hurting_is_an_alarm_with_remedies(tab, api, office):
     expect(panel).to_contain_text(re.compile("Hurting users.*12.0% less throughput"))
     expect(panel).to_have_css("border-top-color", "rgb(179, 38, 30)")
     expect(panel.get_by_role("listitem").first).to_contain_text("Review your pins")
-    expect(tab.open().rows.first).to_contain_text(
-        re.compile("office.*\u221212.0%\u221216.0% to \u22128.0%.*Users get less than with no")
-    )
 
 
 def test_each_lever_has_its_gain_and_one_that_is_held_back_its_prediction(tab, office):
@@ -105,7 +97,7 @@ def test_each_lever_has_its_gain_and_one_that_is_held_back_its_prediction(tab, o
         session = adapter(SessionView).validate_python(office.session())
         serve(tab, office, **as_json(replace(session, **LEVERS[case])))
 
-    panel = tab.open("office").panel("Realised gain")
+    panel = tab.open("office", "links").panel("Realised gain")
     show("both at work")
     expect(panel).to_contain_text("+28.4%Users lately got 28.4% more throughput than with no coord")
     expect(panel.get_by_label("Gained")).to_contain_text(
@@ -114,13 +106,14 @@ def test_each_lever_has_its_gain_and_one_that_is_held_back_its_prediction(tab, o
     show("both held back")
     expect(panel.locator(".figure")).to_have_text("Would gain +28.4%")
     expect(panel.get_by_label("Would add").locator("dt")).to_have_count(3)
-    expect(tab.open().row("office")).to_contain_text(
-        "Would gain +28.4%link steering would add +7.0%channel plans would add +20.0%"
-    )
+    levers = tab.go_to("Overview").panel("Levers").get_by_role("listitem")
+    expect(levers).to_contain_text(["No gain lately", "Would add +20.0%", "Would add +7.0%"])
 
 
 def test_the_page_says_that_the_baseline_has_pins_and_that_a_seed_waits(tab, api, office):
-    expect(tab.open("office").tile("Baseline")).to_contain_text("Every station unrestricted")
+    expect(tab.open("office", "links").tile("Baseline")).to_contain_text(
+        "Every station unrestricted"
+    )
     ok(api.put(f"{office.path}/stations/a/rule", json={"pinned_link_ids": [0]}))
     ok(office.post("/session/pause"))
     ok(
@@ -138,7 +131,7 @@ def test_200_restrictions_stay_text_and_fit_a_phone(visit, office):
     rare = {"id": MARKUP, "ap": MARKUP, "link_ids": [0, 2], "reason": MARKUP + "W" * 80}
     tab = visit(**PHONE)
     serve(tab, office, restrictions=[*({"id": f"s{n:03}"} | tried for n in range(199)), rare])
-    panel = tab.open("office").panel("Restricted stations")
+    panel = tab.open("office", "links").panel("Restricted stations")
     expect(panel.get_by_role("listitem")).to_have_text(
         [f"{MARKUP} {MARKUP} links 0 + 2{rare['reason']}", re.compile("^s000.*s198.*A trial.$")]
     )

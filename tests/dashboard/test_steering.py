@@ -17,7 +17,7 @@ def rules(site):
 
 
 def test_pause_resume_and_a_reset_that_asks_first(tab, office):
-    tab.open("office").button("Pause").click()
+    tab.open("office", "links").button("Pause").click()
     expect(tab.heading).to_contain_text("Paused")
     assert office.session()["phase"] == "paused"
     tab.button("Resume").click()
@@ -43,7 +43,7 @@ def test_a_pin_keeps_forbidden_pairs_and_can_be_undone(tab, office):
     pairs = {"forbidden_band_pairs": [["5", "6"]]}
     ok(office.http.put(f"{office.path}/stations/a/rule", json=pairs))
     office.play()
-    tab.open("office").button("Pin a").click()
+    tab.open("office", "links").button("Pin a").click()
     expect(tab.dialog.get_by_label("Always")).to_have_count(5)
     tab.dialog.get_by_label("Always 2.4 GHz + 6 GHz").check()
     tab.confirm("Apply")
@@ -58,8 +58,7 @@ def test_a_pin_keeps_forbidden_pairs_and_can_be_undone(tab, office):
     assert list(rules(office)) == ["a"]
 
     office.announce("ap1", topology("b"))
-    tab.refresh()
-    tab.page.get_by_text("Rules of stations that have left (1)").click()
+    tab.go_to("Settings")
     tab.button("Remove the rule of a").click()
     tab.confirm("Remove")
     assert rules(office) == {}
@@ -75,7 +74,7 @@ def test_a_relay_can_be_set_and_outlives_other_changes(tab, office):
         tab.confirm("Apply")
         return rules(office).get("a")
 
-    tab.open("office")
+    tab.open("office", "links")
     assert save(relay="Yes")["relay"] is True
     expect(tab.row("a")).to_contain_text("Relay")
     assert save(links="Always 6 GHz").items() >= {"relay": True, "pinned_link_ids": [2]}.items()
@@ -88,7 +87,7 @@ def test_a_relay_can_be_set_and_outlives_other_changes(tab, office):
 
 
 def test_seeding_by_hand_after_the_dialog_has_said_what_is_wrong(tab, office):
-    tab.open("office").button("Seed…").click()
+    tab.open("office", "links").button("Seed…").click()
     tab.button("Seed").click()
     expect(tab.dialog.get_by_role("alert")).to_contain_text("MLO_LLM_MODEL")
     tab.dialog.get_by_label("Choose links by hand").check()
@@ -112,6 +111,7 @@ def test_the_keyboard_reaches_everything_and_updates_do_not_move_it(tab, office)
     keyboard = tab.page.keyboard
     tab.open().tab_to(tab.page.get_by_role("link", name="office"))
     keyboard.press("Enter")
+    tab.go_to("Links").page.locator("main").focus()
     tab.tab_to(tab.button("Pause"))
     keyboard.press("Space")
     expect(tab.button("Resume")).to_be_focused()
@@ -147,7 +147,7 @@ def test_signing_in_and_out(tab, office):
         tab.page.get_by_label("Operator token").fill(token)
         tab.page.keyboard.press("Enter")
 
-    tab.open("office")
+    tab.open("office", "links")
     offer("wrong")
     expect(tab.page.locator("form")).to_contain_text("That token was refused")
     offer("pass€word")
@@ -184,14 +184,16 @@ class TestWithAnLlm:
         tab = visit(**PHONE).open()
         tab.page.get_by_role("link", name=network).click()
         expect(tab.page).to_have_title(f"{network} · mlo-coordinator")
-        tab.button("Seed…").click()
+        expect(tab.panel("Access points")).to_contain_text(ap)
+        expect(tab.panel("Clients")).to_contain_text(station)
+        assert not tab.scrolls_sideways()
+        tab.go_to("Links").button("Seed…").click()
         tab.confirm("Seed")
         tab.page.get_by_text("The LLM's reasoning").click()
         assert tab.panel("Seed").locator("p.quoted").inner_text() == reasoning
         expect(tab.panel("Seed")).to_contain_text(f"From the LLM {MARKUP}")
         for title in ("Stations", "Floor plan", "Events"):
             expect(tab.panel(title)).to_contain_text(station)
-        expect(tab.panel("Access points")).to_contain_text(ap)
         assert not tab.scrolls_sideways()
 
         tab.button(f"Pin {station}").click()

@@ -50,6 +50,7 @@ def test_a_running_simulation_shows_live_as_the_api_has_it(tab, api, url):
         aps = SimulatedAps(client, REPORTING["everything"], rng, lambda: None)
         aps.play_round(situation)
         tab.open().page.get_by_role("link", name="lab").click()
+        tab.go_to("Links")
         expect(tab.tile("Convergence")).to_contain_text("1 round of bai-mcts")
         for _ in range(12):
             aps.play_round(situation)
@@ -90,17 +91,19 @@ def test_a_running_simulation_shows_live_as_the_api_has_it(tab, api, url):
 
 
 def test_a_silent_ap_puts_its_network_first_and_is_named(tab, api, office, clock):
-    Site(api, "annex").populate(strategy="bai-mcts", round_timeout_s=1e6)
     for _ in range(3):
         office.report("ap1")
         clock.now += 121
+    Site(api, "annex").populate(strategy="bai-mcts")
     office.session()
     tab.open()
-    expect(tab.rows.first).to_contain_text(re.compile("office.*Searching.*1 AP silent"))
+    expect(tab.rows.first).to_contain_text(re.compile("office1 of 2.*1 AP offline"))
     tab.page.get_by_role("link", name="office").click()
-    expect(tab.page.get_by_label("Needs attention")).to_contain_text("1 AP silent: ap2")
-    states = [re.compile("ap2.*Missed 3 rounds.*Silent"), re.compile("ap1.*Awaited")]
+    expect(tab.panel("Needs attention")).to_contain_text("ap2 is offline.")
+    states = [re.compile("ap2.*Offline.*Last heard"), re.compile("ap1.*Online")]
     expect(tab.panel("Access points").get_by_role("listitem")).to_have_text(states)
+    tab.go_to("Links")
+    expect(tab.page.get_by_label("Obstacles to steering")).to_contain_text("1 AP silent: ap2")
     expect(tab.panel("Events")).to_contain_text("AP silent ap2")
     tab.page.get_by_label("Stations shown").select_option("Needing attention")
     expect(tab.rows).to_have_text([re.compile("^c.*Left out: AP silent")])
@@ -132,7 +135,7 @@ def test_a_prediction_is_never_shown_as_a_measurement(tab, office):
     session = office.session() | {"gain": None}
     session["best"] |= {"throughput_mbps": None, "predicted_throughput_mbps": 987.6}
     tab.page.route("**/session?*", lambda route: route.fulfill(json=session))
-    tab.open("office")
+    tab.open("office", "links")
     expect(tab.tile("Best allocation")).to_contain_text(
         re.compile("Not measured yet.*Predicted by the model: about 988 Mbit/s")
     )
@@ -151,6 +154,7 @@ def test_the_empty_states_commands_connect_an_ap(tab, api, tmp_path):
     tab.open()
     run("-X PUT")
     expect(tab.row("office")).to_contain_text("Waiting")
+    expect(tab.page.locator("pre", has_text="/office/aps/lobby/topology")).to_be_visible()
 
     name = "it's $(touch ran) `touch ran`"
     Site(api, quote(name)).configure()
@@ -174,7 +178,7 @@ def test_a_network_that_is_not_there_is_explained_until_it_is(tab, api):
 
 
 def test_an_outage_is_shown_and_ends_by_itself(tab, office):
-    tab.open("office")
+    tab.open("office", "links")
     expect(tab.rows).to_have_count(3)
     tab.page.context.set_offline(True)
     tab.refresh()
@@ -203,7 +207,7 @@ def test_polling_stops_in_a_hidden_tab_and_obeys_retry_after(tab, office):
 
     tab.page.clock.install()
     tab.page.add_init_script(COUNT_POLLS)
-    tab.open("office")
+    tab.open("office", "links")
     expect(tab.rows).to_have_count(3)
     set_hidden(True)
     assert polls_in_a_minute() == 0
@@ -235,7 +239,7 @@ def test_250_stations_and_20000_rounds_fit_a_dark_phone(visit, api, app):
         connection.execute(insert(tables.history.rounds), rows)
         connection.execute(update(tables.network.networks).values(round=20_010))
 
-    tab = visit(color_scheme="dark", **PHONE).open("campus")
+    tab = visit(color_scheme="dark", **PHONE).open("campus", "links")
     chart = tab.panel("Throughput by round")
     expect(chart).to_contain_text("Mean and range of 64 rounds")
     expect(chart).to_contain_text("20,009: 1,998.9 Mbit/s on average, from 1,996.8 to 2,000.9")
@@ -272,7 +276,7 @@ def test_the_api_reference_works_with_no_internet(tab, url):
 def test_the_tree_shows_its_leaders_until_the_strategy_has_none(tab, office):
     office.play(3)
     top = office.session()["tree"]["layers"][0]
-    rows = tab.open("office").panel("Search tree").locator("tbody tr")
+    rows = tab.open("office", "links").panel("Search tree").locator("tbody tr")
     expect(rows).to_have_count(3)
     for cell, role in enumerate(("leader", "challenger")):
         figures = f"1 round, mean {top[role]['mean_mbps']:.1f}"

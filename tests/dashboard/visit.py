@@ -27,8 +27,9 @@ class Visit:
         if "Content Security Policy" in message.text or "Trusted" in message.text:
             self.faults.append(message.text)
 
-    def open(self, network=None):
-        self.page.goto(f"{self.url}/#{urlencode({'network': network}) if network else ''}")
+    def open(self, network=None, view=None, **place):
+        place = {key: x for key, x in {"network": network, "view": view, **place}.items() if x}
+        self.page.goto(f"{self.url}/#{urlencode(place)}")
         return self
 
     def refresh(self):
@@ -40,6 +41,10 @@ class Visit:
 
     def panel(self, title):
         return self.page.get_by_role("region", name=title, exact=True)
+
+    def go_to(self, tab):
+        self.page.get_by_role("navigation", name="Network").get_by_role("link", name=tab).click()
+        return self
 
     def tile(self, title):
         return self.page.get_by_role("group", name=title, exact=True)
@@ -73,7 +78,7 @@ class Visit:
 
     def tab_to(self, target):
         target.wait_for()
-        for _ in range(60):
+        for _ in range(90):
             self.page.keyboard.press("Tab")
             if target.evaluate("element => element === document.activeElement"):
                 return

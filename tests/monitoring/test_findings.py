@@ -17,7 +17,7 @@ def slow_down(school, factor):
 def test_a_congested_room_is_found_by_room_and_clock_time_weeks_later(school, clock):
     school.busy["room-4"], began = 0.85, clock.now + 60
     slow_down(school, 0.08)
-    school.play(8)
+    school.play(9)
     assert school.site.get()["health"]["findings"] == {"radio-congested": 1}
     school.busy["room-4"], ended = 0.1, clock.now + 60
     slow_down(school, 1 / 0.08)

@@ -25,6 +25,8 @@ from mlo_coordinator.bench.floor import experiments as floor
 from mlo_coordinator.bench.floor.rivals import RIVALS
 from mlo_coordinator.bench.latency_by_round import latency_by_round
 from mlo_coordinator.bench.load import experiment as load
+from mlo_coordinator.bench.monitoring.findings import findings
+from mlo_coordinator.bench.monitoring.history import history
 from mlo_coordinator.bench.ns3.channels import ns3_channels
 from mlo_coordinator.bench.ns3.clients import ns3_clients
 from mlo_coordinator.bench.ns3.loop import ns3
@@ -74,6 +76,8 @@ EXPERIMENTS = {
         Experiment(live.faults, _PLAYED),
         Experiment(live.controls, _PLAYED),
         Experiment(live.objectives, _PLAYED, _STRATEGIES),
+        Experiment(findings, _PLAYED),
+        Experiment(history, (Option.SEED, Option.ROUNDS)),
         Experiment(load.load, _PLAYED, cases=load.PARTS),
         Experiment(agent.agent, (Option.SEED, Option.ROUNDS)),
         Experiment(ns3, _PLAYED),

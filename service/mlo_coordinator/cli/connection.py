@@ -20,10 +20,13 @@ def add_json_option(parser: argparse.ArgumentParser) -> None:
 
 
 def connect(url: str, network: str = "") -> Client:
+    return Client(url, network, token=own_token())
+
+
+def own_token() -> str | None:
     """MLO_TOKEN is for a token with a role, and wins over MLO_OPERATOR_TOKEN."""
     secret = load_settings().operator_token
-    usual = secret.get_secret_value() if secret else None
-    return Client(url, network, token=os.environ.get("MLO_TOKEN", "").strip() or usual)
+    return os.environ.get("MLO_TOKEN", "").strip() or (secret and secret.get_secret_value()) or None
 
 
 def print_json(facts: Any) -> None:

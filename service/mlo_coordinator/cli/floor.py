@@ -88,7 +88,7 @@ def summary(
             *(_moves(floor) if floor.mix.client_details else ()),
             f"Link changes a round: {score.changes:.2f}",
             f"Restricted now: {len(session.restrictions)} of {len(kinds)} stations\n",
-            closing_lines(session.realised_gain),
+            closing_lines(session),
         ]
     )
 

@@ -4,7 +4,7 @@ An AP's call only leaves an observation. About once a minute a call also rolls t
 into history and findings. A reader runs the monitor on those that are left, and stores nothing.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from operator import attrgetter, itemgetter
 
@@ -15,6 +15,7 @@ from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.domain.rounds import Report
 from mlo_coordinator.model.signals import SignalMemory
 from mlo_coordinator.monitoring import advice
+from mlo_coordinator.monitoring.clients import Surroundings
 from mlo_coordinator.monitoring.liveness import Contact
 from mlo_coordinator.monitoring.monitor import USUAL_DURATION_S, Monitor, MonitorMemory
 from mlo_coordinator.monitoring.observations import (
@@ -32,6 +33,7 @@ from mlo_coordinator.monitoring.summary import Summary
 from mlo_coordinator.schemas.replies import Outcome
 from mlo_coordinator.storage.devices import PastClient
 from mlo_coordinator.storage.monitoring import Cursor, StoredMonitor
+from mlo_coordinator.wifi.channels import Band
 
 # The second is far fewer than the rounds for which reports are kept.
 _ROLL_UP_S, _ROLL_UP_ROUNDS = 60.0, 24
@@ -49,7 +51,7 @@ _MARKED = {
     EventKind.CHANNEL_CHANGED,
 }
 _MARKED_CODES = {"client-moved", "client-undone"}
-_UNMARKED_CODES = {"plan-measured", "named"}
+_UNMARKED_CODES = {"named"}
 
 
 def hear(state: NetworkState, ap: str, busy_s: float | None = None) -> None:
@@ -116,14 +118,21 @@ def note_events(state: NetworkState) -> None:
 class Watch:
     """A network's monitor, brought up to the present."""
 
-    def __init__(self, state: NetworkState) -> None:
-        self._state = state
+    def __init__(self, state: NetworkState, around: Surroundings | None = None) -> None:
+        self._state, self._around = state, around or _Surroundings(state)
 
     @cached_property
     def monitor(self) -> Monitor:
         monitor = self._told(self._observations, None)
         monitor.pass_time(self._state.now, self._state.offline_aps)
         return monitor
+
+    def replay(self, further: Iterable[Observation]) -> None:
+        """Take observations that were never stored, as if they had come one by one."""
+        self.monitor = self._told(self._observations, None)
+        self.monitor.observe(further)
+        self.monitor.pass_time(self._state.now, self._state.offline_aps)
+        self.roll_up()
 
     def monitor_of(self, device: str) -> Monitor:
         """A cheaper one, which is up to date only in one AP's or client's history."""
@@ -174,7 +183,7 @@ class Watch:
         if stored := state.rows.monitor.load():
             return stored
         first = StoredMonitor(Cursor(state.now, state.record.round), MonitorMemory())
-        Monitor(first.memory, _Surroundings(state)).observe(
+        Monitor(first.memory, self._around).observe(
             TopologySeen.of(state.contacts[ap].heard_at, announcement, None, {})
             for ap, announcement in state.announcements.items()
             if ap in state.contacts
@@ -187,7 +196,7 @@ class Watch:
 
     def _told(self, observations: list[Observation], aps: Collection[str] | None) -> Monitor:
         reports = self._state.rows.monitor.reports_after(self._stored.cursor, aps)
-        monitor = Monitor(self._stored.memory, _Surroundings(self._state))
+        monitor = Monitor(self._stored.memory, self._around)
         monitor.observe(sorted([*observations, *reports], key=attrgetter("at")))
         return monitor
 
@@ -214,6 +223,9 @@ class _Surroundings:
     def is_dual_band(self, station: str) -> bool:
         known = self._signals.clients.get(station)
         return (known is not None and len(known.bands) > 1) or station in self._dual_band
+
+    def heard_aps(self, ap: str, band: Band) -> Iterable[str]:
+        return self._state.rows.graph.value.around(band, ap)
 
     @cached_property
     def _signals(self) -> SignalMemory:

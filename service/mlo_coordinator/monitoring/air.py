@@ -1,7 +1,7 @@
 """Whether an AP's radios are congested, and whether its clients get what they usually do."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import median
 
 from mlo_coordinator.domain.findings import Finding, FindingKind
@@ -11,10 +11,11 @@ from mlo_coordinator.monitoring.observations import Radio
 from mlo_coordinator.monitoring.watched import Served, Usual, WatchedAp
 
 _CROWDED_BY_OTHERS = 0.7
-# A channel that a download fills is healthy. One that has become this full for no more traffic,
-# or while throughput has dropped, is not.
-_FULL, _FULLER_THAN_USUAL, _MORE_TRAFFIC = 0.8, 0.35, 1.2
-_DROP = math.log(0.55)
+# A channel that a download fills is healthy. One is not if it has filled while throughput dropped,
+# or beyond what its clients' backlogs and traffic explain.
+_FULL, _UNEXPLAINED, _MORE_TRAFFIC = 0.8, 0.35, 1.2
+_DROP, _PLAIN_LOSS = math.log(0.55), math.log(0.8)
+_BUSY_WEIGHT = 0.7  # Neighbours' bursts are common, so a busy channel has to last longer.
 # Where streams pass for backlogs, throughput swings widely, and a drop must exceed those swings.
 _DROP_DEVIATIONS = 3.0
 # During a trouble the usual figures are learned this much more slowly, so that a lasting change
@@ -23,16 +24,27 @@ _TROUBLED_LEARNING = 1 / 48
 
 
 def judge(
-    episodes: Episodes, name: str, ap: WatchedAp, served: Sequence[Served], at: float, span_s: float
+    episodes: Episodes,
+    name: str,
+    ap: WatchedAp,
+    served: Sequence[Served],
+    at: float,
+    span_s: float,
+    is_ours: Callable[[Radio], bool],
 ) -> None:
-    """Congestion and the drop that it causes are one finding."""
-    total_mbps = sum(x.reading.throughput_mbps for x in served)
-    backlogged = [
-        x for x in served if x.reading.backlogged and x.reading.throughput_mbps >= ACTIVE_MBPS
-    ]
-    change = _log_change(backlogged)
+    """Congestion and the drop that it causes are one finding.
+
+    `is_ours` says whether a download at one of our other APs is what fills a radio's channel.
+    """
+    active = [x for x in served if x.reading.throughput_mbps >= ACTIVE_MBPS]
+    backlogged = [x for x in active if x.reading.backlogged]
+    ap.tells_backlogs |= len(backlogged) < len(active)
+    change = _log_change(ap, backlogged)
     has_dropped = change is not None and change < _drop_threshold(ap)
-    congested = _most_congested(ap, served, total_mbps, has_dropped=has_dropped)
+    suspects = _congested(ap, served, has_dropped=has_dropped)
+    congested = max((x for x in suspects if not is_ours(x)), key=_busy, default=None)
+    if has_dropped and suspects and not congested:
+        change, has_dropped = None, False
     if congested or has_dropped:
         kind = FindingKind.RADIO_CONGESTED if congested else FindingKind.THROUGHPUT_DROP
         verdict = Finding(kind, name, name, at)
@@ -41,7 +53,7 @@ def judge(
         if congested:
             verdict.figures |= {"busy": _busy(congested), "others": congested.others_airtime or 0}
             verdict.labels = {"band": congested.band, "channel": str(congested.channel)}
-        episodes.bad(Topic.AIR, verdict, span_s)
+        episodes.bad(Topic.AIR, verdict, span_s * (_BUSY_WEIGHT if congested else 1))
     elif change is not None or _was_congestion(episodes, name):
         episodes.good(Topic.AIR, name, at, span_s)
     if not (congested or has_dropped):
@@ -53,42 +65,56 @@ def judge(
         ap.spread = _drifted(ap.spread, change**2, span_s * _TROUBLED_LEARNING)
 
 
-def _log_change(backlogged: Sequence[Served]) -> float | None:
-    """Only a client with a backlog shows what it can get. A weak one slows the others too.
-
-    A loss has to show both as it is and with the sharing taken out. More downloads explain the
-    first, and a download that its server limits explains the second.
-    """
+def _log_change(ap: WatchedAp, backlogged: Sequence[Served]) -> float | None:
+    """Only a client with a backlog shows what it can get. A weak one slows the others too."""
     if any(is_weak(x.rssi_dbm) for x in backlogged):
         return None
-    changes = []
-    for reading, client, *_ in backlogged:
-        if client.usual_log_mbps.is_known:
-            own, sharing = math.log(reading.throughput_mbps), math.log(len(backlogged))
-            usual, alone = client.usual_log_mbps.mean, client.usual_log_alone.mean
-            changes.append(max(own - usual, own + sharing - alone))
-    return median(changes) if changes else None
+    changes = (_own_change(ap, one, math.log(len(backlogged))) for one in backlogged)
+    known = [change for change in changes if change is not None]
+    return median(known) if known else None
+
+
+def _own_change(ap: WatchedAp, served: Served, sharing: float) -> float | None:
+    """The sharing is taken out, since more downloads give each one less.
+
+    But a download that its server limits gains nothing when the others end, so it must also
+    plainly get less. A client without a past of its own is compared by its PHY rate.
+    """
+    client, own = served.client, math.log(served.reading.throughput_mbps)
+    if client.usual_log_mbps.is_known:
+        plain = own - client.usual_log_mbps.mean
+        unshared = own + sharing - client.usual_log_alone.mean
+        return unshared if plain < _PLAIN_LOSS else max(plain, unshared)
+    rate_mbps = served.reading.tx_rate_mbps
+    if rate_mbps and ap.tells_backlogs and ap.usual_log_efficiency.is_known:
+        return own + sharing - math.log(rate_mbps) - ap.usual_log_efficiency.mean
+    # What it got without a backlog is only a lower bound of what it could have got.
+    below_streams = own - client.usual_log_stream.mean
+    return below_streams if client.usual_log_stream.is_known and below_streams < _DROP else None
 
 
 def _drop_threshold(ap: WatchedAp) -> float:
     return min(_DROP, -_DROP_DEVIATIONS * math.sqrt(ap.spread.mean))
 
 
-def _most_congested(
-    ap: WatchedAp, served: Sequence[Served], total_mbps: float, *, has_dropped: bool
-) -> Radio | None:
+def _congested(ap: WatchedAp, served: Sequence[Served], *, has_dropped: bool) -> list[Radio]:
     """A radio without clients harms nobody."""
-    carries_more = total_mbps > _MORE_TRAFFIC * ap.usual_mbps.mean
-    congested = []
+    found = []
     for link_id, radio in ap.radios.items():
-        busy, usual = _busy(radio), ap.usual_busy.get(link_id)
+        busy, usual = _busy(radio), ap.usual_excess.get(link_id)
         if busy < _CROWDED_BY_OTHERS or not any(link_id in x.listing.link_ids for x in served):
             continue
-        has_filled = usual is not None and usual.is_known and busy > usual.mean + _FULLER_THAN_USUAL
+        carries_more = _total_mbps(served) > _MORE_TRAFFIC * ap.usual_mbps.mean
+        excess = _excess(link_id, radio, served)
+        has_filled = usual is not None and usual.is_known and excess > usual.mean + _UNEXPLAINED
         is_choked = busy >= _FULL and (has_dropped or (has_filled and not carries_more))
         if is_choked or (radio.others_airtime or 0) >= _CROWDED_BY_OTHERS:
-            congested.append(radio)
-    return max(congested, key=_busy, default=None)
+            found.append(radio)
+    return found
+
+
+def _total_mbps(served: Sequence[Served]) -> float:
+    return sum(x.reading.throughput_mbps for x in served)
 
 
 def _was_congestion(episodes: Episodes, name: str) -> bool:
@@ -99,6 +125,12 @@ def _was_congestion(episodes: Episodes, name: str) -> bool:
 
 def _busy(radio: Radio) -> float:
     return min(1.0, (radio.airtime or 0) + (radio.others_airtime or 0))
+
+
+def _excess(link_id: int, radio: Radio, served: Sequence[Served]) -> float:
+    """How busy its channel is, less the whole of the time if a backlog could be filling it."""
+    has_backlog = any(x.reading.backlogged and link_id in x.listing.link_ids for x in served)
+    return _busy(radio) - has_backlog
 
 
 def _learn(
@@ -115,21 +147,26 @@ def _learn(
             return _drifted(usual, value, span_s * _TROUBLED_LEARNING)
         return usual.including(value, span_s)
 
-    ap.usual_mbps = updated(ap.usual_mbps, sum(x.reading.throughput_mbps for x in served))
+    ap.usual_mbps = updated(ap.usual_mbps, _total_mbps(served))
     if change is not None:
-        ap.spread = updated(ap.spread, change**2)
+        ap.spread = updated(ap.spread, min(change, 0) ** 2)
     for link_id, radio in ap.radios.items():
         if radio.airtime is not None or radio.others_airtime is not None:
-            ap.usual_busy[link_id] = updated(ap.usual_busy.get(link_id) or Usual(), _busy(radio))
+            usual = ap.usual_excess.get(link_id) or Usual()
+            ap.usual_excess[link_id] = updated(usual, _excess(link_id, radio, served))
     for reading, client, *_ in served:
         if reading.throughput_mbps < ACTIVE_MBPS:
             continue
-        own, usual = math.log(reading.throughput_mbps), client.usual_log_mbps
-        # What a client got without a backlog is only a lower bound of what it could have got.
-        if reading.backlogged or not usual.is_known or own > usual.mean:
-            sharing = math.log(backlogs) if reading.backlogged else 0.0
-            client.usual_log_mbps = updated(usual, own)
-            client.usual_log_alone = updated(client.usual_log_alone, own + sharing)
+        own = math.log(reading.throughput_mbps)
+        if not reading.backlogged:
+            client.usual_log_stream = updated(client.usual_log_stream, own)
+            continue
+        alone = own + math.log(backlogs)
+        client.usual_log_mbps = updated(client.usual_log_mbps, own)
+        client.usual_log_alone = updated(client.usual_log_alone, alone)
+        if reading.tx_rate_mbps:
+            efficiency = alone - math.log(reading.tx_rate_mbps)
+            ap.usual_log_efficiency = updated(ap.usual_log_efficiency, efficiency)
 
 
 def _drifted(usual: Usual, value: float, span_s: float) -> Usual:

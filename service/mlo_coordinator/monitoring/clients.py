@@ -1,11 +1,12 @@
 """Whether a client is weak, stuck on a far AP, needlessly on 2.4 GHz, or keeps reconnecting."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from statistics import median
 from typing import Protocol
 
 from mlo_coordinator.domain.findings import Finding, FindingKind
 from mlo_coordinator.monitoring.episodes import LINGER_S, Episodes, Topic
-from mlo_coordinator.monitoring.watched import Served, WatchedAp, WatchedClient
+from mlo_coordinator.monitoring.watched import Return, Served, WatchedAp, WatchedClient
 from mlo_coordinator.wifi.channels import Band
 
 ACTIVE_MBPS = 0.01
@@ -13,17 +14,23 @@ _WEAK_DBM = -75.0
 _STICKY_DBM, _BETTER_DB = -70.0, 10.0
 # 5 GHz arrives about 7 dB weaker, and is still the faster band at this signal.
 _GOOD_ON_2_4_DBM = -65.0
-_RETURNS = 3
+# So many returns, each after at most the first time away, within the second time. A phone that
+# sleeps and wakes is away for longer, and comes back more rarely.
+_FLAPPING = ((3, 120.0, 600.0), (5, 330.0, 2400.0))
+_REMEMBERED_RETURNS = 8
 _CROWD = 3  # So many clients that come back together point at their AP.
 
 
 class Surroundings(Protocol):
-    """What the rest of the coordinator knows of a client. It is asked only about suspects."""
+    """What the rest of the coordinator knows. It is asked only about suspects."""
 
     def best_other_ap(self, station: str, ap: str) -> tuple[str, float] | None:
         """The other AP that has the strongest signal with it, and that signal."""
 
     def is_dual_band(self, station: str) -> bool: ...
+
+    def heard_aps(self, ap: str, band: Band) -> Iterable[str]:
+        """Our other APs that it may hear on this band."""
 
 
 def is_weak(rssi_dbm: float | None) -> bool:
@@ -82,18 +89,24 @@ def judge_band(
 
 
 def judge_returns(
-    episodes: Episodes, name: str, ap: WatchedAp, returned: Mapping[str, WatchedClient], at: float
+    episodes: Episodes,
+    name: str,
+    ap: WatchedAp,
+    returned: Mapping[str, tuple[WatchedClient, float]],
+    at: float,
 ) -> None:
-    """These clients have come back to an AP that they were on minutes ago.
+    """These clients have come back to an AP that they were on, each after so many seconds.
 
     A client that walks through the building never does, however often it roams.
     """
     if len(returned) >= max(_CROWD, len(ap.clients) / 2):
-        _count_return(episodes, FindingKind.AP_DROPPING_CLIENTS, name, name, ap.mass_returns, at)
+        together = Return(at, median(absence_s for _, absence_s in returned.values()))
+        kind = FindingKind.AP_DROPPING_CLIENTS
+        _count_return(episodes, Finding(kind, name, name, at), ap.mass_returns, together)
         return
-    for station, client in returned.items():
-        kind = FindingKind.CLIENT_RECONNECTING
-        if finding := _count_return(episodes, kind, station, name, client.returns, at):
+    for station, (client, absence_s) in returned.items():
+        new = Finding(FindingKind.CLIENT_RECONNECTING, station, name, at)
+        if finding := _count_return(episodes, new, client.returns, Return(at, absence_s)):
             if rssi_dbm := ap.clients[station].rssi_dbm or client.reported_rssi_dbm:
                 finding.figures["rssi"] = rssi_dbm
             if client.former_ap not in (None, name):
@@ -102,15 +115,26 @@ def judge_returns(
 
 
 def _count_return(
-    episodes: Episodes, kind: FindingKind, subject: str, ap: str, times: list[float], at: float
+    episodes: Episodes, new: Finding, returns: list[Return], latest: Return
 ) -> Finding | None:
-    times[:] = [*(time for time in times[1 - _RETURNS :] if at - time <= LINGER_S), at]
-    if len(times) < _RETURNS and not episodes.is_open(Topic.RECONNECTS, subject):
-        return None
-    new = Finding(kind, subject, ap, times[0], None, {"count": len(times) - 1})
-    finding = episodes.certain(Topic.RECONNECTS, new, at, LINGER_S)
+    returns[:] = [*returns[1 - _REMEMBERED_RETURNS :], latest]
+    episode = episodes.get(Topic.RECONNECTS, new.subject)
+    if not (episode and episode.is_open and latest.at <= episode.expires_at):
+        if not (run := _flapping(returns, latest.at)):
+            return None
+        new.since, new.figures["count"] = run[0].at, len(run) - 1
+    finding = episodes.certain(Topic.RECONNECTS, new, latest.at, LINGER_S)
     finding.figures["count"] += 1
+    returns.clear()
     return finding
+
+
+def _flapping(returns: list[Return], now: float) -> list[Return]:
+    for count, longest_absence_s, window_s in _FLAPPING:
+        run = [x for x in returns if x.absence_s <= longest_absence_s and now - x.at <= window_s]
+        if len(run) >= count:
+            return run
+    return []
 
 
 def _has_lost_its_ap(client: WatchedClient, aps: Mapping[str, WatchedAp]) -> bool:

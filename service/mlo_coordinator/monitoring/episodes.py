@@ -8,7 +8,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from mlo_coordinator.domain.findings import Finding
+from mlo_coordinator.domain.findings import Finding, FindingKind
 from mlo_coordinator.monitoring.summary import OpenFinding
 
 _EVIDENCE_S = 240.0
@@ -16,6 +16,7 @@ _RECOVERY_SPEED = 2.0
 # A trouble that returns within this time is the same finding, and one without news ends.
 LINGER_S = 900.0
 _LINGER_SPANS = 3
+_KIND_VERDICTS, _EXACT_SHARE = 48, 0.4
 
 
 class Topic(StrEnum):
@@ -36,21 +37,29 @@ class Episode:
     last_bad_at: float
     expires_at: float
     evidence_s: float = 0.0
-    verdicts: int = 1
+    verdicts: int = 0
     recovered_at: float | None = None
     """The first good verdict since the last bad one."""
     is_shown: bool = False
+    exact_kind: FindingKind | None = None
+    exact_share: float = 0.0
+    """Of the latest bad verdicts, those that knew the cause."""
 
     @property
     def is_open(self) -> bool:
         return self.is_shown and self.finding.until is None
 
     def include(self, latest: Finding) -> None:
-        """The figures are means over the bad verdicts, and the gravest kind seen stays."""
+        """The figures are means over the bad verdicts. One verdict does not settle the cause."""
         finding = self.finding
         self.verdicts += 1
-        if latest.kind is not finding.kind and latest.kind.rank < finding.kind.rank:
-            finding.kind = latest.kind
+        is_exact = latest.kind is not latest.kind.first_guess
+        self.exact_kind = latest.kind if is_exact else self.exact_kind
+        self.exact_share += (is_exact - self.exact_share) / min(self.verdicts, _KIND_VERDICTS)
+        is_borne_out = self.exact_share >= _EXACT_SHARE
+        finding.kind = (
+            self.exact_kind if self.exact_kind and is_borne_out else latest.kind.first_guess
+        )
         finding.ap = latest.ap
         finding.labels |= latest.labels
         for name, value in latest.figures.items():
@@ -72,10 +81,8 @@ class Episodes:
     def bad(self, topic: Topic, verdict: Finding, span_s: float) -> None:
         """`verdict.since` is its time, and `span_s` how long a time it stands for."""
         at, key = verdict.since, _key(topic, verdict.subject)
-        if episode := self._current(key, at):
-            episode.include(verdict)
-        else:
-            episode = self._all[key] = Episode(verdict, at, at)
+        episode = self._current(key, at) or self._all.setdefault(key, Episode(verdict, at, at))
+        episode.include(verdict)
         # One verdict is never enough, however long a time it stands for.
         episode.evidence_s = min(episode.evidence_s + min(span_s, _EVIDENCE_S / 2), _EVIDENCE_S)
         episode.last_bad_at, episode.recovered_at = at, None

@@ -6,6 +6,7 @@ store the result, and a reader can run it on what has come since without storing
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import fmean
 
 from mlo_coordinator.domain.findings import Finding, FindingKind
@@ -16,6 +17,7 @@ from mlo_coordinator.monitoring.observations import (
     ApReturned,
     Observation,
     PlanSeen,
+    Radio,
     ReportSeen,
     TopologySeen,
 )
@@ -23,6 +25,7 @@ from mlo_coordinator.monitoring.rollups import OpenSamples, RollUp, Scope, Serie
 from mlo_coordinator.monitoring.watched import Served, Usual, WatchedAp, WatchedClient
 
 USUAL_DURATION_S = 5.0  # Of a report that does not say.
+_OUR_PART = 0.6  # Of what others take of a channel.
 _MAX_SPAN_S = 3600.0
 _SHARED_SILENCE = (
     0.8  # An outage is the whole network's if all APs were silent for this share of it.
@@ -109,11 +112,12 @@ class Monitor:
             client = self.clients.get(station) or WatchedClient(None, at)
             self.clients[station] = client
             client.is_dual_band |= listing.is_dual_band
+        # A client that this AP still listed has reassociated, and was away for no time.
+        left = {x: at if x in before else self.clients[x].left_at.get(name) for x in seen.joined}
         returned = {
-            station: self.clients[station]
-            for station in seen.joined
-            if station in before
-            or at - self.clients[station].left_at.get(name, -2 * LINGER_S) <= LINGER_S
+            station: (self.clients[station], at - left_at)
+            for station, left_at in left.items()
+            if left_at is not None
         }
         for station in before.keys() | seen.clients.keys():
             is_unchanged = station in before and station in seen.clients
@@ -137,7 +141,7 @@ class Monitor:
                     others_airtime=old.others_airtime if others is None else others,
                 )
             else:
-                ap.usual_busy.pop(link_id, None)
+                ap.usual_excess.pop(link_id, None)
             radios[link_id] = radio
         ap.radios = radios
 
@@ -177,7 +181,15 @@ class Monitor:
         if served or not ap.clients:
             self._record_ap(name, at, served, len(served), duration_s)
         if served:
-            air.judge(self.episodes, name, ap, served, at, span_s)
+            air.judge(
+                self.episodes, name, ap, served, at, span_s, partial(self._is_filled_by_us, name)
+            )
+
+    def _is_filled_by_us(self, ap: str, radio: Radio) -> bool:
+        """Sharing a channel with a download next door is what a healthy site does."""
+        near = (self.aps[x] for x in self._around.heard_aps(ap, radio.band) if x in self.aps)
+        radios = (x for other in near for x in other.radios.values() if x.overlaps(radio))
+        return any((x.airtime or 0) >= _OUR_PART * (radio.others_airtime or 1) for x in radios)
 
     def _served(self, ap: WatchedAp, seen: ReportSeen) -> list[Served]:
         served = []

@@ -23,6 +23,10 @@ class Radio(NamedTuple):
     others_airtime: float | None
     ssids: tuple[str, ...] = ()
 
+    def overlaps(self, other: "Radio") -> bool:
+        """Whether it may cover the other's primary channel. Channel numbers are 5 MHz apart."""
+        return self.band is other.band and 5 * abs(self.channel - other.channel) < self.width_mhz
+
     @classmethod
     def of(cls, link: Link, report: RadioReport, ssids: tuple[str, ...]) -> "Radio":
         channel = link.channel

@@ -24,6 +24,11 @@ class Usual(NamedTuple):
         return Usual(round(self.mean + share * (value - self.mean), 4), self.samples + 1)
 
 
+class Return(NamedTuple):
+    at: float
+    absence_s: float
+
+
 @dataclass
 class WatchedAp:
     heard_at: float = 0.0
@@ -31,11 +36,15 @@ class WatchedAp:
     radios: dict[int, Radio] = field(default_factory=dict)
     clients: dict[str, Listing] = field(default_factory=dict)
     usual_mbps: Usual = field(default_factory=Usual)
-    usual_busy: dict[int, Usual] = field(default_factory=dict)
-    """By link: the share of the time that its channel is busy."""
+    usual_excess: dict[int, Usual] = field(default_factory=dict)
+    """By link: how much busier its channel is than backlogs explain."""
     spread: Usual = field(default_factory=Usual)
-    """The mean square of the log of what its backlogged clients get over what they usually do."""
-    mass_returns: list[float] = field(default_factory=list)
+    """The mean square of the log of its backlogged clients' dips below what they usually get."""
+    usual_log_efficiency: Usual = field(default_factory=Usual)
+    """Of what a client with the AP to itself gets, over its PHY rate."""
+    tells_backlogs: bool = False
+    """It has reported traffic without a backlog, so its flags mean something."""
+    mass_returns: list[Return] = field(default_factory=list)
     """When most of its clients lately came back at once."""
 
 
@@ -51,11 +60,14 @@ class WatchedClient:
     """Its AP says when it was last heard, so being listed is no sign of life."""
     is_dual_band: bool = False
     usual_log_mbps: Usual = field(default_factory=Usual)
+    """Of what it gets with a backlog."""
     usual_log_alone: Usual = field(default_factory=Usual)
     """The same for its throughput times the number of backlogs that it shares its AP with."""
+    usual_log_stream: Usual = field(default_factory=Usual)
+    """Of what it gets when it has traffic and no backlog."""
     left_at: dict[str, float] = field(default_factory=dict)
     """By AP that it has lately left."""
-    returns: list[float] = field(default_factory=list)
+    returns: list[Return] = field(default_factory=list)
     """When it lately came back to an AP that it had just left."""
 
 

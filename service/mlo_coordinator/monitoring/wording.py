@@ -8,6 +8,8 @@ from mlo_coordinator.domain.names import Names
 from mlo_coordinator.monitoring.clients import is_weak
 
 _LOSS_WORTH_SAYING = 0.2
+_SWITCH_ON = "Set client steering to automatic, or"
+_NOT_MOVED = "Client steering has not moved it. If it stays,"
 
 
 class Words(NamedTuple):
@@ -16,12 +18,13 @@ class Words(NamedTuple):
     remedy: str
 
 
-def worded(finding: Finding, names: Names) -> Words:
-    return _WORDINGS[finding.kind](_Facts(finding, names))
+def worded(finding: Finding, names: Names, *, moves_clients: bool) -> Words:
+    return _WORDINGS[finding.kind](_Facts(finding, names, moves_clients))
 
 
 class _Facts:
-    def __init__(self, finding: Finding, names: Names) -> None:
+    def __init__(self, finding: Finding, names: Names, moves_clients: bool) -> None:
+        self.steering = _NOT_MOVED if moves_clients else _SWITCH_ON
         self.figures, self.labels, self.names = finding.figures, finding.labels, names
         self.subject, self.ap = names.of(finding.subject or ""), names.of(finding.ap or "")
         self._is_open = finding.until is None
@@ -60,8 +63,7 @@ def _congested(facts: _Facts) -> Words:
     if others >= busy / 2:
         return Words(
             f"{message}.",
-            f"Other networks or interference {facts.tense('take', 'took')} {others:.0%} "
-            "of the airtime.",
+            f"Other APs or interference {facts.tense('take', 'took')} {others:.0%} of the airtime.",
             "Move the radio to a quieter channel, as the advice on channels may propose, or "
             "find the source.",
         )
@@ -121,8 +123,7 @@ def _sticky(facts: _Facts) -> Words:
         f"{facts.subject} {facts.is_} stuck on {facts.ap} at {facts.dbm('rssi')}.",
         f"It {facts.tense('does', 'did')} not roam, though it would have "
         f"{facts.dbm('better_rssi')} at {better}.",
-        "Set client steering to automatic. If the client refuses to move, turn its WiFi off "
-        "and on.",
+        f"{facts.steering} turn its WiFi off and on.",
     )
 
 
@@ -139,7 +140,7 @@ def _on_2_4_ghz(facts: _Facts) -> Words:
     return Words(
         f"{facts.subject} {facts.is_} on 2.4 GHz at {facts.ap}, though it can use a faster band.",
         f"It chose that band itself. At {facts.dbm('rssi')} it {facts.is_} near enough for 5 GHz.",
-        "Set client steering to automatic, or make the device prefer 5 GHz.",
+        f"{facts.steering} make the device prefer 5 GHz.",
     )
 
 

@@ -25,7 +25,7 @@ _MODES = {
 }
 _MODES_WHEN_FOLLOWING = _MODES | {
     Mode.CHOSEN: "Restricting stations only while that pays under the present traffic",
-    Mode.PAUSED: "Changing no links, whatever the demand",
+    Mode.PAUSED: "Restrictions that follow demand are lifted until you resume",
     Mode.SILENT: "Steering no station until an AP reports in time",
 }
 

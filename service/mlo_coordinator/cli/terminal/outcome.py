@@ -88,10 +88,13 @@ def figure(gain: RealisedGain | None) -> str:
     return f"{gain.estimate:+z.1%} ({gain.low:+z.1%} to {gain.high:+z.1%})"
 
 
-def closing_lines(gain: RealisedGain | None) -> str:
+def closing_lines(session: SessionView) -> str:
     """For the end of a simulation, below the simulator's own figures."""
-    title = "The coordinator's own estimate, of link steering alone (realised_gain)"
-    return f"{title}: {figure(gain)}\n{finding(gain)}"
+    (gain, against), levers = overall(session), by_lever(session)
+    what = "all levers (realised_gains)" if levers else "link steering alone (realised_gain)"
+    lines = [f"The coordinator's own estimate, of {what}: {figure(gain)}"]
+    lines += [f"  from {lever}: {figure(own)}" for lever, own in levers]
+    return "\n".join([*lines, finding(gain, against)])
 
 
 def remedies(session: SessionView, stations: Sequence[StationView]) -> list[str]:

@@ -10,6 +10,7 @@ from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.watch import Watch
 from mlo_coordinator.domain.findings import Finding, FindingKind, Severity
 from mlo_coordinator.domain.names import Names
+from mlo_coordinator.domain.network import ClientSteering
 from mlo_coordinator.domain.times import Span
 from mlo_coordinator.monitoring.wording import worded
 from mlo_coordinator.schemas.monitoring import FindingView, moment
@@ -47,7 +48,8 @@ def listing(
         kept = (x for x in found if wanted.admits(x) and x.overlaps(*span))
         page = page_after(kept, after, limit, _place)
         names = names_in(state, [finding.subject for finding in page.items])
-    return Page([_view(finding, names) for finding in page.items], page.next)
+        is_auto = state.record.settings.client_steering is ClientSteering.AUTO
+    return Page([_view(finding, names, is_auto) for finding in page.items], page.next)
 
 
 def _offline(state: NetworkState, watch: Watch) -> Iterator[Finding]:
@@ -69,7 +71,7 @@ def _id(finding: Finding) -> str:
     return f"{round(finding.since):x}{crc32(repr(about).encode()):08x}"
 
 
-def _view(finding: Finding, names: Names) -> FindingView:
+def _view(finding: Finding, names: Names, moves_clients: bool) -> FindingView:
     return FindingView(
         _id(finding),
         finding.kind,
@@ -79,5 +81,5 @@ def _view(finding: Finding, names: Names) -> FindingView:
         finding.ap,
         moment(finding.since),
         None if finding.until is None else moment(finding.until),
-        *worded(finding, names),
+        *worded(finding, names, moves_clients=moves_clients),
     )

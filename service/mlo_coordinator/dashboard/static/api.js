@@ -17,32 +17,49 @@ export class ApiError extends Error {
   }
 }
 
-/** The operator's token lasts as long as the tab. */
+let identity = null;
+
+/** The token lasts as long as the tab. */
 export const token = {
   get: () => sessionStorage.getItem(TOKEN_KEY),
-  set: (value) => sessionStorage.setItem(TOKEN_KEY, value),
-  forget: () => sessionStorage.removeItem(TOKEN_KEY),
+  set(value) {
+    sessionStorage.setItem(TOKEN_KEY, value);
+    identity = null;
+  },
+  forget() {
+    sessionStorage.removeItem(TOKEN_KEY);
+    identity = null;
+  },
 };
 
-/** `steps` is the path below /v1/networks, unescaped. */
-export const get = (steps, query = {}) =>
-  call(steps, query, { signal: AbortSignal.timeout(READ_TIMEOUT_MS) });
+/** What the token may do, or null until `identify` has asked. */
+export const caller = { get: () => identity };
 
-/** There is no deadline: an LLM may take minutes, and giving up would not undo the change. */
-export const send = (method, steps, body) => call(steps, {}, { method, body: JSON.stringify(body) });
+export async function identify() {
+  identity ??= await service("GET", ["caller"]);
+}
 
-export async function getAll(steps) {
-  let page = await get(steps, { limit: PAGE_SIZE });
+/** `steps` is the path below /v1, unescaped. Only a read has a deadline: an LLM may take minutes, and giving up would not undo a change. */
+export const service = (method, steps, body, query = {}) =>
+  call(steps, query, method === "GET" ? { signal: AbortSignal.timeout(READ_TIMEOUT_MS) } : { method, body: JSON.stringify(body) });
+
+/** For these, `steps` is the path below /v1/networks. */
+export const get = (steps, query) => service("GET", ["networks", ...steps], undefined, query);
+
+export const send = (method, steps, body) => service(method, ["networks", ...steps], body);
+
+export async function getAll(steps, query = {}) {
+  let page = await get(steps, { ...query, limit: PAGE_SIZE });
   const items = page.items;
   while (page.next !== null) {
-    page = await get(steps, { limit: PAGE_SIZE, after: page.next });
+    page = await get(steps, { ...query, limit: PAGE_SIZE, after: page.next });
     items.push(...page.items);
   }
   return items;
 }
 
 async function call(steps, query, options) {
-  const path = [SERVICE, "v1/networks", ...steps.map(escaped)].join("/");
+  const path = [SERVICE, "v1", ...steps.map(escaped)].join("/");
   const address = `${path}?${new URLSearchParams(query)}`;
   const headers = {
     ...(options.body && { "Content-Type": "application/json" }),

@@ -18,6 +18,24 @@ export function signed(number) {
 
 export const percent = (share) => `${signed(100 * share)}%`;
 
+export const share = (part) => `${whole(100 * part)}%`;
+
+export const dbm = (number) => `${whole(number).replace("-", "−")}\u00a0dBm`;
+
+/** "10:05" today, and "Tue, Mar 10, 10:05" on another day. */
+export function dayAndTime(date) {
+  const isToday = date.toDateString() === new Date().toDateString();
+  const day = isToday ? {} : { weekday: "short", month: "short", day: "numeric" };
+  return date.toLocaleString([], { ...day, hour: "2-digit", minute: "2-digit" });
+}
+
+export function duration(ms) {
+  const minutes = Math.round(ms / 60_000);
+  if (minutes < 1) return `${whole(Math.max(ms, 0) / 1000)}\u00a0s`;
+  if (minutes < 120) return `${minutes}\u00a0min`;
+  return minutes < 48 * 60 ? `${whole(minutes / 60)}\u00a0h` : `${whole(minutes / 60 / 24)}\u00a0days`;
+}
+
 export function moment(date) {
   const isToday = date.toDateString() === new Date().toDateString();
   const day = isToday ? {} : { month: "short", day: "numeric" };

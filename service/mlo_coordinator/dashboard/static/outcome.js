@@ -15,11 +15,13 @@ const NOBODY_BY_MODE = {
 };
 
 export function verdict(gain) {
-  if (gain === null) return "unknown";
+  if (gain == null) return "unknown";
   if (Math.max(-gain.low, gain.high) < LEAST_SHOWN) return "same";
   if ((gain.low <= 0 && gain.high >= 0) || Math.abs(gain.estimate) < LEAST_SHOWN) return "unclear";
   return gain.low > 0 ? "helping" : "hurting";
 }
+
+export const isWorthShowing = (gain) => gain?.estimate >= LEAST_SHOWN;
 
 const named = (gains) => Object.entries(LEVERS).flatMap(([key, name]) => (gains[key] ? [[name, gains[key]]] : []));
 
@@ -34,7 +36,7 @@ export const overall = (session) =>
 
 /** What each lever that is held back would add, and their total if there are several. */
 export function potentials({ potential_gains: gains }) {
-  const found = named(gains).filter(([, gain]) => gain.estimate >= LEAST_SHOWN);
+  const found = named(gains).filter(([, gain]) => isWorthShowing(gain));
   return found.length > 1 && gains.total ? [...found, ["together", gains.total]] : found;
 }
 

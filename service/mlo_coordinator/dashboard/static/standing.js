@@ -26,7 +26,7 @@ const MODES = {
 const MODES_WHEN_FOLLOWING = {
   ...MODES,
   chosen: "Restricting stations only while that pays under the present traffic",
-  paused: "Changing no links, whatever the demand",
+  paused: "Restrictions that follow demand are lifted until you resume",
   silent: "Steering no station until an AP reports in time",
 };
 
@@ -83,7 +83,7 @@ export function concerns(session) {
   return [
     worseThan && { text: `Users get less than with ${worseThan}`, names: [], isAlarm: true },
     when(session.mode === "silent" && !late.length, "No AP is reporting"),
-    about(late, "AP", `late: raise round_timeout_s above ${slowest.toLocaleString("en")} s`),
+    late.length > 0 && { ...about(late, "AP", `late: raise round_timeout_s above ${slowest.toLocaleString("en")} s`), isAboutTime: true },
     about(session.silent_aps.filter((ap) => !late.includes(ap)), "AP", "silent"),
     when(isWorse, "The best allocation measures below the baseline"),
     about(session.refusing_stations, "station", "refusing to be steered"),

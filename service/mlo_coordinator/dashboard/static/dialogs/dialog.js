@@ -5,7 +5,7 @@ import { counted } from "../format.js";
 import { announce, announceFailure } from "../notices.js";
 
 /** `submit` returns the sentence that reports its success. `changed` is called either way. */
-export function openDialog({ title, content, action, dismissal = "Cancel", isDestructive = false, submit, changed }) {
+export function openDialog({ title, content, action, dismissal = "Cancel", isDestructive = false, submit, changed = () => {} }) {
   const fault = h("p", { class: "fault", role: "alert" });
   const confirm = h("button", { class: isDestructive ? "danger" : "primary" }, action);
   const cancel = h("button", { type: "button", autofocus: isDestructive, onclick: () => dialog.close() }, dismissal);
@@ -40,6 +40,19 @@ export function openDialog({ title, content, action, dismissal = "Cancel", isDes
   document.body.append(dialog);
   dialog.showModal();
 }
+
+/** A dialog that only tells, as of a secret that cannot be shown again. */
+export function showOnce(title, content) {
+  const done = h("button", { class: "primary", onclick: () => dialog.close() }, "Done");
+  const heading = h("h2", { id: "shown-title" }, title);
+  const dialog = h("dialog", { "aria-labelledby": heading.id }, h("div", { class: "stack" }, heading, content, h("footer", {}, done)));
+  dialog.onclose = () => dialog.remove();
+  document.body.append(dialog);
+  dialog.showModal();
+}
+
+export const textField = (label, attributes, help) =>
+  h("label", { class: "field" }, label, h("input", { maxlength: 128, autocomplete: "off", ...attributes }), help && h("small", {}, help));
 
 export const choice = (attributes, ...label) => h("label", { class: "choice" }, h("input", attributes), label);
 

@@ -24,45 +24,59 @@ export function askRule({ name, session }, station, changed) {
   );
   const fieldset = h("fieldset", {}, h("legend", { class: "unseen" }, "Links"), radios);
   const wasRelay = station.rule?.relay ?? null;
+  const pairs = pairChoices(station);
   const relayMenu = select("Relay", RELAY_CHOICES);
   relayMenu.value = String(wasRelay);
 
   async function submit() {
     const index = Number(fieldset.querySelector(":checked").value);
     const relay = JSON.parse(relayMenu.value);
-    if (index === inForce && relay === wasRelay) return "Nothing was changed.";
+    const hasSamePairs = pairs.every(({ box }) => box.control.checked === box.control.defaultChecked);
+    if (index === inForce && relay === wasRelay && hasSamePairs) return "Nothing was changed.";
     const { rule, done, isKept } = options[index];
     if (isKept) throw new Error("Its pin does not fit its present links, and cannot be saved again. Choose another option too.");
-    const body = relay === null ? rule : { ...rule, relay };
+    const forbidden_band_pairs = pairs.filter(({ box }) => box.control.checked).map(({ pair }) => pair);
+    const parts = { ...rule, ...(!rule.excluded && forbidden_band_pairs.length && { forbidden_band_pairs }), ...(relay !== null && { relay }) };
+    const body = Object.keys(parts).length ? parts : undefined;
     await send(body ? "PUT" : "DELETE", [name, "stations", station.id, "rule"], body);
     return index === inForce ? "The rule is saved." : done;
   }
 
   const meaning = h("small", {}, "A relay carries others' traffic, so its own is left out of the total.");
-  const content = [fieldset, h("label", { class: "field" }, "Relay", relayMenu, meaning), replantingWarning(session)];
-  openDialog({ title: ["Pin ", named(station.id)], content, action: "Apply", submit, changed });
+  const never = pairs.length > 0 && h("fieldset", {}, h("legend", { class: "unseen" }, "Forbidden bands"), pairs.map(({ box }) => box));
+  const content = [fieldset, never, h("label", { class: "field" }, "Relay", relayMenu, meaning), replantingWarning(session)];
+  openDialog({ title: ["Pin ", named(station.name ?? station.id)], content, action: "Apply", submit, changed });
+}
+
+/** Each pair of its bands, and any that its rule already forbids. */
+function pairChoices(station) {
+  const forbidden = (station.rule?.forbidden_band_pairs ?? []).map(String);
+  const bands = [...new Set(station.link_sets.length > 1 ? station.links.map(({ band }) => band) : [])].sort();
+  const own = bands.flatMap((band, index) => bands.slice(index + 1).map((other) => String([band, other])));
+  return [...new Set([...own, ...forbidden])].map((text) => {
+    const pair = text.split(",");
+    return { pair, box: choice({ type: "checkbox", checked: forbidden.includes(text) }, `Never ${pair.join(" and ")} GHz together`) };
+  });
 }
 
 function ruleOptions(station) {
-  // A new rule replaces the old one whole, so the forbidden pairs have to be sent again.
-  const forbidden_band_pairs = station.rule?.forbidden_band_pairs ?? [];
-  const hasPairs = forbidden_band_pairs.length > 0;
+  const hasPairs = station.rule?.forbidden_band_pairs.length > 0;
   const pinned = station.rule?.pinned_link_ids;
   const pins = (station.link_sets.length > 1 ? allowedLinkSets(station) : []).map((ids) => ({
     label: `Always ${linkSet(station, ids)}`,
-    rule: { pinned_link_ids: ids, forbidden_band_pairs },
+    rule: { pinned_link_ids: ids },
     // After a roam the pin's link ids are another AP's, but the best allocation obeys it.
     isInForce: station.steering === "pinned" && sameLinks(ids, station.best_link_ids),
     done: `Pinned to ${linkSet(station, ids)}.`,
   }));
   const free = {
     label: "Let the coordinator choose",
-    rule: hasPairs ? { forbidden_band_pairs } : undefined,
+    rule: {},
     isInForce: true,
     done: "The coordinator chooses its links again.",
   };
   const exclusion = {
-    label: `Exclude it: never restrict its links${hasPairs ? ", and drop its forbidden pairs" : ""}`,
+    label: `Exclude it: never restrict or move it${hasPairs ? ", and drop its forbidden pairs" : ""}`,
     rule: { excluded: true },
     isInForce: station.rule?.excluded,
     done: "Excluded from steering.",

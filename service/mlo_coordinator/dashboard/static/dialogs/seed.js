@@ -69,7 +69,7 @@ function manualSeed(stations) {
     "div",
     { class: "manual-seed", hidden: true },
     h("button", { type: "button", class: "small", onclick: fillFromBest }, "Fill in the best allocation"),
-    h("ul", { class: "quoted" }, rows.map(({ station, menu }) => h("li", {}, named(station.id), menu))),
+    h("ul", { class: "quoted" }, rows.map(({ station, menu }) => h("li", {}, named(station.name ?? station.id), menu))),
   );
   return { element, chosen };
 }

@@ -1,5 +1,6 @@
 // Measured throughput by round, against the baseline and the best allocation.
 
+import { isolated } from "../charts/time-chart.js";
 import { card, h, render, select } from "../dom.js";
 import { counted, mbps, whole } from "../format.js";
 
@@ -122,10 +123,4 @@ function options(onCursor) {
     bands: [{ series: [1, 2], fill: colour("--accent-wash") }],
     hooks: { setCursor: [(plot) => onCursor(plot.cursor.idx)] },
   };
-}
-
-/** A measured round between two unmeasured ones has no line, and would vanish without a dot. */
-function isolated(plot, series) {
-  const values = plot.data[series];
-  return [...values.keys()].filter((i) => values[i] !== null && values[i - 1] == null && values[i + 1] == null);
 }

@@ -1,7 +1,8 @@
 // What changed and why, newest first.
 
+import { to } from "../address.js";
 import { card, h, named, render } from "../dom.js";
-import { moment, whole } from "../format.js";
+import { moment } from "../format.js";
 
 const WARNINGS = new Set([
   "ap-silent",
@@ -18,23 +19,29 @@ const WARNINGS = new Set([
   "switch-failed",
 ]);
 
-export function eventsPanel(wantOlder) {
+export function eventsPanel(wantOlder, tools) {
   const list = h("ol", { class: "feed", tabindex: 0, "aria-label": "Events, newest first" });
 
-  function update({ events, hasOlderEvents }) {
+  function update({ name, aps, events, hasOlderEvents }) {
     const older = h("button", { class: "small", onclick: wantOlder }, "Show older events");
+    const isAp = ({ kind, subject }) => kind.startsWith("ap-") || kind.startsWith("token-") || aps.some((ap) => ap.name === subject);
+    const link = (event) => to({ network: name, [isAp(event) ? "ap" : "station"]: event.subject });
     render(
       list,
-      events.length ? events.map(item) : h("li", { class: "empty" }, "Nothing has happened yet."),
+      events.length ? events.map((event) => item(event, link)) : h("li", { class: "empty" }, "There are no events to show."),
       hasOlderEvents && h("li", { "data-key": "older" }, older),
     );
   }
 
-  return { element: card("events", "Events", null, list), update };
+  return { element: card("events", "Events", tools, list), update };
 }
 
-function item({ id, at, round, kind, subject, message }) {
-  const title = kind.replaceAll("-", " ").replace(/^ap\b|^./, (start) => start.toUpperCase());
+/** The numbers behind a sentence, on request. */
+export const numbers = (detail) => detail && h("details", { class: "note" }, h("summary", {}, "Numbers"), named(detail));
+
+function item(event, link) {
+  const { id, at, kind, code, subject, subject_name, message, actor, detail } = event;
+  const title = (code ?? kind).replaceAll("-", " ").replace(/^ap\b|^./, (start) => start.toUpperCase());
   return h(
     "li",
     { "data-key": id },
@@ -42,9 +49,10 @@ function item({ id, at, round, kind, subject, message }) {
       "div",
       {},
       h("strong", { class: WARNINGS.has(kind) && "warn" }, WARNINGS.has(kind) && "▲ ", title),
-      subject !== null && [" ", named(subject)],
-      h("small", {}, message),
+      subject !== null && [" ", h("a", { href: link(event) }, named(subject_name ?? subject))],
+      h("small", {}, named(message)),
+      numbers(detail),
     ),
-    h("div", { class: "when" }, h("time", { datetime: at }, moment(new Date(at))), h("small", {}, `round ${whole(round)}`)),
+    h("div", { class: "when" }, h("time", { datetime: at }, moment(new Date(at))), actor && h("small", {}, "by ", named(actor))),
   );
 }

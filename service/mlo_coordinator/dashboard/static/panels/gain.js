@@ -16,6 +16,7 @@ export function gainPanel() {
 
   function update({ session, stations }) {
     const [gain, against] = overall(session);
+    if (session.mode === "silent") return showDark(gain);
     element.dataset.verdict = verdict(gain);
     render(flag, verdict(gain) === "hurting" && badge("alarm", "▼", "Hurting users"));
     render(
@@ -31,6 +32,13 @@ export function gainPanel() {
       verdict(session.realised_gain) === "hurting" && h("ul", { class: "remedies", "aria-label": "What you can do" },
         remedies(session, stations).map((text) => h("li", {}, text))),
     );
+  }
+
+  /** A gain from before every AP fell silent says nothing about the present. */
+  function showDark(gain) {
+    element.dataset.verdict = "unknown";
+    render(flag);
+    render(body, h("p", { class: "figure" }, "Unknown"), h("p", {}, "No AP is reporting.", gain && ` Before that it was ${percent(gain.estimate)}.`));
   }
 
   return { element, update };

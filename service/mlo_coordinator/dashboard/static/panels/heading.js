@@ -9,11 +9,12 @@ import { announce, announceFailure } from "../notices.js";
 import { activity, phaseBadge } from "../standing.js";
 
 const SWITCHES = {
-  pause: ["Pause", "Paused until you resume."],
+  pause: ["Pause", "No lever acts until you resume."],
   resume: ["Resume", "Resumed."],
 };
 
-export function headingPanel(changed) {
+/** Seeding and resetting belong with the search's `internals`. */
+export function headingPanel(changed, internals) {
   const element = h("div", { class: "heading", hidden: true });
 
   function switchButton(name, action) {
@@ -28,20 +29,21 @@ export function headingPanel(changed) {
   function update(state) {
     const { name, session } = state;
     const facts = [activity(session), `round ${whole(session.round)}`];
+    const isHeld = session.phase === "paused";
     render(
       element,
       h(
         "div",
         {},
-        h("div", { class: "title" }, h("h1", {}, named(name)), phaseBadge(session)),
-        h("p", { class: "muted" }, facts.join(" · ")),
+        h("div", { class: "title" }, h("h1", {}, named(name)), (internals || isHeld) && phaseBadge(session)),
+        internals ? h("p", { class: "muted" }, facts.join(" · ")) : session.mode === "switching-channels" && h("p", { class: "muted" }, activity(session)),
       ),
       h(
         "div",
-        { class: "tools", hidden: session.phase === "waiting" },
+        { class: "tools changes", hidden: session.phase === "waiting" },
         switchButton(name, session.phase === "paused" ? "resume" : "pause"),
-        h("button", { hidden: session.following_demand, onclick: () => askSeed(state, changed) }, "Seed…"),
-        h("button", { onclick: () => confirmReset(state, changed) }, "Reset…"),
+        h("button", { hidden: session.following_demand || !internals, onclick: () => askSeed(state, changed) }, "Seed…"),
+        h("button", { hidden: !internals, onclick: () => confirmReset(state, changed) }, "Reset…"),
       ),
     );
   }

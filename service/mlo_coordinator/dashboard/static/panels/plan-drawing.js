@@ -52,18 +52,19 @@ function curve(a, b, bow) {
   return `M${xy(a.x, a.y)}Q${control} ${xy(b.x, b.y)}`;
 }
 
-function stationMark({ id, ap }, at, { r, isFocused, isLabelled }, onclick) {
+function stationMark({ id, name, ap }, at, { r, isFocused, isLabelled }, onclick) {
   const kinds = ["station", at.guessed && "guessed", isFocused && "focused"].filter(Boolean);
   return svg(
     "g",
     { class: kinds.join(" "), transform: `translate(${xy(at.x, at.y)})`, onclick },
-    svg("title", {}, `${id} on ${ap}`),
+    svg("title", {}, `${name ?? id} on ${ap}`),
     svg("circle", { r }),
-    isLabelled && svg("text", { y: -r - 4 }, shortened(id)),
+    isLabelled && svg("text", { y: -r - 4 }, shortened(name ?? id)),
   );
 }
 
-function apMark({ name, state }, at, isLabelled) {
+function apMark({ name: id, display_name, state }, at, isLabelled) {
+  const name = display_name ?? id;
   return svg(
     "g",
     { class: `ap ${state}`, transform: `translate(${xy(at.x, at.y)})` },

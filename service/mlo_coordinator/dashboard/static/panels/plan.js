@@ -61,7 +61,7 @@ export function planPanel() {
     render(under, offered.map((name) => option(name, ALLOCATIONS[name])));
     if (under.value !== drawn) under.value = offered.includes(drawn) ? drawn : offered[0];
     const focused = focus.value;
-    render(focus, option("", "All stations"), state.stations.map(({ id }) => option(id, id)));
+    render(focus, option("", "All stations"), state.stations.map(({ id, name }) => option(id, name ?? id)));
     if (focus.value !== focused) focus.value = state.stations.some(({ id }) => id === focused) ? focused : "";
     draw();
   }

@@ -2,7 +2,9 @@
 
 import { card, h, named, render } from "../dom.js";
 import { counted, linkSet, whole } from "../format.js";
+import { linker, searchFor } from "../names.js";
 import { whyUnrestricted } from "../outcome.js";
+import { numbers } from "./events.js";
 
 // A shorter list is quicker to read than to search.
 const LEAST_SEARCHED = 10;
@@ -17,8 +19,8 @@ export function restrictionsPanel() {
   function draw() {
     const { session, stations } = state;
     const all = session.restrictions;
-    const sought = search.value.trim().toLowerCase();
-    const matching = all.filter(({ id, ap }) => [id, ap].some((name) => name.toLowerCase().includes(sought)));
+    const [matches, links] = [searchFor(search.value), linker(state)];
+    const matching = all.filter(({ id, name, ap }) => matches(id, name, ap, links.nameOfAp(ap)));
     const byId = new Map(stations.map((station) => [station.id, station]));
     const nothing = all.length
       ? "No restricted station matches."
@@ -28,7 +30,7 @@ export function restrictionsPanel() {
     render(
       list,
       matching.length
-        ? byReason(matching).map((group) => item(group, byId))
+        ? byReason(matching).map((group) => item(group, byId, links))
         : h("li", { class: "empty" }, h("p", {}, nothing)),
     );
   }
@@ -48,11 +50,11 @@ function byReason(restrictions) {
   return [...groups.values()].sort((a, b) => a.length - b.length);
 }
 
-function item(group, byId) {
+function item(group, byId, to) {
   const line = ({ id, ap, link_ids }) => {
     // The stations come in a separate reply, and may briefly lack this one.
     const links = (byId.has(id) && linkSet(byId.get(id), link_ids)) || `links ${link_ids.join(" + ")}`;
-    return h("p", {}, h("strong", {}, named(id)), " ", h("small", {}, named(ap)), " ", h("span", { class: "badge" }, links));
+    return h("p", {}, h("strong", {}, to.station(id)), " ", h("small", {}, named(to.nameOfAp(ap))), " ", h("span", { class: "badge" }, links));
   };
-  return h("li", {}, h("div", { class: "who" }, group.map(line)), h("p", { class: "why note" }, named(group[0].reason)));
+  return h("li", {}, h("div", { class: "who" }, group.map(line)), h("div", { class: "why note" }, named(group[0].reason), numbers(group[0].detail)));
 }

@@ -20,7 +20,7 @@ export function seedPanel(changed) {
     const { seed, seed_waiting } = state.session;
     element.hidden = seed === null;
     if (seed === null) return;
-    const release = h("button", { class: "small", onclick: () => confirmRelease(state, changed) }, "Release…");
+    const release = h("button", { class: "small changes", onclick: () => confirmRelease(state, changed) }, "Release…");
     const fate = seed.state === "nothing-held" ? "none held" : `${whole(seed.fixed_stations)} ${FATES[seed.state] ?? seed.state}`;
     const givers = { llm: ["From the LLM ", named(seed.model)], manual: "Given by hand" };
     render(tools, seed.state === "held" && release);
@@ -45,7 +45,7 @@ function suggestions(seed, stations) {
   const items = seed.stations.map(({ id, alias, link_ids, confidence, held }) => {
     const links = (byId.has(id) && linkSet(byId.get(id), link_ids)) || `links ${link_ids.join(" + ")}`;
     const facts = `: ${links}, confidence ${confidence.toFixed(2)}${held ? ", chosen to be held" : ""}`;
-    return h("li", {}, alias && `${alias} = `, named(id), facts);
+    return h("li", {}, alias && `${alias} = `, named(byId.get(id)?.name ?? id), facts);
   });
   return h("ul", { class: "quoted", tabindex: 0 }, items);
 }

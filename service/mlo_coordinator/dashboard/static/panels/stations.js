@@ -1,9 +1,9 @@
 // The station-by-link grid: what each station has now, what it gets and, under a search, what is best for it.
 
-import { confirmRuleRemoval } from "../dialogs/confirmations.js";
 import { askRule } from "../dialogs/rule.js";
 import { card, h, named, render, select } from "../dom.js";
 import { BANDS, UNKNOWN, linkSet, mbps, signed, whole } from "../format.js";
+import { linker, searchFor } from "../names.js";
 import { Pager } from "../pager.js";
 import { badge } from "../standing.js";
 
@@ -50,18 +50,17 @@ export function stationsPanel(changed) {
 
   function draw() {
     const { session } = state;
-    const sought = search.value.trim().toLowerCase();
+    const [matches, to] = [searchFor(search.value), linker(state)];
     const matching = state.stations
-      .filter((station) => [station.id, station.ap].some((name) => name.toLowerCase().includes(sought)))
+      .filter((station) => matches(station.id, station.name, station.ap, to.nameOfAp(station.ap)))
       .filter((station) => SUBSETS[subset.value][1](station, session))
       .sort(ORDERS[order.value][1]);
     const { items, controls } = pager.of(matching);
-    const rows = items.map((station) => row(station, session, () => askRule(state, station, changed)));
+    const rows = items.map((station) => row(station, session, to, () => askRule(state, station, changed)));
     render(
       body,
       rows.length ? table(rows, session) : h("p", { class: "empty" }, "No station matches."),
       h("footer", {}, legend(session), controls),
-      absentRules(state, changed),
     );
   }
 
@@ -85,7 +84,7 @@ function warnings({ steering, left_out, unrestricted_until_round: until, rule_su
   const isOrdinary = session.following_demand && left_out === "idle";
   return [
     steering === "refusing" && "Refuses steering",
-    steering !== "refusing" && until !== null && `Refused; unrestricted until round ${whole(until)}`,
+    steering !== "refusing" && until !== null && "Refused, and is left alone for now",
     left_out && !isOrdinary && `Left out: ${ABSENCES[left_out] ?? left_out}`,
     rule_suspended && `Rule suspended: ${rule_suspended}`,
   ].filter(Boolean);
@@ -113,7 +112,7 @@ function table(rows, session) {
   return h("table", {}, h("thead", {}, titles), h("tbody", {}, rows));
 }
 
-function row(station, session, editRule) {
+function row(station, session, to, editRule) {
   const { links, numbers } = columns(session);
   const forbidden = station.rule?.forbidden_band_pairs ?? [];
   const remarks = [
@@ -125,7 +124,7 @@ function row(station, session, editRule) {
   return h(
     "tr",
     { "data-key": station.id },
-    h("th", { scope: "row" }, named(station.id), h("small", {}, named(station.ap))),
+    h("th", { scope: "row" }, to.station(station.id), h("small", {}, named(to.nameOfAp(station.ap)))),
     links.map(([label, field]) => linksCell(label, station, station[field])),
     numbers.map((label) => h("td", { class: "number", "data-label": label }, MBPS_COLUMNS[label](station))),
     h(
@@ -135,7 +134,7 @@ function row(station, session, editRule) {
       remarks.filter(Boolean).map((text) => h("span", { class: "badge" }, text)),
     ),
     h("td", { class: "action" },
-      h("button", { class: "small", "aria-label": `Pin ${station.id}`, onclick: editRule }, "Pin…")),
+      h("button", { class: "small changes", "aria-label": `Pin ${station.id}`, onclick: editRule }, "Pin…")),
   );
 }
 
@@ -155,18 +154,4 @@ function legend({ following_demand }) {
   const key = (kind, text) => h("li", {}, h("span", { class: `chip ${kind}`, "data-band": "5", "aria-hidden": "true" }, "5"), text);
   return h("ul", { class: "legend" }, key("on", "In use"), key("off", "Set up, not used"),
     !following_demand && h("li", {}, "Baseline and Best are measured means, in Mbit/s"));
-}
-
-/** A rule outlives its station's visit, and takes effect again when the station returns. */
-function absentRules({ name, rules, stations }, changed) {
-  const present = new Set(stations.map((station) => station.id));
-  const items = rules
-    .filter(({ station }) => !present.has(station))
-    .map(({ station }) => {
-      const onclick = () => confirmRuleRemoval(name, station, changed);
-      const remove = h("button", { class: "small", "aria-label": `Remove the rule of ${station}`, onclick }, "Remove…");
-      return h("li", { "data-key": station }, named(station), remove);
-    });
-  const title = h("summary", {}, `Rules of stations that have left (${whole(items.length)})`);
-  return items.length > 0 && h("details", { class: "absent" }, title, h("ul", {}, items));
 }

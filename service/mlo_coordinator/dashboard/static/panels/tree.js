@@ -56,7 +56,7 @@ function row(layer, station) {
   return h(
     "tr",
     { "data-key": layer.station },
-    h("th", { scope: "row" }, named(layer.station)),
+    h("th", { scope: "row" }, named(station?.name ?? layer.station)),
     contender("Leader", layer.leader, station),
     contender("Challenger", layer.challenger, station),
     h("td", { class: "settling" }, settling(layer)),

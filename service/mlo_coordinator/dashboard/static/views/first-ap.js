@@ -1,4 +1,4 @@
-// What to do while there is nothing to show.
+// The commands that connect an AP.
 
 import { SERVICE, token } from "../api.js";
 import { h } from "../dom.js";
@@ -8,20 +8,25 @@ const TOPOLOGY = `{
             {"link_id": 1, "band": "5", "channel": 36, "width_mhz": 80}],
   "stations": [{"id": "laptop"}, {"id": "phone"}]}`;
 
-/** For the network `name`, or for a service that has none yet. */
-export function firstAp(name) {
+export const TOKEN_FILE = "/etc/mlo-agent.token";
+
+export const agentCommand = (network, ap) =>
+  [
+    `mlo-coordinator agent --coordinator=${quoted(SERVICE)} --network=${quoted(network)}`,
+    `--ap=${quoted(ap)} --ctrl=/var/run/hostapd/ap-mld0${token.get() ? ` --token-file=${TOKEN_FILE}` : ""}`,
+  ].join(" \\\n  ");
+
+/** For the network `name`, or for a service that has none yet. `action` is a button that does the same. */
+export function firstAp(name, title, action) {
   const network = `${SERVICE}/v1/networks/${encodeURIComponent(name ?? "office")}`;
   const curl = token.get() ? 'curl -H "Authorization: Bearer $MLO_OPERATOR_TOKEN"' : "curl";
-  const agent = [
-    `mlo-coordinator agent --coordinator=${quoted(SERVICE)} --network=${quoted(name ?? "office")}`,
-    `--ap=lobby --ctrl=/var/run/hostapd/ap-mld0${token.get() ? " --token-file=/etc/mlo-agent.token" : ""}`,
-  ].join(" \\\n  ");
+  const agent = agentCommand(name ?? "office", "lobby");
   const reference = h("a", { href: "docs" }, "API reference");
   return h(
     "section",
     { class: "card first-ap" },
-    h("h2", {}, "Connect the first access point"),
-    h("p", { class: "muted" }, "This page fills in by itself as soon as an AP announces a station."),
+    h("header", {}, h("h2", {}, title), action),
+    h("p", { class: "muted" }, "An AP appears as soon as it calls. These commands stay in each network's settings."),
     h(
       "ol",
       {},

@@ -1,102 +1,86 @@
 // Every network, and which of them need attention.
 
-import { get, getAll } from "../api.js";
+import { to } from "../address.js";
+import { getAll } from "../api.js";
+import { askNewNetwork } from "../dialogs/networks.js";
 import { h, named, render } from "../dom.js";
-import { UNKNOWN, counted, percent, whole } from "../format.js";
-import { byLever, headline, interval, overall, potentials, verdict } from "../outcome.js";
+import { SEVERITIES, troubles } from "../findings.js";
+import { counted, percent, whole } from "../format.js";
+import { searchFor } from "../names.js";
+import { interval, isWorthShowing, verdict } from "../outcome.js";
 import { Pager } from "../pager.js";
-import { activity, badge, concerns, phaseBadge } from "../standing.js";
+import { badge } from "../standing.js";
 import { firstAp } from "./first-ap.js";
 
-// Each network costs a request, so a large service's are read in turns.
-const SESSIONS_PER_REFRESH = 25;
 const ROWS_PER_PAGE = 50;
+const GRAVEST_FIRST = ["critical", "warning"];
+const WORDS = { unknown: "No estimate yet", same: "No difference", unclear: "No clear difference" };
 
 export function networksView() {
-  const element = h("div", { class: "stack" }, h("p", { class: "muted" }, "Loading…"));
   const pager = new Pager(ROWS_PER_PAGE, draw);
-  const readings = new Map();
+  const label = "Find a network or AP";
+  const search = h("input", { type: "search", placeholder: label, "aria-label": label, oninput: draw });
+  const create = h("button", { class: "changes", onclick: askNewNetwork }, "New network…");
+  const tally = h("p", { class: "muted" }, "Loading…");
+  const body = h("div", { class: "stack" });
   let networks = [];
 
   async function refresh() {
     networks = await getAll([]);
-    const readAt = ({ name }) => readings.get(name)?.at ?? 0;
-    const due = networks.toSorted((a, b) => readAt(a) - readAt(b)).slice(0, SESSIONS_PER_REFRESH);
     draw();
-    for (const { name } of due) {
-      readings.set(name, { at: performance.now(), ...(await read(name)) });
-      draw();
-    }
   }
 
   function draw() {
-    const rows = networks.map((network) => ({ network, ...readings.get(network.name) }));
-    const troubled = rows.filter((one) => one.troubles?.length);
-    const hurting = troubled.filter((one) => one.troubles[0].isAlarm);
-    const { items, controls } = pager.of([...new Set([...hurting, ...troubled, ...rows])]);
-    const need = `${whole(troubled.length)} ${troubled.length === 1 ? "needs" : "need"} attention`;
-    const tally = `${counted(rows.length, "network")}${troubled.length ? `, of which ${need}` : ""}`;
+    const troubled = GRAVEST_FIRST.flatMap((condition) => networks.filter(({ health }) => health.condition === condition));
+    const matches = searchFor(search.value);
+    const { items, controls } = pager.of([...new Set([...troubled, ...networks])].filter(({ name, aps }) => matches(name, ...aps)));
+    const need = `, of which ${whole(troubled.length)} ${troubled.length === 1 ? "needs" : "need"} attention`;
+    const list = items.length ? table(items) : h("p", { class: "empty" }, "No network matches.");
+    search.hidden = networks.length < 2;
+    render(tally, networks.length ? `${counted(networks.length, "network")}${troubled.length ? need : ""}` : "None yet");
     render(
-      element,
-      h("div", {}, h("h1", {}, "Networks"), h("p", { class: "muted" }, rows.length ? tally : "None yet")),
-      rows.length ? h("section", { class: "card networks" }, table(items), controls) : firstAp(),
+      body,
+      networks.length > 0 && h("section", { class: "card networks" }, list, controls),
+      networks.every(({ aps }) => aps.length === 0) && firstAp(networks[0]?.name, "Connect the first access point"),
     );
   }
 
-  return { title: "Networks", element, refresh, intervalMs: 4000 };
+  const heading = h("div", { class: "heading" }, h("div", {}, h("h1", {}, "Networks"), tally), h("div", { class: "tools" }, search, create));
+  return { title: "Networks", element: h("div", { class: "stack" }, heading, body), refresh, intervalMs: 4000 };
 }
 
-/** A fault in one network must not hide the others. */
-async function read(name) {
-  try {
-    const session = await get([name, "session"]);
-    return { session, troubles: concerns(session) };
-  } catch (error) {
-    if (![404, 500].includes(error.status)) throw error;
-    return { troubles: [{ text: `Cannot be read: ${error.message}` }] };
-  }
+function table(networks) {
+  const title = (text, kind) => h("th", { scope: "col", class: kind }, text);
+  const titles = [title("Network"), title("APs online", "number"), title("Clients", "number"), title("Realised gain", "notes"), title("Health")];
+  return h("table", {}, h("thead", {}, h("tr", {}, titles)), h("tbody", {}, networks.map(row)));
 }
 
-function table(rows) {
-  const text = (title) => h("th", { scope: "col" }, title);
-  const number = (title) => h("th", { scope: "col", class: "number" }, title);
-  const titles = [text("Network"), text("Realised gain"), text("Phase"), number("Restricted"), number("Round")];
-  return h("table", {}, h("thead", {}, h("tr", {}, titles, text("Status"))), h("tbody", {}, rows.map(row)));
-}
-
-function gainCell(session) {
-  const gain = session ? overall(session)[0] : null;
-  const attributes = { class: "realised", "data-label": "Realised gain", "data-verdict": verdict(gain) };
-  if (!session) return h("td", attributes, h("strong", {}, UNKNOWN));
-  const notes = [
-    interval(gain),
-    ...byLever(session).map(([lever, own]) => `${lever} ${percent(own.estimate)}`),
-    ...potentials(session).map(([lever, own]) => `${lever} would add ${percent(own.estimate)}`),
-  ];
-  return h("td", attributes, h("strong", {}, headline(session)), notes.map((note) => h("small", {}, note)));
-}
-
-function row({ network, session, troubles }) {
+function row({ name, aps, station_count, phase, health }) {
   const number = (label, value) => h("td", { class: "number", "data-label": label }, value);
-  const latest = session ?? network;
+  const badges = [
+    ...troubles(health.findings).map(({ text, severity }) => badge(...SEVERITIES[severity], text)),
+    verdict(health.realised_gain) === "hurting" && badge("alarm", "▼", "Users get less than with no coordinator"),
+    health.condition === "well" && badge("live", "✓", "Well"),
+    health.condition === "empty" && badge("waiting", "○", "Waiting for its first AP"),
+    phase === "paused" && badge("paused", "‖", "Paused"),
+  ];
   return h(
     "tr",
-    { "data-key": network.name },
-    h(
-      "th",
-      { scope: "row" },
-      h("a", { href: `#${new URLSearchParams({ network: network.name })}` }, named(network.name)),
-      h("small", {}, `${counted(network.aps.length, "AP")} · ${counted(network.station_count, "station")}`),
-    ),
-    gainCell(session),
-    h("td", { class: "phase" }, phaseBadge(latest)),
-    number("Restricted", session ? whole(session.restrictions.length) : UNKNOWN),
-    number("Round", whole(latest.round)),
-    h(
-      "td",
-      { class: "attention" },
-      troubles?.map(({ text, isAlarm }) => (isAlarm ? badge("alarm", "▼", text) : badge("warning", "▲", text))),
-      !troubles?.length && h("span", { class: "muted" }, session ? activity(session) : "Reading…"),
-    ),
+    { "data-key": name },
+    h("th", { scope: "row" }, h("a", { href: to({ network: name }) }, named(name))),
+    number("APs online", `${whole(aps.length - health.offline_aps.length)} of ${whole(aps.length)}`),
+    number("Clients", whole(station_count)),
+    gainCell(health, aps.length > 0 && health.offline_aps.length === aps.length),
+    h("td", { class: "attention" }, badges),
   );
+}
+
+/** A gain from before every AP fell silent says nothing about the present. */
+function gainCell({ realised_gain, potential_gain }, isDark) {
+  const gain = isDark ? null : realised_gain;
+  const attributes = { class: "realised notes", "data-label": "Realised gain", "data-verdict": verdict(gain) };
+  if (isDark) return h("td", attributes, h("strong", {}, "Unknown"));
+  const more = isWorthShowing({ estimate: potential_gain }) && percent(potential_gain);
+  if (more && ["unknown", "same"].includes(verdict(gain))) return h("td", attributes, h("strong", {}, `Would gain ${more}`));
+  return h("td", attributes, h("strong", {}, WORDS[verdict(gain)] ?? percent(gain.estimate)), h("small", {}, interval(gain)), more && h("small", {}, `Advice would add ${more}`));
 }

@@ -25,7 +25,7 @@ export function signInView(proceed, refusal) {
     "form",
     { class: "card sign-in", onsubmit },
     h("h1", {}, "Sign in"),
-    h("p", { class: "muted" }, "Enter this coordinator's ", h("code", {}, "MLO_OPERATOR_TOKEN"), ". ",
+    h("p", { class: "muted" }, "Enter this coordinator's ", h("code", {}, "MLO_OPERATOR_TOKEN"), ", or a token that its holder gave you. ",
       "It is kept until you sign out or close the tab."),
     // So that a password manager can tell apart the coordinators of one origin.
     h("input", { autocomplete: "username", value: SERVICE, hidden: true }),

@@ -55,7 +55,7 @@ def test_advice_is_shown_applied_cancelled_and_rolled_back(air, run):
     air.see_it_through()
     page = run("channels", "office")
     assert re.search(r"(?s)ROLLED BACK on .* It measured worse.*moved back: busy stations", page)
-    assert re.search(rf"{ap}, link 0, until .* at \d\d:\d\d .*did harm", page)
+    assert re.search(rf"{ap}, link 0, until .* \d\d:\d\d\. .*did harm", page)
     assert "Held back" not in run("channels", "office", "--clear-holds")
 
     air.hidden.clear()

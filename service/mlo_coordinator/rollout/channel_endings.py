@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import UTC, datetime
 
 from mlo_coordinator.domain.changes import PlanState, SwitchOutcome
 from mlo_coordinator.rollout.channel_memory import Plan
@@ -49,10 +48,6 @@ def account(plan: Plan) -> str:
     if lost := plan.lost_clients:
         sentences.append(f"These clients did not come back after a switch: {listed(lost)}.")
     return " ".join(filter(None, sentences))
-
-
-def clock_time(at: float) -> str:
-    return f"{datetime.fromtimestamp(at, UTC):%Y-%m-%d %H:%M} UTC"
 
 
 def listed(names: Sequence[str], most: int = _MOST_NAMES) -> str:

@@ -242,9 +242,8 @@ class ChannelRollout(LifeCycle[Move]):
         if move.ap in self.log.record.health.missed_rounds:
             move.setback = SwitchOutcome.UNCONFIRMED
             return "its AP has fallen silent"
-        (hold := self._failures(move.radio).ignored).begin(self._now, _HOLD_ROUNDS)
-        until = channel_endings.clock_time(hold.until or 0)
-        return f"its AP ignored the switch, and it is left alone until {until}"
+        self._failures(move.radio).ignored.begin(self._now, _HOLD_ROUNDS)
+        return "its AP ignored the switch"
 
     def _drop_impossible(self) -> None:
         for move in self.plan.moves:

@@ -66,14 +66,15 @@ def test_an_older_agent_with_europes_channels_is_taken_to_have_its_limits(shared
         (RADAR, [81, 115, 124], None),
         (RADAR + UPPER, [81, 115, 124], 149),
         (RADAR, [81, 115, 121], 100),
-        (RADAR, [115], 100),
+        (RADAR, [115], None),
+        (RADAR, None, 100),
         ([165, 169, 173, 177], [81, 115, 125], None),
     ],
 )
 def test_a_channel_that_its_clients_lack_is_left_out(shared_http, others, classes, moved_to):
     plan = advice(shared_http, LOW + others, client={"operating_classes": classes})
     assert target(plan) == moved_to
-    assert moved_to or "cannot use it" in reason(plan, "ap1", 0)
+    assert moved_to or " use it." in reason(plan, "ap1", 0)
 
 
 @pytest.mark.parametrize(("radar", "off_air_s"), [(RADAR, 60), ([116, 120, 124, 128], 600)])

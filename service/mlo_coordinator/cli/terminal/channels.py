@@ -1,9 +1,8 @@
 """A channel plan as text. static/channel-plan.js says the same in a browser."""
 
-from datetime import datetime
-
 from mlo_coordinator.cli.terminal.assessment import counted
 from mlo_coordinator.cli.terminal.tables import table, visible
+from mlo_coordinator.cli.terminal.times import clock_time
 from mlo_coordinator.domain.changes import PlanState, Progress
 from mlo_coordinator.schemas.channel_plans import (
     ChannelPlanView,
@@ -68,7 +67,7 @@ def ending(plan: ChannelPlanView) -> str | None:
     if (last := plan.last_plan) is None or last.ended_round is None:
         return None
     how = _ENDINGS.get(last.state, last.state)
-    when = f"on {_time(last.ended_at)}" if last.ended_at else f"in round {last.ended_round:,}"
+    when = f"on {clock_time(last.ended_at)}" if last.ended_at else f"in round {last.ended_round:,}"
     lines = [visible(f"The last plan {how} {when}. {last.message}")]
     for what, measured, predicted in (
         ("Total throughput", last.realised_gain, last.predicted_total_gain),
@@ -95,15 +94,11 @@ def _outcomes(last: PlanSummary) -> str:
 
 def _hold(hold: HoldView) -> str:
     whom = f"{hold.ap}, link {hold.link_id}" if hold.ap else "The network"
-    return visible(f"{whom}, until {_time(hold.until)}. {hold.reason}")
+    return visible(f"{whom}, until {clock_time(hold.until)}. {hold.reason}")
 
 
 def _gain(gain: RealisedGain) -> str:
     return f"{gain.estimate:+z.1%} ({gain.low:+z.1%} to {gain.high:+z.1%})"
-
-
-def _time(moment: datetime) -> str:
-    return f"{moment.astimezone():%Y-%m-%d at %H:%M %Z}"
 
 
 def _radios(plan: ChannelPlanView) -> str:

@@ -22,6 +22,8 @@ class Precautions:
     radio: Radio
     clients: Mapping[str, ClientDetails]
     rules: Sequence[RadioRule] = ()
+    expects_classes: bool = False
+    """The network's APs pass on operating classes, so a client without any has not sent them."""
 
     def objection(self, target: Channel) -> str | None:
         """Say why the radio should not go to a channel that it allows."""
@@ -33,6 +35,9 @@ class Precautions:
         for client in self._stations():
             if self._supports(client, target) is False:
                 return f"{client.id} cannot use it"
+        needs_proof = self.expects_classes and target.primary not in named
+        if needs_proof and (unproven := self._unproven(target)):
+            return f"{unproven[0].id} does not say that it can use it"
         if loss_db := self._feared_loss_db(target):
             for client in self._dependants():
                 if signals_dbm(client)[0] - loss_db < sensitivity_dbm(target.width_mhz):
@@ -41,13 +46,15 @@ class Precautions:
 
     def at_risk(self, target: Channel) -> list[str]:
         """Return the clients that might be unable to follow, for all that is known."""
+        clients = self._dependants() if self._feared_loss_db(target) else self._unproven(target)
+        return [client.id for client in clients]
+
+    def _unproven(self, target: Channel) -> list[Station]:
+        """Return the clients that depend on the radio, and may lack channels like this one."""
         group = regulation.optional_group(target)
-        is_new = bool(group) and self.radio.channel.primary not in group
-        return [
-            client.id
-            for client in self._dependants()
-            if self._feared_loss_db(target) or (is_new and not self._supports(client, target))
-        ]
+        if not group or self.radio.channel.primary in group:
+            return []
+        return [client for client in self._dependants() if not self._supports(client, target)]
 
     def _stations(self) -> Iterator[Station]:
         radio = self.radio

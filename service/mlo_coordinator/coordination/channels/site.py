@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import UTC, datetime
 
 from mlo_coordinator.control.channels import options, safety
 from mlo_coordinator.control.clients.targets import targets
@@ -10,7 +11,6 @@ from mlo_coordinator.domain.network import ClientSteering
 from mlo_coordinator.domain.radios import RadioReport
 from mlo_coordinator.model.site import Radio, Site
 from mlo_coordinator.model.surveys import MAX_AGE_ROUNDS
-from mlo_coordinator.rollout.channel_endings import clock_time
 from mlo_coordinator.rollout.channel_memory import Barred, Moment, SwitchFailures
 from mlo_coordinator.rollout.channels import UNSWITCHABLE
 from mlo_coordinator.wifi.channels import Channel
@@ -28,8 +28,14 @@ def site_of(state: NetworkState, *, for_auto: bool = False) -> Site:
             fixed.setdefault(radio.id, "its AP is silent")
         elif not (radio.report.switchable or is_by_hand):
             fixed.setdefault(radio.id, UNSWITCHABLE)
+    clients = (x for told in state.announcements.values() for x in told.details.clients.values())
+    has_classes = any(client.operating_classes for client in clients)
+    guards = (replace(precautions(state, radio), expects_classes=has_classes) for radio in radios)
     return Site(
-        radios=[_with_options(state, r, fixed.get(r.id), for_auto=for_auto) for r in radios],
+        radios=[
+            _with_options(state, radio, guard, fixed.get(radio.id), for_auto=for_auto)
+            for radio, guard in zip(radios, guards, strict=True)
+        ],
         station_loads={station: flow.mean_load for station, flow in demand.stations.items()},
         ap_loads=demand.ap_loads,
         last_estimate=state.rows.channels.last_estimate.value,
@@ -69,7 +75,14 @@ def precautions(state: NetworkState, radio: Radio) -> safety.Precautions:
     return safety.Precautions(replace(radio, ap=latest), announcement.details.clients, rules)
 
 
-def _with_options(state: NetworkState, radio: Radio, fixed: str | None, *, for_auto: bool) -> Radio:
+def _with_options(
+    state: NetworkState,
+    radio: Radio,
+    guard: safety.Precautions,
+    fixed: str | None,
+    *,
+    for_auto: bool,
+) -> Radio:
     """An operator's rule outranks every hold and precaution."""
     planning, now = state.planning, Moment(state.record.round, state.now)
     rules = planning.rules(radio.id, radio.channel.band)
@@ -84,8 +97,8 @@ def _with_options(state: NetworkState, radio: Radio, fixed: str | None, *, for_a
 
     legal = options.options(radio.channel, radio.report, rules)
     later = options.after_radar_check(radio.channel, radio.report, rules)
-    objection, barred = precautions(state, radio).objection, failures.still_barred(now)
-    objections = {choice: why for choice in (*legal, *later) if (why := objection(choice))}
+    barred = failures.still_barred(now)
+    objections = {choice: why for choice in (*legal, *later) if (why := guard.objection(choice))}
     safe = [choice for choice in legal if choice not in objections]
     choices = [choice for choice in safe if not _is_barred(choice, radio.channel, barred)]
     if must_move:
@@ -103,7 +116,8 @@ def _with_options(state: NetworkState, radio: Radio, fixed: str | None, *, for_a
 
 def _hold(failures: SwitchFailures, now: Moment, *, for_auto: bool) -> str | None:
     if until := failures.ignored.ends_at(now):
-        return f"it ignored a switch, and is left alone until {clock_time(until)}"
+        when = f"{datetime.fromtimestamp(until, UTC):%Y-%m-%d %H:%M} UTC"
+        return f"it ignored a switch, and is left alone until {when}"
     return (
         "it has just moved by itself" if for_auto and failures.moved_itself.ends_at(now) else None
     )

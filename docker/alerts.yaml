@@ -1,5 +1,6 @@
 # Prometheus rules for a scrape job whose name starts with "mlo": see docs/deployment.md.
 # Gauges from the database are the same on every replica, so `max` makes one alert of them.
+# With MLO_METRICS_BY_NETWORK, each network has its own alerts, with its name as the label `network`.
 groups:
   - name: mlo-coordinator
     rules:
@@ -34,7 +35,7 @@ groups:
           description: The service's log has each of them at level error.
 
       - alert: MloRoundsStalled
-        expr: max by (job) (mlo_networks_stalled) > 0
+        expr: max by (job, network) (mlo_networks_stalled) > 0
         for: 10m
         labels:
           severity: critical
@@ -43,7 +44,7 @@ groups:
           description: Run `mlo-coordinator status`, and check that the APs can reach the service.
 
       - alert: MloApSilent
-        expr: max by (job) (mlo_aps_missing{state="silent"}) > 0
+        expr: max by (job, network) (mlo_aps_missing{state="silent"}) > 0
         for: 5m
         labels:
           severity: warning
@@ -52,7 +53,7 @@ groups:
           description: Run `mlo-coordinator status NETWORK` for their names, and check their agents.
 
       - alert: MloApLate
-        expr: max by (job) (mlo_aps_missing{state="late"}) > 0
+        expr: max by (job, network) (mlo_aps_missing{state="late"}) > 0
         for: 30m
         labels:
           severity: warning
@@ -63,8 +64,8 @@ groups:
       # An estimate dips below zero by chance, so a network's whole interval must be below it.
       - alert: MloNegativeGain
         expr: |
-          min by (job) (mlo_realised_gain{statistic="min"}) < 0
-            and on (job) max by (job) (mlo_networks_hurting) > 0
+          min by (job, network) (mlo_realised_gain{statistic="min"}) < 0
+            and on (job, network) max by (job, network) (mlo_networks_hurting) > 0
         for: 30m
         labels:
           severity: warning

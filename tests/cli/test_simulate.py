@@ -11,9 +11,9 @@ from types import SimpleNamespace
 import httpx
 import pytest
 
-from mlo_coordinator import Client, create_app
+from mlo_coordinator import Client, Topology, create_app
 from mlo_coordinator.api.local_service import local_service
-from mlo_coordinator.cli import main
+from mlo_coordinator.cli import main, patient_client
 from mlo_coordinator.simulation import topology_file
 from tests.support import LINKS, ROOT, refusing_port, settings_for, topology
 
@@ -30,7 +30,7 @@ def test_demo_improves_the_network_and_leaves_no_file(tmp_path, monkeypatch, cap
     assert main(["demo", "--scenario", "paper", "--rounds", "150"]) == 0
     printed = capsys.readouterr()
     assert gain_percent(printed.out) > 0
-    assert re.search(r"\(realised_gain\): .+\nUsers lately ", printed.out)
+    assert re.search(r"\(realised_gains?\): .+\n(  from .+\n)*Users lately ", printed.out)
     assert printed.out.count("02:00:00:00:00:0") == 6
     assert re.search(r"Watch at http://127.0.0.1:\d+/#network=demo\n", printed.out)
     assert "/150" in printed.err
@@ -81,6 +81,9 @@ def test_in_a_terminal_the_demo_goes_on_until_it_is_interrupted(tmp_path):
             url = next(filter(None, (re.search(r"running at (\S+)/#", x) for x in lines)))[1]
             assert "<main" in httpx.get(url, trust_env=False, timeout=120).text
             with Client(url, "demo") as client:
+                kinds = {finding.kind for finding in client.findings()}
+                assert kinds >= {"ap-offline", "radio-congested", "sticky-client"}
+                assert len(client.ap_history("ap1").items) > 80
                 deadline = time.monotonic() + 120
                 while client.session().rounds_measured <= 2:
                     assert time.monotonic() < deadline
@@ -132,6 +135,29 @@ def test_a_file_is_played_once_and_never_over_existing_aps(service_url, capsys):
     with Client(service_url, "lab") as client:
         assert client.describe().aps == ["lobby", "studio"]
         assert (client.session().rounds_measured, client.session().layers) == (4, 3)
+
+
+def test_simulate_outlasts_a_restart_and_a_lost_network_and_resumes(service_url, monkeypatch):
+    real, reports = httpx.Client.send, count()
+
+    def send(http, request, **options):
+        number = next(reports) if request.url.path.endswith("/reports") else None
+        if number in (2, 3):
+            raise httpx.ConnectError("the service is restarting")
+        if number == 6:
+            real(http, http.build_request("DELETE", f"{service_url}/v1/networks/lab"))
+        return real(http, request, **options)
+
+    monkeypatch.setattr(httpx.Client, "send", send)
+    monkeypatch.setattr(patient_client, "_PAUSE_S", 0)
+    command = ["simulate", "--url", service_url, "--network", "lab", "--rounds", "4"]
+    assert main(command) == 0
+    with Client(service_url, "lab") as client:
+        before = client.session().rounds_measured
+        assert main([*command, "--resume"]) == 0
+        assert client.session().rounds_measured == before + 4
+        client.announce("a-real-ap", Topology(links=[], stations=[]))
+    assert main([*command, "--resume"]) == 1
 
 
 def test_simulate_takes_the_token_from_the_environment(tmp_path, monkeypatch, capsys):

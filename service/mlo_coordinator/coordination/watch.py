@@ -28,7 +28,7 @@ from mlo_coordinator.monitoring.observations import (
     TopologySeen,
     is_dual_band,
 )
-from mlo_coordinator.monitoring.rollups import BLOCK_S
+from mlo_coordinator.monitoring.rollups import BLOCK_S, RollUp
 from mlo_coordinator.monitoring.summary import Summary
 from mlo_coordinator.schemas.replies import Outcome
 from mlo_coordinator.storage.devices import PastClient
@@ -123,24 +123,30 @@ class Watch:
 
     @cached_property
     def monitor(self) -> Monitor:
-        monitor = self._told(self._observations, None)
+        monitor = self._caught_up()
         monitor.pass_time(self._state.now, self._state.offline_aps)
         return monitor
 
     def replay(self, further: Iterable[Observation]) -> None:
         """Take observations that were never stored, as if they had come one by one."""
-        self.monitor = self._told(self._observations, None)
+        self.monitor = self._caught_up()
         self.monitor.observe(further)
         self.monitor.pass_time(self._state.now, self._state.offline_aps)
         self.roll_up()
 
-    def monitor_of(self, device: str) -> Monitor:
-        """A cheaper one, which is up to date only in one AP's or client's history."""
-        listing = [(name, ap.clients) for name, ap in self._stored.memory.aps.items()]
-        listing += [(x.ap, x.clients) for x in self._observations if isinstance(x, TopologySeen)]
-        aps = {device, *(name for name, clients in listing if device in clients)}
-        relevant = [x for x in self._observations if x.ap in aps or not isinstance(x, ReportSeen)]
-        return self._told(relevant, aps)
+    def history_of(self, device: str) -> RollUp:
+        """Far cheaper than the whole monitor, and up to date only for this AP or client."""
+        listed_by = {
+            x.ap for x in self._observations if isinstance(x, TopologySeen) and device in x.clients
+        }
+        if (part := self._state.rows.monitor.load_part(device, listed_by)) is None:
+            return self.monitor.history
+        aps = {device, *listed_by, *part.memory.aps}
+        monitor = Monitor(part.memory, None)
+        reports = self._state.rows.monitor.reports_after(part.cursor, aps)
+        own = [x for x in self._observations if x.ap in aps]
+        monitor.observe(sorted([*own, *reports], key=attrgetter("at")))
+        return monitor.history
 
     def last_seen(self, ap: str) -> float | None:
         sources = self._state.contacts.get(ap), self.monitor.aps.get(ap)
@@ -194,10 +200,10 @@ class Watch:
     def _observations(self) -> list[Observation]:
         return self._state.rows.monitor.observations()
 
-    def _told(self, observations: list[Observation], aps: Collection[str] | None) -> Monitor:
-        reports = self._state.rows.monitor.reports_after(self._stored.cursor, aps)
+    def _caught_up(self) -> Monitor:
+        reports = self._state.rows.monitor.reports_after(self._stored.cursor, None)
         monitor = Monitor(self._stored.memory, self._around)
-        monitor.observe(sorted([*observations, *reports], key=attrgetter("at")))
+        monitor.observe(sorted([*self._observations, *reports], key=attrgetter("at")))
         return monitor
 
 

@@ -46,7 +46,8 @@ class MonitorMemory:
 
 
 class Monitor:
-    def __init__(self, memory: MonitorMemory, around: clients.Surroundings) -> None:
+    def __init__(self, memory: MonitorMemory, around: clients.Surroundings | None) -> None:
+        """Without surroundings it keeps history, and judges no report."""
         self._memory, self._around = memory, around
         self.aps, self.clients = memory.aps, memory.clients
         self.episodes, self.history = Episodes(memory.episodes), RollUp(memory.samples)
@@ -175,19 +176,19 @@ class Monitor:
         served = self._served(ap, seen)
         for one in served:
             self._record_client(name, at, one, duration_s)
-            clients.judge_signal(self.episodes, self._around, self.aps, one, at, span_s)
-            clients.judge_band(self.episodes, self._around, ap, one, at, span_s)
         # A report without stations, from an AP that has some, gives its round up.
         if served or not ap.clients:
             self._record_ap(name, at, served, len(served), duration_s)
-        if served:
-            air.judge(
-                self.episodes, name, ap, served, at, span_s, partial(self._is_filled_by_us, name)
-            )
+        if served and (around := self._around):
+            for one in served:
+                clients.judge_signal(self.episodes, around, self.aps, one, at, span_s)
+                clients.judge_band(self.episodes, around, ap, one, at, span_s)
+            is_ours = partial(self._is_filled_by_us, around, name)
+            air.judge(self.episodes, name, ap, served, at, span_s, is_ours)
 
-    def _is_filled_by_us(self, ap: str, radio: Radio) -> bool:
+    def _is_filled_by_us(self, around: clients.Surroundings, ap: str, radio: Radio) -> bool:
         """Sharing a channel with a download next door is what a healthy site does."""
-        near = (self.aps[x] for x in self._around.heard_aps(ap, radio.band) if x in self.aps)
+        near = (self.aps[x] for x in around.heard_aps(ap, radio.band) if x in self.aps)
         radios = (x for other in near for x in other.radios.values() if x.overlaps(radio))
         return any((x.airtime or 0) >= _OUR_PART * (radio.others_airtime or 1) for x in radios)
 

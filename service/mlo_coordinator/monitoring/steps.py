@@ -11,8 +11,7 @@ from mlo_coordinator.arrays import Floats, Ints
 from mlo_coordinator.monitoring.rollups import BANDS, FIELDS, SAMPLE_S, Block
 
 _SAMPLE = np.dtype([(name, f"<{code}") for name, code in FIELDS.items()])
-_STEPS_S = (SAMPLE_S, 900, 3600, 3 * 3600, 6 * 3600, 24 * 3600)
-_MOST_STEPS = 750  # A month has 720 hours.
+_STEPS_S = (SAMPLE_S, 900, 3600, 2 * 3600, 3 * 3600, 6 * 3600, 24 * 3600)
 _DECIMALS = {"throughput_mbps": 3, "phy_rate_mbps": 1, "rssi_dbm": 1, "stations": 1}
 
 
@@ -38,9 +37,9 @@ class Samples:
         order = within[np.argsort(first_at[within], kind="stable")]
         return cls(fields.take(order), first_at[order], part[order], parts)
 
-    def fitting_step_s(self) -> int:
+    def fitting_step_s(self, most_steps: int) -> int:
         extent_s = int(np.ptp(self.first_at)) if len(self.first_at) else 0
-        return next((x for x in _STEPS_S if extent_s < x * _MOST_STEPS), _STEPS_S[-1])
+        return next((x for x in _STEPS_S if extent_s < x * most_steps), _STEPS_S[-1])
 
 
 class Steps:
@@ -98,4 +97,5 @@ def _listed(totals: NDArray[Any], weights: NDArray[Any], decimals: int) -> list[
     means: Floats = np.round(totals / np.where(is_known, weights, 1), decimals)
     values = means.astype(object)
     values[~is_known] = None
-    return list(values)
+    listed: list[float | None] = values.tolist()
+    return listed

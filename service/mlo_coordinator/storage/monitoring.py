@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from operator import attrgetter
 from typing import NamedTuple, get_args
 
+from pydantic_core import from_json as parse_json
 from pydantic_core import to_json
 from sqlalchemy import Integer, Text, bindparam, cast, delete, insert, select
 
@@ -13,7 +14,7 @@ from mlo_coordinator.monitoring.liveness import Contact
 from mlo_coordinator.monitoring.monitor import MonitorMemory
 from mlo_coordinator.monitoring.observations import Observation, Reading, ReportSeen
 from mlo_coordinator.monitoring.summary import Summary
-from mlo_coordinator.storage.rows import delete_owned, from_json, upsert
+from mlo_coordinator.storage.rows import delete_owned, from_json, from_row, upsert
 from mlo_coordinator.storage.tables.history import reports
 from mlo_coordinator.storage.tables.monitoring import contacts, monitors, observations
 from mlo_coordinator.storage.transaction import Transaction
@@ -100,6 +101,26 @@ class MonitorRows:
             return None
         *cursor, memory = row
         return StoredMonitor(Cursor(*cursor), from_json(MonitorMemory, memory))
+
+    def load_part(self, device: str, also: Collection[str]) -> StoredMonitor | None:
+        """Only what one AP's or client's history needs: the APs concerned, and `also` these."""
+        if (row := self._transaction.read(_MONITOR, **self._owner).first()) is None:
+            return None
+        *cursor, text = row
+        whole = parse_json(text)
+        aps = {
+            name: ap
+            for name, ap in whole["aps"].items()
+            if name == device or name in also or device in ap["clients"]
+        }
+        ids = aps[device]["clients"].keys() if device in aps else {device}
+        sums = {key: x for key, x in whole["samples"]["sums"].items() if f"\n{device}\n" in key}
+        part = {
+            "aps": aps,
+            "clients": {x: whole["clients"][x] for x in whole["clients"].keys() & ids},
+            "samples": {**whole["samples"], "sums": sums},
+        }
+        return StoredMonitor(Cursor(*cursor), from_row(MonitorMemory, part))
 
     def observations(self) -> list[Observation]:
         rows = self._transaction.read(_OBSERVATIONS, **self._owner)

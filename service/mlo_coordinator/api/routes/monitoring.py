@@ -36,7 +36,7 @@ _STEP = Query(
     ge=SAMPLE_S,
     le=31 * 24 * 3600,
     multiple_of=SAMPLE_S,
-    description="By default, the finest that gives at most 750 items.",
+    description="By default, the finest that gives at most 750 items, or 300 for an AP.",
 )
 
 

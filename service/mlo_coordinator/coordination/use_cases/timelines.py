@@ -23,6 +23,8 @@ from mlo_coordinator.schemas.monitoring import MarkView, moment
 
 Columns = dict[str, Sequence[Any]]
 
+# A month has 720 hours, and a day 288 samples. An AP's step is several times as large.
+_MOST_STEPS, _MOST_AP_STEPS = 750, 300
 _TUNING = "band", "channel", "width_mhz"
 _OF_CLIENTS = "throughput_mbps", "stations", "rssi_dbm", "phy_rate_mbps"
 
@@ -41,14 +43,16 @@ def history(
 ) -> dict[str, Any]:
     with coordinator.reading(name) as state:
         span, watch = wanted.span.after(state.oldest_kept), Watch(state)
-        monitor = watch.monitor_of(subject) if subject else watch.monitor
+        latest = watch.history_of(subject) if subject else watch.monitor.history
         blocks = state.rows.archive.blocks(scope, subject, *span)
-        blocks += monitor.history.unstored(scope, subject)
+        blocks += latest.unstored(scope, subject)
         if not blocks:
             _REQUIRE_KNOWN[scope](state, subject)
         marks = _marks(state, subject, span)
     samples = Samples.of(blocks, *span)
-    step_s = wanted.step_s or samples.fitting_step_s()
+    step_s = wanted.step_s or samples.fitting_step_s(
+        _MOST_AP_STEPS if scope is Scope.AP else _MOST_STEPS
+    )
     steps = Steps(samples, step_s, wanted.after, wanted.limit)
     times = np.maximum(steps.times, int(np.ceil(span.since))).astype("datetime64[s]")
     columns = {"at": np.datetime_as_string(times, timezone="UTC").tolist()}

@@ -79,12 +79,12 @@ def test_findings_and_history_have_clock_times_and_stay_text(api, run, clock):
     school = School(Site(api, "school"), clock, step_s=300)
     school.devices[LAPTOP].dbm, school.devices[LAPTOP].told["name"] = (
         -84,
-        "tv\N{RIGHT-TO-LEFT OVERRIDE}",
+        "a\N{NO-BREAK SPACE}tv\N{RIGHT-TO-LEFT OVERRIDE}",
     )
     school.play(3)
     found = run("findings school --open --ap room-4 --since 2027-01-14")
     assert "Since " in found
-    assert "tv\\u202e has a weak signal at room-4" in found
+    assert "a\N{NO-BREAK SPACE}tv\\u202e has a weak signal at room-4" in found
     assert run("findings school --until 2027-01-14") == "There are no findings.\n"
     assert "channel 36, 20% busy" in run("history school --ap room-4 --since 2027-01-14")
     assert "-84" in run(f"history school --client {LAPTOP} --since 2027-01-14")

@@ -45,7 +45,7 @@ def test_the_demo_is_a_floor_and_ends_with_what_users_got(capsys):
     gain = float(re.search(r"over no coordinator: (\S+)% in total", printed)[1])
     assert gain == pytest.approx(100 * (after / before - 1), abs=0.1)
     assert "now following demand" in printed
-    assert re.search(r"\(realised_gain\): .+\nUsers lately ", printed)
+    assert re.search(r"\(realised_gains?\): .+\n(  from .+\n)*Users lately ", printed)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@
 from mlo_coordinator.domain.events import EventKind
 from mlo_coordinator.monitoring import advice
 from mlo_coordinator.monitoring.episodes import Episodes
+from tests.support import Site, ok
+from tests.support.corridor import Corridor, sticky
 
 
 def log(school, kind, message, subject=None):
@@ -29,3 +31,19 @@ def test_advice_waits_only_while_it_is_worth_following():
     for at in range(600, 800, 60):
         advice.judge_waiting(episodes, {}, at, 60)
     assert finding.until == 600
+
+
+def test_what_a_lever_would_have_gained_outlasts_a_quiet_night_and_not_the_week(http, clock):
+    site = Site(http)
+    corridor = Corridor(site, {"tv": sticky(probes=True)}, observe_only=True)
+    for _ in range(8):
+        clock.now += 60
+        corridor.play()
+    predicted = site.session()["potential_gains"]["clients"]["estimate"]
+    corridor.clients["tv"].busy = False
+    ok(site.post("/session/reset"))
+    for days, is_known in ((1, True), (7, False)):
+        clock.now += days * 24 * 3600
+        corridor.play(2)
+        gains = site.get()["health"]["forgone_gains"]
+        assert (0.1 < gains.get("clients", 0) < 1.5 * predicted) == is_known

@@ -157,15 +157,17 @@ class Watch:
         record, gains, now = state.record, state.steering.gains, state.now
         span_s = max(now - last.rolled_at, USUAL_DURATION_S * (record.round - last.round))
         potentials, realised = gains.potentials(), gains.realised()["total"]
-        waiting = {
-            lever: gain.estimate for lever in self._advising() if (gain := potentials.get(lever))
-        }
+        predicted = {lever: gain.estimate for lever, gain in potentials.items() if gain}
+        waiting = {lever: predicted.get(lever, 0.0) for lever in self._advising()}
         advice.judge_waiting(monitor.episodes, waiting, now, span_s)
         monitor.history.note_restrictions((x.id, x.ap, x.restricted) for x in record.assignments)
+        diary = self._stored.memory.diary
+        diary.note(now, monitor.megabits, predicted)
         summary = Summary(
             monitor.episodes.summary(),
             realised._asdict() if realised else None,
-            total.estimate if (total := potentials["total"]) else None,
+            predicted.get("total"),
+            diary.forgone_gains(),
         )
         cursor = Cursor(now, record.round, sorted(state.reporters))
         state.rows.monitor.save(cursor, self._stored.memory, summary)

@@ -11,6 +11,7 @@ from statistics import fmean
 
 from mlo_coordinator.domain.findings import Finding, FindingKind
 from mlo_coordinator.monitoring import advice, air, clients
+from mlo_coordinator.monitoring.diary import Diary
 from mlo_coordinator.monitoring.episodes import LINGER_S, Episode, Episodes, Topic
 from mlo_coordinator.monitoring.observations import (
     ApRemoved,
@@ -40,6 +41,7 @@ class MonitorMemory:
     """Those that an AP lists, and those that have just left."""
     episodes: dict[str, Episode] = field(default_factory=dict)
     samples: OpenSamples = field(default_factory=OpenSamples)
+    diary: Diary = field(default_factory=Diary)
     heard_at: float = 0.0
     silence: tuple[float, float] = (0.0, 0.0)
     """The longest recent time in which no AP was heard."""
@@ -50,6 +52,8 @@ class Monitor:
         """Without surroundings it keeps history, and judges no report."""
         self._memory, self._around = memory, around
         self.aps, self.clients = memory.aps, memory.clients
+        self.megabits = 0.0
+        """What the reports that it has been told of have delivered."""
         self.episodes, self.history = Episodes(memory.episodes), RollUp(memory.samples)
 
     def observe(self, observations: Iterable[Observation]) -> None:
@@ -174,6 +178,7 @@ class Monitor:
         span_s = min(max(duration_s, gap_s), _MAX_SPAN_S)
         ap.heard_at = ap.reported_at = at
         served = self._served(ap, seen)
+        self.megabits += span_s * sum(one.reading.throughput_mbps for one in served)
         for one in served:
             self._record_client(name, at, one, duration_s)
         # A report without stations, from an AP that has some, gives its round up.

@@ -17,3 +17,4 @@ class Summary:
     findings: list[OpenFinding]
     realised_gain: dict[str, float] | None
     potential_gain: float | None
+    forgone_gains: dict[str, float]

@@ -1,7 +1,7 @@
 """The bodies of replies. The use cases return them, and the client parses them."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import Annotated, Generic, TypeVar
@@ -45,6 +45,7 @@ class RealisedGain:
 class NetworkHealth:
     """`findings` counts the open ones by kind. The gains are those of all levers together.
 
+    `forgone_gains` has, by lever, what it would have added in the last week while it was held back.
     The offline APs are those of this moment. The rest can be a minute old.
     """
 
@@ -53,6 +54,7 @@ class NetworkHealth:
     findings: dict[str, int]
     realised_gain: RealisedGain | None
     potential_gain: float | None
+    forgone_gains: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

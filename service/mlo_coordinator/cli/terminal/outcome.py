@@ -1,6 +1,6 @@
 """What users got, in words. static/outcome.js says the same in a browser."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
 from mlo_coordinator.domain.rounds import Mode
@@ -56,6 +56,12 @@ def potentials(session: SessionView) -> list[tuple[str, RealisedGain]]:
     gains = session.potential_gains
     found = [(lever, gain) for lever, gain in _named(gains) if gain.estimate >= _LEAST_SHOWN]
     return [*found, ("together", gains.total)] if len(found) > 1 and gains.total else found
+
+
+def forgone(gains: Mapping[str, float]) -> list[tuple[str, float]]:
+    return [
+        (name, gains[key]) for key, name in _LEVERS.items() if gains.get(key, 0) >= _LEAST_SHOWN
+    ]
 
 
 def prospect(session: SessionView) -> RealisedGain | None:

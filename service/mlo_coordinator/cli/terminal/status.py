@@ -134,6 +134,9 @@ def _outcome(detail: Detail) -> Iterator[tuple[str, str]]:
         yield "", f"{lever}: {outcome.figure(own)}"
     for index, (lever, own) in enumerate(outcome.potentials(session)):
         yield "" if index else "predicted", f"{lever} would add {outcome.figure(own)}"
+    health = detail.network.health
+    for lever, gain_share in outcome.forgone(health.forgone_gains if health else {}):
+        yield "last week", f"{lever} would have added {gain_share:+.1%} while it was held back"
     for concern in detail.attention:
         yield "ATTENTION", concern.text + (f": {_listed(concern.names)}" if concern.names else "")
     if outcome.verdict(session.realised_gain) is outcome.Verdict.HURTING:

@@ -107,6 +107,7 @@ def _health(row: Overview, now: float) -> Json:
         "findings": counts,
         "realised_gain": gain,
         "potential_gain": summary["potential_gain"],
+        "forgone_gains": summary.get("forgone_gains", {}),
     }
 
 

@@ -46,7 +46,7 @@ export class NetworkFeed {
     const sources = {
       aps: [`${version} ${session.waiting_for}`, () => getAll([name, "aps"])],
       stations: [version, () => getAll([name, "stations"])],
-      network: [latest, () => get([name])],
+      network: [`${latest} ${tick(HISTORY_MS)}`, () => get([name])],
       rules: [latest, () => getAll([name, "rules"])],
       apTokens: [latest, () => getAll([name, "tokens"])],
       findings: [version, () => getAll([name, "findings"], yesterday())],

@@ -26,6 +26,7 @@ function row(state, key, lever, changed) {
   const mode = lever.modes[network.settings[lever.setting]];
   const gained = key === "links" ? session.realised_gain : session.realised_gains[key];
   const potential = session.potential_gains[key];
+  const isHeldBack = !mode?.acts || network.settings.observe_only || session.phase === "paused";
   const action = mode?.acts ? "Change…" : "Switch on…";
   const attributes = { class: "small changes", "aria-label": `${action.slice(0, -1)} ${lever.title.toLowerCase()}` };
   if (!mode?.acts && verdict(potential) === "helping") attributes.class += " primary";
@@ -33,17 +34,18 @@ function row(state, key, lever, changed) {
     "li",
     { "data-key": key },
     h("div", {}, h("h3", {}, lever.title, " ", badge(mode?.acts ? "live" : "", "", mode?.label ?? network.settings[lever.setting])), h("small", {}, lever.purpose)),
-    h("div", { class: "effect" }, effect(gained, potential, mode)),
+    h("div", { class: "effect" }, effect(gained, potential, network.health.forgone_gains[key], isHeldBack, mode)),
     h("button", { ...attributes, onclick: () => askMode(state, lever, changed) }, action),
   );
 }
 
-function effect(gained, potential, mode) {
+function effect(gained, potential, forgone, isHeldBack, mode) {
   const line = (words, gain, kind) => h("p", {}, words, h("strong", { class: kind }, percent(gain.estimate)), h("small", {}, interval(gain)));
   const kind = { helping: "good", hurting: "bad" }[verdict(gained)];
   const lines = [
     !["unknown", "same"].includes(verdict(gained)) && line("Gained ", gained, kind),
     isWorthShowing(potential) && line("Would add ", potential),
+    isHeldBack && isWorthShowing({ estimate: forgone }) && h("p", {}, h("small", {}, `Over the last week: ${percent(forgone)}`)),
   ].filter(Boolean);
   return lines.length ? lines : h("p", { class: "muted" }, mode?.label === "Off" ? "Not estimated" : "No gain lately");
 }

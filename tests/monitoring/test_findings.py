@@ -49,6 +49,16 @@ def test_a_drop_needs_clients_that_want_more(school):
     assert school.play(5).found() == [("throughput-drop", "room-4")]
 
 
+def test_downloads_on_other_radios_do_not_raise_what_is_expected(school):
+    school.devices["cam"] = Device("room-5", 60, link=0, told={"operating_classes": [81]})
+    school.devices["tv"] = Device("room-5", 5, backlogged=False)
+    school.devices["pc"] = Device("room-5", 1, link=0, backlogged=False)
+    school.play(12)
+    del school.devices["cam"], school.devices[TABLET]
+    school.devices["new"] = Device("room-5", 40)
+    assert school.play(6).found() == []
+
+
 def test_a_weak_client_is_not_also_a_drop_at_its_ap(school):
     school.devices[TABLET].dbm, school.devices[TABLET].mbps = -83, 4
     assert school.play(2).found() == []

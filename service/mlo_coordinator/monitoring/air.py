@@ -1,6 +1,7 @@
 """Whether an AP's radios are congested, and whether its clients get what they usually do."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from statistics import median
 
@@ -57,9 +58,9 @@ def judge(
     elif change is not None or _was_congestion(episodes, name):
         episodes.good(Topic.AIR, name, at, span_s)
     if not (congested or has_dropped):
-        _learn(ap, served, len(backlogged), change, span_s)
+        _learn(ap, served, backlogged, change, span_s)
     elif episodes.is_open(Topic.AIR, name):
-        _learn(ap, served, len(backlogged), None, span_s, is_troubled=True)
+        _learn(ap, served, backlogged, None, span_s, is_troubled=True)
     elif change is not None:
         # Dips that are too short for a finding are part of this AP's ordinary swings.
         ap.spread = _drifted(ap.spread, change**2, span_s * _TROUBLED_LEARNING)
@@ -69,9 +70,26 @@ def _log_change(ap: WatchedAp, backlogged: Sequence[Served]) -> float | None:
     """Only a client with a backlog shows what it can get. A weak one slows the others too."""
     if any(is_weak(x.rssi_dbm) for x in backlogged):
         return None
-    changes = (_own_change(ap, one, math.log(len(backlogged))) for one in backlogged)
+    sharing = _sharing(backlogged)
+    changes = (_own_change(ap, one, sharing[_links_used(one)]) for one in backlogged)
     known = [change for change in changes if change is not None]
     return median(known) if known else None
+
+
+def _sharing(backlogged: Sequence[Served]) -> dict[tuple[int, ...], float]:
+    """By a backlogged client's links: the log of the number of backlogs on any of them."""
+    counts = Counter(map(_links_used, backlogged))
+    return {
+        links: math.log(sum(n for others, n in counts.items() if set(links) & set(others)) or 1)
+        for links in counts
+    }
+
+
+def _links_used(served: Served) -> tuple[int, ...]:
+    """All that it has, unless there is a counter for each."""
+    carried = served.reading.link_mbps or {}
+    used = tuple(x for x in served.listing.link_ids if carried.get(x, 0) >= ACTIVE_MBPS)
+    return used or served.listing.link_ids
 
 
 def _own_change(ap: WatchedAp, served: Served, sharing: float) -> float | None:
@@ -136,7 +154,7 @@ def _excess(link_id: int, radio: Radio, served: Sequence[Served]) -> float:
 def _learn(
     ap: WatchedAp,
     served: Sequence[Served],
-    backlogs: int,
+    backlogged: Sequence[Served],
     change: float | None,
     span_s: float,
     *,
@@ -154,14 +172,16 @@ def _learn(
         if radio.airtime is not None or radio.others_airtime is not None:
             usual = ap.usual_excess.get(link_id) or Usual()
             ap.usual_excess[link_id] = updated(usual, _excess(link_id, radio, served))
-    for reading, client, *_ in served:
+    sharing = _sharing(backlogged)
+    for one in served:
+        reading, client = one.reading, one.client
         if reading.throughput_mbps < ACTIVE_MBPS:
             continue
         own = math.log(reading.throughput_mbps)
         if not reading.backlogged:
             client.usual_log_stream = updated(client.usual_log_stream, own)
             continue
-        alone = own + math.log(backlogs)
+        alone = own + sharing[_links_used(one)]
         client.usual_log_mbps = updated(client.usual_log_mbps, own)
         client.usual_log_alone = updated(client.usual_log_alone, alone)
         if reading.tx_rate_mbps:

@@ -41,7 +41,7 @@ class WatchedAp:
     spread: Usual = field(default_factory=Usual)
     """The mean square of the log of its backlogged clients' dips below what they usually get."""
     usual_log_efficiency: Usual = field(default_factory=Usual)
-    """Of what a client with the AP to itself gets, over its PHY rate."""
+    """Of what a client with its links to itself gets, over its PHY rate."""
     tells_backlogs: bool = False
     """It has reported traffic without a backlog, so its flags mean something."""
     mass_returns: list[Return] = field(default_factory=list)
@@ -62,7 +62,7 @@ class WatchedClient:
     usual_log_mbps: Usual = field(default_factory=Usual)
     """Of what it gets with a backlog."""
     usual_log_alone: Usual = field(default_factory=Usual)
-    """The same for its throughput times the number of backlogs that it shares its AP with."""
+    """The same for its throughput times the number of backlogs that it shares its links with."""
     usual_log_stream: Usual = field(default_factory=Usual)
     """Of what it gets when it has traffic and no backlog."""
     left_at: dict[str, float] = field(default_factory=dict)

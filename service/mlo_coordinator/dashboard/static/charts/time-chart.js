@@ -8,7 +8,7 @@ const SHADES = { critical: "--bad-wash", warning: "--warn-wash" };
 const GAP_STEPS = 2.5;
 const LEAST_ZOOM_S = 600;
 const MARK_REACH_PX = 6;
-export const [AXIS_PX, RIGHT_PX] = [52, 14];
+const [AXIS_PX, RIGHT_PX] = [52, 20];
 
 // uPlot calls these at each redraw, so the colours follow the theme.
 const colour = (name) => () => getComputedStyle(document.body).getPropertyValue(name);

@@ -135,11 +135,13 @@ class Site:
 
         def applied() -> list[dict]:
             try:
-                return self.network.call("POST", "/channel-plan/apply")["links"]
+                plan = self.network.call("POST", "/channel-plan/apply")
             except httpx.HTTPStatusError as error:
                 if error.response.status_code == 409:
                     raise AssertionError(error) from None
                 raise
+            assert plan["under_way"], plan
+            return plan["links"]
 
         return eventually(applied)
 

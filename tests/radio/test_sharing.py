@@ -1,6 +1,5 @@
 """A radio that also carries a station or a mesh interface, with which a switch stops the AP."""
 
-import httpx
 import pytest
 
 from tests.radio.access_point import Channel
@@ -54,9 +53,8 @@ def test_a_radio_with_a_mesh_interface_is_left_where_it_is(site, node):
     site.network.call("PUT", "/aps/node/links/0/rule", json={"channels": [149, 153]})
 
     site.network.await_rules("node")
-    assert site.network.call("GET", "/channel-plan")["is_by_hand"]
-    with pytest.raises(httpx.HTTPStatusError, match="409"):
-        site.network.call("POST", "/channel-plan/apply")
+    plan = site.network.call("POST", "/channel-plan/apply")
+    assert (plan["is_by_hand"], plan["under_way"]) == (True, False), plan
     assert node.agent.stop() == 0
     assert "CHAN_SWITCH" not in node.agent.output()
     assert node.is_on(SHARED)

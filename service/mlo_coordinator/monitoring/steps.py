@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from mlo_coordinator.arrays import Floats, Ints
 from mlo_coordinator.monitoring.rollups import BANDS, FIELDS, SAMPLE_S, Block
 
 _SAMPLE = np.dtype([(name, f"<{code}") for name, code in FIELDS.items()])
+_RAW = np.dtype((np.void, _SAMPLE.itemsize))  # NumPy copies this far faster than it does fields.
 _STEPS_S = (SAMPLE_S, 900, 3600, 2 * 3600, 3 * 3600, 6 * 3600, 24 * 3600)
 _DECIMALS = {"throughput_mbps": 3, "phy_rate_mbps": 1, "rssi_dbm": 1, "stations": 1}
 
@@ -35,11 +36,17 @@ class Samples:
         first_at = start + fields["first_s"]
         within = np.flatnonzero((start + fields["last_s"] >= since) & (first_at <= until))
         order = within[np.argsort(first_at[within], kind="stable")]
-        return cls(fields.take(order), first_at[order], part[order], parts)
+        return cls(fields.view(_RAW).take(order).view(_SAMPLE), first_at[order], part[order], parts)
 
     def fitting_step_s(self, most_steps: int) -> int:
         extent_s = int(np.ptp(self.first_at)) if len(self.first_at) else 0
         return next((x for x in _STEPS_S if extent_s < x * most_steps), _STEPS_S[-1])
+
+
+class _Part(NamedTuple):
+    fields: NDArray[np.void]
+    step: Ints
+    weights: Floats
 
 
 class Steps:
@@ -49,28 +56,30 @@ class Steps:
         self._samples = samples
         numbers = samples.first_at // step_s
         first = 0 if after is None else int(np.searchsorted(numbers, after // step_s, "right"))
-        distinct, firsts = np.unique(numbers[first:], return_index=True)
-        end = first + int(firsts[limit]) if len(distinct) > limit else len(numbers)
-        self._shown = np.arange(first, end)
-        self._step = np.searchsorted(distinct, numbers[first:end])
+        is_first = np.diff(numbers[first:], prepend=-1) > 0
+        firsts = np.flatnonzero(is_first)
+        end = first + int(firsts[limit]) if len(firsts) > limit else len(numbers)
+        self._shown, self._parts = slice(first, end), dict[str | None, _Part]()
+        self._step = np.cumsum(is_first[: end - first]) - 1
         self.times: Ints = samples.first_at[first + firsts[:limit]]
         """Of the first reading in each step."""
-        self.next = int(self.times[-1]) if len(distinct) > limit else None
+        self.next = int(self.times[-1]) if len(firsts) > limit else None
 
     def means(self, name: str, part: str | None = None) -> list[float | None]:
-        chosen, step = self._of(part)
-        values = self._samples.fields[name][chosen].astype(float)
-        weights = np.where(np.isnan(values), 0.0, self._samples.fields["weight"][chosen])
-        totals = np.bincount(step, weights * np.nan_to_num(values), len(self.times))
+        fields, step, weights = self._of(part)
+        values = fields[name].astype(float)
+        if (is_unknown := np.isnan(values)).any():
+            values[is_unknown], weights = 0.0, np.where(is_unknown, 0.0, weights)
+        totals = np.bincount(step, weights * values, len(self.times))
         return _listed(totals, np.bincount(step, weights, len(self.times)), _DECIMALS.get(name, 3))
 
     def tunings(self, part: str | None = None) -> list[list[Any]]:
         """The band, channel and width at the end of each step."""
-        chosen, step = self._of(part)
+        fields, step, _ = self._of(part)
         columns = []
         for name in ("band", "channel", "width_mhz"):
             last = np.zeros(len(self.times), np.int64)
-            last[step] = self._samples.fields[name][chosen]
+            last[step] = fields[name]
             columns.append(last.tolist())
         bands, *numbers = columns
         return [[BANDS[x] for x in bands], *([x or None for x in own] for own in numbers)]
@@ -83,13 +92,17 @@ class Steps:
         np.add.at(weights, (self._step, samples.part[chosen]), samples.fields["weight"][chosen])
         return [samples.parts[index] for index in weights.argmax(axis=1).tolist()]
 
-    def _of(self, part: str | None) -> tuple[Ints, Ints]:
+    def _of(self, part: str | None) -> _Part:
         """The samples of one part or of all, and the step of each."""
-        if part is None:
-            return self._shown, self._step
-        parts = self._samples.parts
-        own = self._samples.part[self._shown] == (parts.index(part) if part in parts else -1)
-        return self._shown[own], self._step[own]
+        if part not in self._parts:
+            samples, step = self._samples, self._step
+            fields = samples.fields[self._shown]
+            if part is not None:
+                place = samples.parts.index(part) if part in samples.parts else -1
+                own = np.flatnonzero(samples.part[self._shown] == place)
+                fields, step = fields.view(_RAW).take(own).view(_SAMPLE), step[own]
+            self._parts[part] = _Part(fields, step, fields["weight"].astype(float))
+        return self._parts[part]
 
 
 def _listed(totals: NDArray[Any], weights: NDArray[Any], decimals: int) -> list[float | None]:

@@ -1,7 +1,7 @@
 """Simulated schools with planted troubles, and two ways to tell a coordinator of their days."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from random import Random
 from tempfile import TemporaryDirectory
@@ -10,6 +10,7 @@ from typing import Any
 from mlo_coordinator.coordination.transaction import Coordinator
 from mlo_coordinator.coordination.use_cases import access_points, allocations
 from mlo_coordinator.domain.findings import FindingKind
+from mlo_coordinator.errors import ConflictError
 from mlo_coordinator.monitoring.observations import Radio, ReportSeen, TopologySeen
 from mlo_coordinator.schemas.reports import Report
 from mlo_coordinator.schemas.topology import Topology
@@ -103,7 +104,9 @@ class Bodies:
         for ap, body in self.reports.items():
             body.round = number
             record, sightings = body.record(ap), body.sightings()
-            access_points.submit_report(coordinator, name, record, sightings, lambda _: None)
+            # While a round waits for a dead AP, the others have already reported in it.
+            with suppress(ConflictError):
+                access_points.submit_report(coordinator, name, record, sightings, lambda _: None)
 
 
 def _topology(seen: TopologySeen, aps: list[str]) -> Topology:

@@ -87,7 +87,7 @@ def test_an_unwatched_demo_applies_the_plan_and_splits_the_gain(capsys):
     )
     assert channels > 1.1
     assert total == pytest.approx(channels * links, abs=0.01)
-    assert "of link steering alone (realised_gain)" in printed
+    assert "from channel plans: +" in printed
 
 
 @pytest.mark.parametrize("cancels", [False, True])

@@ -84,16 +84,17 @@ class Document(Generic[R]):
         """`is_empty` says that the transaction has deleted the row."""
         self._transaction, self._table, self._owner = transaction, table, owner
         self._record_type, self._is_empty = record_type, is_empty
+        kind: type = record_type
+        self._fields, self._query = _fields(table, kind), _as_text(table, kind, *owner)
         self._stored: dict[str, object] | None = None
 
     @cached_property
     def value(self) -> R:
         """The stored record, or one with the defaults. It is changed in place."""
-        query = _as_text(self._table, self._record_type, *self._owner)
-        row = None if self._is_empty else self._transaction.read(query, **self._owner).first()
+        row = None if self._is_empty else self._transaction.read(self._query, **self._owner).first()
         if row is None:
             return self._record_type()
-        columns = zip(_fields(self._table, self._record_type), row, strict=True)
+        columns = zip(self._fields, row, strict=True)
         self._stored = {x.name: value.encode() if x.is_json else value for x, value in columns}
         members = (
             b'"%s":%s' % (name.encode(), value if isinstance(value, bytes) else to_json(value))
@@ -112,7 +113,7 @@ class Document(Generic[R]):
             upsert(self._transaction, self._table, row | {**self._owner})
 
     def _row(self, record: R) -> dict[str, object]:
-        return {x.name: x.dumped(record) for x in _fields(self._table, self._record_type)}
+        return {x.name: x.dumped(record) for x in self._fields}
 
 
 class RowMap(MutableMapping[str, R], Generic[R]):

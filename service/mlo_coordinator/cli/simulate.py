@@ -100,7 +100,7 @@ def demo(arguments: argparse.Namespace) -> None:
     with TemporaryDirectory() as folder:
         app = create_app(Settings(database_url=f"sqlite:///{folder}/demo.db", operator_token=None))
         with local_service(app) as url, Client(url, "demo") as client:
-            usual_scenario = "paper" if arguments.reporting else "office"
+            usual_scenario = "paper" if arguments.reporting else "workplace"
             simulation = _Simulation(client, arguments, usual_scenario, pace_s)
             if days:
                 add_past(app.state.coordinator, "demo", simulation.network, days, arguments.seed)

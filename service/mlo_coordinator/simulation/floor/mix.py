@@ -133,7 +133,7 @@ MIXES = {
     "floor": Mix(),
     "rush": Mix().changed({"rush_rounds": 100, "streaming_share": 0, "bulk_share": 0.25}),
     "factory": Mix(aps=9, stations=54, hidden_activity=0.5, factory_channels=1),
-    "office": Mix(legacy_share=0.5, walking_share=0.7, sticky_share=1, client_details=1),
+    "workplace": Mix(legacy_share=0.5, walking_share=0.7, sticky_share=1, client_details=1),
     "people": Mix(
         legacy_share=0.8, link_steering=0, walking_share=0.7, sticky_share=1, client_details=1
     ),

@@ -14,9 +14,9 @@ from mlo_coordinator.schemas.fields import (
     Body,
     ChannelNumber,
     DeviceId,
-    Items,
     LinkId,
     WidthMhz,
+    bounded,
     invalid,
     require_unique,
 )
@@ -149,7 +149,7 @@ class SeenSwitch(Body):
 class ApplyRequest(Body):
     model_config = ConfigDict(extra="forbid", json_schema_extra={"examples": [{}]})
 
-    switches: Annotated[Items[SeenSwitch], Field(max_length=4 * MAX_APS)] | None = Field(
+    switches: Annotated[list[SeenSwitch], *bounded(4 * MAX_APS)] | None = Field(
         None, description="Those of an earlier advice, to apply just what was seen there."
     )
 
@@ -175,7 +175,7 @@ class ChannelRule(Body):
     )
 
     pinned: bool = Field(False, description="Never move it.")
-    channels: Annotated[Items[ChannelNumber], Field(min_length=1, max_length=64)] | None = Field(
+    channels: Annotated[list[ChannelNumber], Field(min_length=1), *bounded(64)] | None = Field(
         None, description="The 20 MHz channels that it may occupy."
     )
     max_width_mhz: WidthMhz | None = None

@@ -5,7 +5,7 @@ from sqlalchemy import event
 
 from mlo_coordinator import Settings, limits
 from mlo_coordinator.api.auth import BURST_S, RateLimit
-from mlo_coordinator.coordination.use_cases import history, inventory, tokens
+from mlo_coordinator.coordination.use_cases import history, rules, tokens
 from mlo_coordinator.errors import TooManyRequestsError
 from tests.support import ROOT, Site, all_rows, assert_problem, database_of, measured, ok, topology
 from tests.support.field import put_rule
@@ -49,7 +49,7 @@ def test_a_network_grows_to_a_limit_and_no_further(
 
 
 def test_rules_and_tokens_can_be_replaced_at_their_limits_and_not_added(site, monkeypatch):
-    monkeypatch.setattr(inventory, "MAX_RULES", 1)
+    monkeypatch.setattr(rules, "MAX_RULES", 1)
     monkeypatch.setattr(tokens, "MAX_APS", 1)
     for link_id in (0, 1):
         ok(put_rule(site, "a", pinned_link_ids=[link_id]))

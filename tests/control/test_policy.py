@@ -41,7 +41,9 @@ def test_a_client_gives_up_a_link_that_is_worth_more_to_the_ap_next_door():
     assert 0.8 * before < after < before
     neighbour_mbps = round(choice.neighbour_mbps[0])
     assert 0 < neighbour_mbps < choice.mbps[1, 1]
-    assert reasons.for_restriction(active, 0, choice).endswith(f"the APs around +{neighbour_mbps}.")
+    assert reasons.for_restriction(active, 0, choice).endswith(
+        f"the APs around {neighbour_mbps} more."
+    )
 
 
 @pytest.mark.parametrize(

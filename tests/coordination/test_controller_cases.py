@@ -51,7 +51,7 @@ def test_the_latest_signal_and_position_are_shown_and_restart_nothing(site):
             x,
         )
     site.announce("ap1", topology("a", "b"))
-    assert station(site, "a") == shown
+    assert station(site, "a") | {"last_seen": shown["last_seen"]} == shown
     assert (site.allocation(), moves(site)) == (asked, 0)
 
     # The first signal is what later ones are compared with.

@@ -53,6 +53,8 @@ def _newer(part, field=None):
         return f"new-{field}"
     if field == "band_rules":
         return {"new-band": _newer(part["5"])} if part else {}
+    if field in ("findings", "forgone_gains") and isinstance(part, dict):
+        return part | {"novelty": 1}
     if isinstance(part, list):
         return [_newer(item) for item in part]
     if isinstance(part, dict):

@@ -50,7 +50,7 @@ def test_the_manual_lists_the_rules():
 @pytest.fixture(scope="module")
 def series():
     """Each name and labels that Prometheus would store, after some rounds and one error."""
-    with empty_database("sqlite") as url, serving(url) as http:
+    with empty_database("sqlite") as url, serving(url, metrics_by_network=True) as http:
         site = Site(http).populate(strategy="bai-mcts")
         site.play(3)
         assert site.post("/session/seed", {"source": "llm"}).status_code == 503

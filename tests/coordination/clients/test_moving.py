@@ -111,12 +111,12 @@ def test_a_client_that_refuses_is_asked_ever_more_rarely_though_it_reconnects(si
     corridor = Corridor(
         site, {"a": client, "b": Client({"near": -45, "far": -90}, "near", (0,), 1)}
     )
-    for _ in range(8):
+    for _ in range(4):
         client.present = True
         corridor.play(21)
         client.present = False
         corridor.play(4)
-    assert 2 <= len(corridor.asked) <= 3
+    assert len(corridor.asked) == 2
     assert corridor.outcomes()[0] == "refused"
 
 

@@ -34,6 +34,7 @@ def track_signals(state: NetworkState, readings: Readings) -> set[str]:
     steered = {client for client, move in memory.transitions.items() if not move.is_advice}
     tracker = SignalTracker(memory.signals, state.directory)
     tracker.observe(state.scope.announced.stations, readings, sightings, steered)
+    state.signals = memory.signals
     return {client for found in sightings.values() for client in found.declined}
 
 

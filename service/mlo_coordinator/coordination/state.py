@@ -21,6 +21,7 @@ from mlo_coordinator.domain.rounds import Ending, Report, StationReading
 from mlo_coordinator.domain.scope import Scope
 from mlo_coordinator.errors import NotFoundError
 from mlo_coordinator.model.network_model import NetworkModel
+from mlo_coordinator.model.signals import SignalMemory
 from mlo_coordinator.monitoring.liveness import Contact
 from mlo_coordinator.rollout.channel_memory import Planning
 from mlo_coordinator.rollout.channels import ChannelRollout
@@ -57,6 +58,8 @@ class NetworkState:
         self.endings: list[Ending] = []
         """How the rounds that this transaction has closed ended."""
         self.attendance = Attendance(record, self.log)
+        self.signals: SignalMemory | None = None
+        """Set once a round has updated them. Other requests are spared reading them."""
         self._new_reports: dict[str, Report] = {}
 
     @property
@@ -105,11 +108,7 @@ class NetworkState:
         network = self.scope.constrained.with_stations(
             lambda s: self.announcements[s.ap].settled(s)
         )
-        return (
-            network.with_stations(self.clients.signals.corrected)
-            if self.steers_clients
-            else network
-        )
+        return network.with_stations(self.signals.corrected) if self.signals else network
 
     @property
     def directory(self) -> Directory:

@@ -5,6 +5,8 @@ import pytest
 from tests.support import LINKS, Site, measured, ok, topology
 from tests.support.field import TIMEOUT_S, altered, events, lacking, links, put_rule, restricted
 
+pytestmark = pytest.mark.one_database
+
 FAR_LINKS = [{**link, "channel": x} for link, x in zip(LINKS, (11, 149, 133), strict=True)]
 WEST, EAST = set("abcd"), set("wxyz")
 

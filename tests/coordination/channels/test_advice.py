@@ -6,6 +6,8 @@ from mlo_coordinator.limits import MAX_NEIGHBOURS
 from tests.support import Site, all_rows, assert_problem, ok, topology
 from tests.support.spectrum import ALLOWED, Office, moves, reason
 
+pytestmark = pytest.mark.one_database
+
 
 @pytest.fixture
 def office(shared_http):

@@ -1,8 +1,12 @@
+import pytest
+
 from mlo_coordinator.adapters import adapter
 from mlo_coordinator.schemas import examples
 from mlo_coordinator.schemas.replies import SessionView
 from tests.coordination.seeding.seeds import SEED, held, links, release, seed_manually
 from tests.support import Site, all_rows, assert_problem, measured, ok, topology
+
+pytestmark = pytest.mark.one_database
 
 PLAN = {"c": [2], "a": [0, 1], "b": [1]}
 
